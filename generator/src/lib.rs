@@ -1,0 +1,1 @@
+//! Makes test suites from Z specifications.

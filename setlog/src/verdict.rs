@@ -1,0 +1,93 @@
+//! What the solver is asked to respect, and what it answers.
+
+use std::time::Instant;
+
+use crate::goal::{Formula, Term, TypeId, Var};
+
+/// How to solve a goal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether the rewriting engine runs.
+    pub rewriting: bool,
+    /// Whether the inference rules add consequences of irreducible constraints.
+    pub inference: bool,
+    /// Whether what rewriting leaves open goes on to the labeling core.
+    pub labeling: bool,
+    /// The budget. It counts steps, so that a verdict does not depend on the machine.
+    pub steps: u64,
+    /// A safety net beside the budget.
+    pub deadline: Option<Instant>,
+    /// Whether to prefer witnesses with distinct atoms and small, distinct, non-zero numbers.
+    pub revealing: bool,
+    /// Seeds the choice of revealing values.
+    pub seed: u64,
+    /// Formulas that a witness should satisfy if it can, the most wanted first.
+    pub preferences: Vec<Formula>,
+    /// Whether the evaluator of goals checks the witness. Only a caller that has a checker of
+    /// its own should turn this off.
+    pub check_witness: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            rewriting: true,
+            inference: true,
+            labeling: true,
+            steps: 20_000_000,
+            deadline: None,
+            revealing: false,
+            seed: 0,
+            preferences: Vec::new(),
+            check_witness: true,
+        }
+    }
+}
+
+/// The answer to a goal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// These values satisfy it.
+    Sat(Witness),
+    /// Nothing satisfies it. The conjuncts at these indices already contradict each other.
+    Unsat(Vec<usize>),
+    /// Undecided, for this reason.
+    Unknown(String),
+}
+
+/// Ground values that satisfy a goal.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// A ground term for each reported variable, in the goal's order.
+    pub values: Vec<(Var, Term)>,
+    /// Ground terms for the free variables that are not reported, where they were needed.
+    pub auxiliary: Vec<(Var, Term)>,
+    /// All the elements of each basic type of a typed goal.
+    pub carriers: Vec<(TypeId, Vec<Term>)>,
+}
+
+/// The step of the solver that gave a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Set unification and the rewrite rules.
+    Rewriting,
+    /// Rewriting, helped by an inference rule.
+    Inference,
+    /// The labeling core.
+    Labeling,
+}
+
+/// A verdict and how it was reached.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer.
+    pub verdict: Verdict,
+    /// The last step that ran.
+    pub stage: Stage,
+    /// How much of the budget was used.
+    pub steps: u64,
+}

@@ -1,0 +1,1 @@
+//! Reads Z: text, tokens, syntax tree, typed and flattened schemas, and their evaluator.
