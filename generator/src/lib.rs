@@ -1,1 +1,11 @@
 //! Makes test suites from Z specifications.
+//!
+//! Data flows one way: source, typed specification, testing tree, goal, witness, checked case,
+//! suite, format. This is the only crate that knows both Z and the solver.
+
+mod commands;
+mod failure;
+mod output;
+mod workers;
+
+pub use commands::main;

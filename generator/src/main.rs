@@ -1,1 +1,5 @@
-fn main() {}
+//! The `zedgen` program.
+
+fn main() -> std::process::ExitCode {
+    zedgen::main()
+}
