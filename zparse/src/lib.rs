@@ -1,1 +1,25 @@
 //! Reads Z: text, tokens, syntax tree, typed and flattened schemas, and their evaluator.
+//!
+//! [`Specification::load`] gives a [`Specification`], whose [`Schema`]s and axioms are made of
+//! [`Expr`] and [`Pred`]. An [`Evaluator`] gives those a [`Value`] or a [`Truth`].
+//! This crate knows no solver.
+
+mod eval;
+mod print;
+mod source;
+mod spec;
+mod tree;
+mod value;
+
+pub use dashu_int::IBig;
+pub use eval::{Environment, Evaluator, NoValue, Truth};
+pub use source::{Diagnostic, Location, Severity, Span};
+pub use spec::{
+    Clause, Definition, DefinitionKind, Global, GlobalKind, Loaded, Reference, ReferenceKind,
+    Schema, Specification, Variable,
+};
+pub use tree::{
+    Binder, Builtin, Child, Expr, ExprKind, GlobalId, Name, Origin, OriginKind, Pred, PredKind,
+    Quantifier, Relation, Scope, Type,
+};
+pub use value::{Set, Symbolic, TableFunction, Value};

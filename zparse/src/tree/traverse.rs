@@ -1,0 +1,228 @@
+//! Visiting and rebuilding the children of a node, and the facts cached in each node.
+
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::{Binder, Expr, ExprKind, GlobalId, Name, Pred, PredKind, Scope, Type};
+
+/// An expression or a predicate.
+#[derive(Clone, Copy, Debug)]
+pub enum Child<'a> {
+    /// An expression.
+    Expr(&'a Expr),
+    /// A predicate.
+    Pred(&'a Pred),
+}
+
+/// What is known of a whole subtree without walking it.
+#[derive(Default)]
+pub(crate) struct Summary {
+    pub hash: u64,
+    /// The free variables, in order of first use.
+    pub free: Vec<Name>,
+    /// The number of nodes, counting a shared one at each use.
+    pub size: u32,
+    pub depth: u32,
+    /// Whether some type within is generic or not inferred yet.
+    pub open: bool,
+}
+
+impl Summary {
+    pub(super) fn of_expr(kind: &ExprKind, ty: &Type) -> Summary {
+        let open = ty.any(&mut |ty| matches!(ty, Type::Parameter(_) | Type::Unknown(_)));
+        let hash = FxBuildHasher.hash_one(kind);
+        let mut summary = Summary { hash, size: 1, depth: 1, open, free: Vec::new() };
+        if let ExprKind::Variable(name) = kind {
+            summary.free.push(*name);
+        }
+        kind.visit(&mut |child, scope| summary.absorb(child, scope));
+        summary
+    }
+
+    pub(super) fn of_pred(kind: &PredKind) -> Summary {
+        let hash = FxBuildHasher.hash_one(kind);
+        let mut summary = Summary { hash, size: 1, depth: 1, ..Summary::default() };
+        kind.visit(&mut |child, scope| summary.absorb(child, scope));
+        summary
+    }
+
+    fn absorb(&mut self, child: Child<'_>, scope: Option<&Scope>) {
+        let child = child.summary();
+        self.size = self.size.saturating_add(child.size);
+        self.depth = self.depth.max(child.depth + 1);
+        self.open |= child.open;
+        let known = self.free.len();
+        for name in &child.free {
+            if !self.free[..known].contains(name) && !scope.is_some_and(|s| s.binds(*name)) {
+                self.free.push(*name);
+            }
+        }
+    }
+}
+
+/// Receives each child with the scope, if any, that its parent puts it in.
+type Visitor<'a, 'f> = &'f mut dyn FnMut(Child<'a>, Option<&'a Scope>);
+
+impl Scope {
+    fn visit<'a>(&'a self, bodies: &[Child<'a>], visit: Visitor<'a, '_>) {
+        self.binders.iter().for_each(|binder| visit(Child::Expr(&binder.set), None));
+        visit(Child::Pred(&self.guard), Some(self));
+        bodies.iter().for_each(|body| visit(*body, Some(self)));
+    }
+
+    fn map(&self, expr: &dyn Fn(&Expr) -> Expr, pred: &dyn Fn(&Pred) -> Pred) -> Scope {
+        let binders = self.binders.iter().map(|b| Binder { name: b.name, set: expr(&b.set) });
+        Scope { binders: binders.collect(), guard: pred(&self.guard) }
+    }
+}
+
+impl ExprKind {
+    fn visit<'a>(&'a self, visit: Visitor<'a, '_>) {
+        use ExprKind::*;
+        let mut plain = |expr: &'a Expr| visit(Child::Expr(expr), None);
+        match self {
+            Number(_) | Variable(_) | Global(_) => {}
+            Builtin(_, parts) | Tuple(parts) | Set(parts) | Sequence(parts) | Bag(parts) => {
+                parts.iter().for_each(plain)
+            }
+            Apply(function, argument) => [function, argument].into_iter().for_each(plain),
+            Component(whole, _) | Field(whole, _) => plain(whole),
+            Binding(fields) => fields.iter().for_each(|(_, field)| plain(field)),
+            Comprehension(scope, term) | Mu(scope, term) => {
+                scope.visit(&[Child::Expr(term)], visit)
+            }
+            Lambda { scope, argument, body } => {
+                scope.visit(&[Child::Expr(argument), Child::Expr(body)], visit)
+            }
+            If(condition, then, otherwise) => {
+                visit(Child::Pred(condition), None);
+                visit(Child::Expr(then), None);
+                visit(Child::Expr(otherwise), None);
+            }
+        }
+    }
+
+    /// The same form with each child replaced. It does nothing to avoid variable capture.
+    pub fn map(&self, expr: &dyn Fn(&Expr) -> Expr, pred: &dyn Fn(&Pred) -> Pred) -> ExprKind {
+        use ExprKind::*;
+        let all = |parts: &[Expr]| parts.iter().map(expr).collect();
+        match self {
+            Number(_) | Variable(_) | Global(_) => self.clone(),
+            Builtin(operator, arguments) => Builtin(*operator, all(arguments)),
+            Apply(function, argument) => Apply(expr(function), expr(argument)),
+            Tuple(parts) => Tuple(all(parts)),
+            Component(tuple, index) => Component(expr(tuple), *index),
+            Binding(fields) => Binding(fields.iter().map(|(name, e)| (*name, expr(e))).collect()),
+            Field(binding, name) => Field(expr(binding), *name),
+            Set(elements) => Set(all(elements)),
+            Sequence(items) => Sequence(all(items)),
+            Bag(items) => Bag(all(items)),
+            Comprehension(scope, term) => Comprehension(scope.map(expr, pred), expr(term)),
+            Lambda { scope, argument, body } => {
+                Lambda { scope: scope.map(expr, pred), argument: expr(argument), body: expr(body) }
+            }
+            Mu(scope, term) => Mu(scope.map(expr, pred), expr(term)),
+            If(condition, then, otherwise) => If(pred(condition), expr(then), expr(otherwise)),
+        }
+    }
+}
+
+impl PredKind {
+    fn visit<'a>(&'a self, visit: Visitor<'a, '_>) {
+        use PredKind::*;
+        match self {
+            Truth(_) => {}
+            Relation(_, left, right) => {
+                [left, right].into_iter().for_each(|side| visit(Child::Expr(side), None))
+            }
+            Disjoint(family) => visit(Child::Expr(family), None),
+            Not(inner) => visit(Child::Pred(inner), None),
+            And(parts) | Or(parts) => parts.iter().for_each(|part| visit(Child::Pred(part), None)),
+            Implies(left, right) | Iff(left, right) => {
+                [left, right].into_iter().for_each(|side| visit(Child::Pred(side), None))
+            }
+            Quantified(_, scope, body) => scope.visit(&[Child::Pred(body)], visit),
+        }
+    }
+
+    /// The same form with each child replaced. It does nothing to avoid variable capture.
+    pub fn map(&self, expr: &dyn Fn(&Expr) -> Expr, pred: &dyn Fn(&Pred) -> Pred) -> PredKind {
+        use PredKind::*;
+        match self {
+            Truth(value) => Truth(*value),
+            Relation(relation, left, right) => Relation(*relation, expr(left), expr(right)),
+            Disjoint(family) => Disjoint(expr(family)),
+            Not(inner) => Not(pred(inner)),
+            And(parts) => And(parts.iter().map(pred).collect()),
+            Or(parts) => Or(parts.iter().map(pred).collect()),
+            Implies(left, right) => Implies(pred(left), pred(right)),
+            Iff(left, right) => Iff(pred(left), pred(right)),
+            Quantified(quantifier, scope, body) => {
+                Quantified(*quantifier, scope.map(expr, pred), pred(body))
+            }
+        }
+    }
+}
+
+impl<'a> Child<'a> {
+    pub(crate) fn summary(self) -> &'a Summary {
+        match self {
+            Child::Expr(expr) => expr.summary(),
+            Child::Pred(pred) => pred.summary(),
+        }
+    }
+
+    /// Calls `visit` on each direct child, with the scope that this node puts it in, if any.
+    pub fn for_each_child(self, mut visit: impl FnMut(Child<'a>, Option<&'a Scope>)) {
+        match self {
+            Child::Expr(expr) => expr.kind().visit(&mut visit),
+            Child::Pred(pred) => pred.kind().visit(&mut visit),
+        }
+    }
+
+    /// Calls `visit` on this node and, wherever it returns true, on the nodes below; parents first.
+    pub fn walk(self, visit: &mut dyn FnMut(Child<'a>) -> bool) {
+        if visit(self) {
+            self.for_each_child(|child, _| child.walk(visit));
+        }
+    }
+
+    fn globals(self) -> BTreeSet<GlobalId> {
+        let mut found = BTreeSet::new();
+        self.walk(&mut |node| {
+            if let Child::Expr(expr) = node
+                && let ExprKind::Global(id) = expr.kind()
+            {
+                found.insert(*id);
+            }
+            true
+        });
+        found
+    }
+}
+
+impl Expr {
+    /// The free variables, in order of first use. This takes constant time.
+    pub fn free_variables(&self) -> &[Name] {
+        &self.summary().free
+    }
+
+    /// The globals named directly; abbreviations are not opened.
+    pub fn globals(&self) -> BTreeSet<GlobalId> {
+        Child::Expr(self).globals()
+    }
+}
+
+impl Pred {
+    /// The free variables, in order of first use. This takes constant time.
+    pub fn free_variables(&self) -> &[Name] {
+        &self.summary().free
+    }
+
+    /// The globals named directly; abbreviations are not opened.
+    pub fn globals(&self) -> BTreeSet<GlobalId> {
+        Child::Pred(self).globals()
+    }
+}
