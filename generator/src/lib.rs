@@ -6,6 +6,7 @@
 mod commands;
 mod failure;
 mod output;
+mod solving;
 mod workers;
 
 pub use commands::main;

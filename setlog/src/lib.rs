@@ -6,3 +6,8 @@ mod labeling;
 mod verdict;
 
 pub use verdict::{Options, Outcome, Stage, Verdict, Witness};
+
+/// Decides a goal.
+pub fn solve(goal: &goal::Goal, options: &Options) -> Outcome {
+    labeling::solve(goal, options)
+}

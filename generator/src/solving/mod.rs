@@ -1,0 +1,93 @@
+//! Answers questions about Z predicates: translates them to goals, solves those, and has the
+//! evaluator check each witness. The rest of the generator sees no goal and no solver.
+
+mod axioms;
+mod dependencies;
+mod looseness;
+mod question;
+mod translation;
+mod witness;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use setlog::{Options, Verdict};
+use zparse::{GlobalId, Pred, Specification, Value};
+
+pub(crate) use axioms::AxiomFault;
+use dependencies::Dependencies;
+pub(crate) use question::{Decision, Question};
+use translation::Translation;
+pub(crate) use witness::Witness;
+
+/// What holds for every question of a run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// The safety net for one goal.
+    pub(crate) timeout: Option<Duration>,
+    /// Further axioms, such as `limit = 10` for a pinned constant.
+    pub(crate) axioms: Vec<Pred>,
+    /// Constants pinned to values, which may name elements of given sets.
+    pub(crate) constants: Vec<(GlobalId, Value)>,
+    /// Given sets pinned to exactly the elements numbered from 0 to `n - 1`.
+    pub(crate) carriers: Vec<(GlobalId, u32)>,
+}
+
+/// The languages in which a goal can be printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum GoalFormat {
+    Setlog,
+    Smt2,
+}
+
+/// Decides questions about one specification.
+pub(crate) struct Solver<'a> {
+    specification: &'a Specification,
+    settings: Settings,
+    dependencies: Dependencies,
+}
+
+impl<'a> Solver<'a> {
+    pub(crate) fn new(specification: &'a Specification, settings: Settings) -> Solver<'a> {
+        let dependencies = Dependencies::new(specification, &settings.axioms);
+        Solver { specification, settings, dependencies }
+    }
+
+    /// Decides a question. A witness has passed the evaluator; a panic costs this question alone.
+    pub(crate) fn decide(&self, question: &Question) -> Decision {
+        catch_unwind(AssertUnwindSafe(|| self.translate_and_solve(question)))
+            .unwrap_or_else(|_| Decision::Unknown(format!("{INTERNAL_ERROR}: the solver panicked")))
+    }
+
+    /// The question's goal as text, or why it cannot be written in that language.
+    pub(crate) fn goal_text(
+        &self,
+        question: &Question,
+        format: GoalFormat,
+    ) -> Result<String, String> {
+        let _ = (Translation::of(self, question), format);
+        Err("goals cannot be printed yet".into())
+    }
+
+    fn translate_and_solve(&self, question: &Question) -> Decision {
+        let translation = Translation::of(self, question);
+        let mut options = Options::default();
+        options.deadline =
+            self.settings.timeout.and_then(|limit| Instant::now().checked_add(limit));
+        options.revealing = question.revealing;
+        options.seed = question.seed;
+        options.preferences = translation.preferences.clone();
+        options.check_witness = false;
+        match setlog::solve(&translation.goal, &options).verdict {
+            Verdict::Sat(found) => match Witness::checked(self, question, &translation, &found) {
+                Ok(witness) => Decision::Sat(witness),
+                Err(reason) => Decision::Unknown(reason),
+            },
+            Verdict::Unsat(core) => Decision::Unsat(translation.conjuncts_behind(&core)),
+            Verdict::Unknown(reason) => Decision::Unknown(reason),
+        }
+    }
+}
+
+/// How the reason of an `unknown` starts when the fault is ours.
+pub(crate) const INTERNAL_ERROR: &str = "internal error";

@@ -1,0 +1,43 @@
+//! What the generator asks of the solver, and what it gets back.
+
+use zparse::{Name, Pred, Type, Value};
+
+use super::Witness;
+
+/// Can values of the variables, and of the constants, make every conjunct true?
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Question {
+    /// The variables that a witness gives values to: at least the conjuncts' free ones.
+    pub(crate) variables: Vec<(Name, Type)>,
+    pub(crate) conjuncts: Vec<Pred>,
+    /// Whether to spend time on values that show faults: distinct, non-zero, not empty.
+    pub(crate) revealing: bool,
+    pub(crate) seed: u64,
+    /// Predicates that a witness should satisfy if it can, the most wanted first.
+    pub(crate) preferences: Vec<Pred>,
+    /// Variables whose values are given.
+    pub(crate) fixed: Vec<(Name, Value)>,
+    /// A witness whose constants are to be kept. Given sets may grow.
+    pub(crate) constants_of: Option<Witness>,
+    /// Assignments to some variables. A witness differs from each in at least one of them.
+    pub(crate) excluded: Vec<Vec<(Name, Value)>>,
+    /// Values that their variables should not have, if that can be helped.
+    pub(crate) avoided: Vec<(Name, Value)>,
+}
+
+impl Question {
+    /// A plain question, with nothing fixed or preferred.
+    pub(crate) fn new(variables: Vec<(Name, Type)>, conjuncts: Vec<Pred>) -> Question {
+        Question { variables, conjuncts, ..Question::default() }
+    }
+}
+
+/// The answer to a [`Question`].
+#[derive(Clone, Debug)]
+pub(crate) enum Decision {
+    Sat(Witness),
+    /// The conjuncts at these indices contradict each other, given the axioms and what is fixed.
+    /// The list need not be minimal.
+    Unsat(Vec<usize>),
+    Unknown(String),
+}
