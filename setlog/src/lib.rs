@@ -3,11 +3,15 @@
 mod arithmetic;
 pub mod goal;
 mod labeling;
+mod program;
+pub mod syntax;
 mod verdict;
 
+pub use program::Program;
+pub use syntax::SyntaxError;
 pub use verdict::{Options, Outcome, Stage, Verdict, Witness};
 
 /// Decides a goal.
 pub fn solve(goal: &goal::Goal, options: &Options) -> Outcome {
-    labeling::solve(goal, options)
+    labeling::solve(&Program::new().expand(goal), options)
 }

@@ -3,13 +3,18 @@
 //! A goal is {log}'s language with three additions, made for goals that come from typed
 //! specifications: declared sorts, sets that may be infinite, and nested operator terms.
 
+mod building;
 mod formula;
 mod operator;
+mod parts;
+mod signature;
 mod sort;
 mod term;
 
 pub use formula::{Binder, Formula, Test};
 pub use operator::{FunctionKind, Operator};
+pub(crate) use parts::{Part, PartMut};
+pub(crate) use signature::Role;
 pub use sort::{Constructor, Sort, TypeDefinition, TypeId};
 pub use term::{Comprehension, Name, Term, Var};
 

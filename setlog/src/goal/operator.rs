@@ -102,6 +102,10 @@ pub enum Operator {
     Sequences,
     /// `table(Domain,Pairs,Default)`, the function on `Domain` that is `Default` outside `Pairs`.
     Table,
+
+    /// `anything`, the class of all values. It is no set, and only the domain of a binder.
+    /// The labeling core is never given a goal that has it.
+    Anything,
 }
 
 /// What is asked of the members of a function space, beyond being functions.

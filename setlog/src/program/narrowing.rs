@@ -1,0 +1,169 @@
+//! Removes binders over all values, which only the rewriting engine understands.
+//!
+//! Outside every universal, their variables simply become free. Elsewhere the body often says
+//! where they come from: an equation, a membership or the result of an operator.
+
+use crate::goal::{Binder, Comprehension, Formula, Operator, Part, PartMut, Term, Test, Var};
+use crate::syntax::NESTING_LIMIT;
+
+/// Narrows a conjunct of a goal.
+pub(super) fn narrow(formula: &mut Formula) {
+    match formula {
+        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(narrow),
+        Formula::Exists(binder, body) if is_plainly_unrestricted(binder) => {
+            *formula = take(body);
+            narrow(formula);
+        }
+        _ => narrow_nested(PartMut::Formula(formula)),
+    }
+}
+
+fn take(formula: &mut Formula) -> Formula {
+    std::mem::replace(formula, Formula::Bool(true))
+}
+
+fn is_plainly_unrestricted(binder: &Binder) -> bool {
+    binder.is_unrestricted()
+        && binder.parameters.is_empty()
+        && binder.definitions == Formula::Bool(true)
+}
+
+fn narrow_nested(mut part: PartMut) {
+    part.for_each_child(&mut narrow_nested);
+    match part {
+        PartMut::Formula(formula) => match formula {
+            Formula::Exists(binder, body) if is_plainly_unrestricted(binder) => {
+                *formula = restrict(binder.variables(), conjuncts(take(body)));
+            }
+            Formula::NotExists(binder, body) if is_plainly_unrestricted(binder) => {
+                *formula = restrict(binder.variables(), conjuncts(take(body).negated())).negated();
+            }
+            _ => {}
+        },
+        PartMut::Term(Term::Comprehension(set)) if is_plainly_unrestricted(&set.binder) => {
+            if let Some(domain) = candidates(&set.binder.pattern, &set.filter) {
+                set.binder.domain = domain;
+            }
+        }
+        PartMut::Term(_) => {}
+    }
+}
+
+fn conjuncts(formula: Formula) -> Vec<Formula> {
+    match formula {
+        Formula::And(parts) => parts.into_iter().flat_map(conjuncts).collect(),
+        other => vec![other],
+    }
+}
+
+fn mentions(part: Part, variables: &[Var]) -> bool {
+    part.any(&mut |part| matches!(part, Part::Term(Term::Var(var)) if variables.contains(var)))
+}
+
+/// `exists(locals, parts)`, with the locals bound by what the parts say about them.
+fn restrict(mut locals: Vec<Var>, parts: Vec<Formula>) -> Formula {
+    locals.retain(|&local| parts.iter().any(|part| mentions(Part::Formula(part), &[local])));
+    if locals.len() > NESTING_LIMIT / 8 {
+        return Formula::for_some(locals, Formula::all(parts));
+    }
+    let (mut inside, mut outside): (Vec<_>, Vec<_>) =
+        parts.into_iter().partition(|part| mentions(Part::Formula(part), &locals));
+    let source =
+        inside.iter().enumerate().find_map(|(index, part)| Some((index, source(part, &locals)?)));
+    match source {
+        None => outside.push(Formula::for_some(locals, Formula::all(inside))),
+        Some((index, (binder, guard))) => {
+            inside.remove(index);
+            let bound = binder.variables();
+            locals.retain(|local| !bound.contains(local));
+            outside.extend(guard);
+            outside.push(Formula::Exists(Box::new(binder), Box::new(restrict(locals, inside))));
+        }
+    }
+    Formula::all(outside)
+}
+
+/// A binder that says the same as `formula` about some of the locals, and the guard that it needs.
+fn source(formula: &Formula, locals: &[Var]) -> Option<(Binder, Option<Formula>)> {
+    let known = |term: &Term| !mentions(Part::Term(term), locals);
+    let equal_to = |pattern: &Term, value: &Term| {
+        (is_pattern(pattern, locals) && known(value))
+            .then(|| Binder::new(pattern.clone(), Term::set(vec![value.clone()])))
+    };
+    match formula {
+        Formula::Test { test, arguments, positive: true } => match (test, arguments.as_slice()) {
+            (Test::Member, [pattern, set]) if is_pattern(pattern, locals) && known(set) => {
+                Some((Binder::new(pattern.clone(), set.clone()), None))
+            }
+            (Test::Equal, [left, right]) => {
+                Some((equal_to(left, right).or_else(|| equal_to(right, left))?, None))
+            }
+            (Test::NumericEqual, [left @ Term::Var(_), right]) => Some((
+                equal_to(left, right)?,
+                Some(Formula::test(Test::IsInteger, vec![right.clone()])),
+            )),
+            _ => None,
+        },
+        Formula::Yields { operator, arguments, result, positive: true } => {
+            let value = Term::Apply(*operator, arguments.clone());
+            Some((equal_to(result, &value)?, Some(Formula::test(Test::Defined, vec![value]))))
+        }
+        _ => None,
+    }
+}
+
+/// Whether the term is a local, or a nested list of distinct locals.
+fn is_pattern(term: &Term, locals: &[Var]) -> bool {
+    let mut seen = Vec::new();
+    let misfit = Part::Term(term).any(&mut |part| match part {
+        Part::Term(Term::Var(var)) if locals.contains(var) && !seen.contains(var) => {
+            seen.push(*var);
+            false
+        }
+        Part::Term(Term::List(_, None)) => false,
+        _ => true,
+    });
+    !misfit && !seen.is_empty()
+}
+
+/// A set that holds every value of `pattern` for which `formula` is true.
+fn candidates(pattern: &Term, formula: &Formula) -> Option<Term> {
+    let variables = Part::Term(pattern).free_variables();
+    let known = |term: &Term| !mentions(Part::Term(term), &variables);
+    match formula {
+        Formula::Test { test, arguments, positive: true } => match (test, arguments.as_slice()) {
+            (Test::Member, [element, set]) if element == pattern && known(set) => Some(set.clone()),
+            (Test::Equal | Test::NumericEqual, [left, value] | [value, left])
+                if left == pattern && known(value) =>
+            {
+                Some(Term::set(vec![value.clone()]))
+            }
+            _ => None,
+        },
+        Formula::And(parts) => {
+            parts.iter().find_map(|part| candidates(pattern, part)).or_else(|| {
+                let Term::List(items, None) = pattern else { return None };
+                let sides = items.iter().map(|item| candidates(item, formula).filter(known));
+                Some(Term::Apply(Operator::Product, sides.collect::<Option<_>>()?))
+            })
+        }
+        Formula::Or(parts) => {
+            let sets = parts.iter().map(|part| candidates(pattern, part)).collect::<Option<_>>()?;
+            Some(Term::Apply(Operator::BigUnion, vec![Term::set(sets)]))
+        }
+        Formula::Exists(binder, body)
+            if !binder.is_unrestricted()
+                && binder.parameters.is_empty()
+                && known(&binder.domain) =>
+        {
+            let binder = Binder::new(binder.pattern.clone(), binder.domain.clone());
+            let each = Comprehension {
+                binder,
+                filter: Formula::Bool(true),
+                result: candidates(pattern, body)?,
+            };
+            Some(Term::Apply(Operator::BigUnion, vec![Term::Comprehension(Box::new(each))]))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,21 @@
+//! The text of {log}: reading it and printing it. It knows nothing of solving.
+//!
+//! Reading has two layers. [`read_term`] and [`read_clauses`] give [`Raw`] Prolog terms under a
+//! table of [`Operators`], and attach no meaning to them, so other languages can share them.
+//! The conversion then turns raw terms into goals and clauses.
+
+pub(crate) mod conversion;
+mod error;
+mod operators;
+mod printer;
+mod raw;
+mod reader;
+mod tokens;
+mod vocabulary;
+
+pub use error::{Fault, SyntaxError};
+pub use operators::{Fixity, Operators};
+pub use printer::Printer;
+pub use raw::{Raw, Shape};
+pub use reader::{NESTING_LIMIT, read_clauses, read_term};
+pub(crate) use vocabulary::is_built_in;

@@ -1,0 +1,85 @@
+//! The smallest pieces of the text: blanks, words, numbers and quotations.
+
+use dashu_int::{IBig, UBig};
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while1};
+use nom::character::complete::{char, digit1, satisfy};
+use nom::combinator::{opt, recognize};
+use nom::multi::many0_count;
+use nom::sequence::preceded;
+use nom::{IResult, Parser};
+
+use super::Shape;
+
+/// Longer numbers are refused, because converting them takes more than linear time.
+const DIGIT_LIMIT: usize = 100_000;
+
+type Lexed<'a, T> = IResult<&'a str, T, ()>;
+
+pub(super) fn in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The input after any blanks and comments.
+pub(super) fn skip_layout(input: &str) -> &str {
+    let blanks = take_while1(|c: char| c.is_whitespace() || c == '\u{feff}');
+    let line_comment = preceded(char('%'), take_till(|c| c == '\n' || c == '\r'));
+    let block_comment = recognize((tag("/*"), take_until("*/"), tag("*/")));
+    let skipped: Lexed<usize> =
+        many0_count(alt((blanks, line_comment, block_comment))).parse(input);
+    skipped.map_or(input, |(rest, _)| rest)
+}
+
+pub(super) fn variable(input: &str) -> Lexed<'_, &str> {
+    recognize((satisfy(|c| c.is_uppercase() || c == '_'), take_while(in_word))).parse(input)
+}
+
+pub(super) fn word(input: &str) -> Lexed<'_, &str> {
+    let initial = satisfy(|c| c.is_alphabetic() && !c.is_uppercase());
+    recognize((initial, take_while(in_word))).parse(input)
+}
+
+/// A number with its sign, or `None` if the input starts with something else.
+pub(super) fn number(input: &str) -> Option<Result<(&str, Shape), String>> {
+    let lexed: Lexed<_> = (opt(char('-')), digit1, opt(preceded(char('.'), digit1))).parse(input);
+    let (rest, (minus, whole, fraction)) = lexed.ok()?;
+    let digits = [whole, fraction.unwrap_or("")].concat();
+    if digits.len() > DIGIT_LIMIT {
+        return Some(Err(format!("a number may have at most {DIGIT_LIMIT} digits")));
+    }
+    let magnitude = IBig::from(digits.parse::<UBig>().ok()?);
+    let value = if minus.is_some() { -magnitude } else { magnitude };
+    Some(Ok(match fraction {
+        None => (rest, Shape::Int(value)),
+        Some(fraction) => (rest, Shape::Decimal(value, IBig::from(10).pow(fraction.len()))),
+    }))
+}
+
+/// The text up to the closing `quote`, given the input after the opening one.
+pub(super) fn quotation(input: &str, quote: char) -> Result<(&str, String), String> {
+    let mut text = String::new();
+    let mut characters = input.chars();
+    while let Some(character) = characters.next() {
+        if character == quote {
+            if !characters.as_str().starts_with(quote) {
+                return Ok((characters.as_str(), text));
+            }
+            characters.next();
+            text.push(quote);
+        } else if character == '\\' {
+            text.push(match characters.next() {
+                Some('n') => '\n',
+                Some('r') => '\r',
+                Some('t') => '\t',
+                Some(plain @ ('\\' | '\'' | '"')) => plain,
+                Some(other) => {
+                    return Err(format!("this quotation has an unknown escape, \\{other}"));
+                }
+                None => break,
+            });
+        } else {
+            text.push(character);
+        }
+    }
+    Err(format!("this {quote} is never closed"))
+}
