@@ -1,10 +1,12 @@
 //! A solver for goals over sets, relations and integers, in the style of {log}.
 
+mod allowance;
 mod arithmetic;
 pub mod goal;
 mod labeling;
 mod program;
 pub mod syntax;
+pub mod termsets;
 mod verdict;
 
 pub use program::Program;

@@ -1,0 +1,287 @@
+//! Runs a query. Derivations are extended breadth first, so every answer is reached in the end.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::fmt;
+
+use super::answer::Answer;
+use super::atomic::System;
+use super::expression::{Alphabet, Expression};
+use super::inhabitation::Inhabitation;
+use super::program::{Argument, Call, Clause, Program, SIZE_LIMIT};
+use super::reduction::reduce;
+use crate::Options;
+use crate::allowance::{Allowance, Exhausted};
+use crate::goal::{Name, Var};
+use crate::program::Signature;
+use crate::syntax::NESTING_LIMIT;
+
+/// Why the search stopped before it was complete.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Undecided {
+    /// The steps or the time ran out.
+    Exhausted,
+    /// An argument grew beyond the limits on size and depth.
+    TooLarge,
+    /// Quoted syntax met a set, or a variable that does not stand for syntax yet.
+    Misquoted,
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Undecided::Exhausted => Exhausted.fmt(out),
+            Undecided::TooLarge => out.write_str("an argument grew too large"),
+            Undecided::Misquoted => {
+                out.write_str("quoted syntax and a set stand in the same place")
+            }
+        }
+    }
+}
+
+impl std::error::Error for Undecided {}
+
+impl From<Exhausted> for Undecided {
+    fn from(_: Exhausted) -> Undecided {
+        Undecided::Exhausted
+    }
+}
+
+/// The calls that are left, and the constraints so far, which are satisfiable.
+struct Derivation {
+    calls: Vec<Call>,
+    system: System,
+}
+
+/// The different answers to a query, those with the shortest derivations first.
+/// If it ends without an error, there is no other successful derivation.
+pub struct Answers<'a> {
+    program: &'a Program,
+    alphabet: Alphabet,
+    recursive: BTreeSet<&'a Signature>,
+    inhabitation: Inhabitation<'a>,
+    reported: Vec<(Var, Name)>,
+    /// The query, until the search starts.
+    query: Option<Clause>,
+    queue: VecDeque<Derivation>,
+    given: Vec<Answer>,
+    variables: u32,
+    allowance: Allowance,
+}
+
+/// The values of a clause's variables in one use of it.
+type Values = Vec<Option<Argument>>;
+
+impl<'a> Answers<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        alphabet: Alphabet,
+        query: Clause,
+        options: &Options,
+    ) -> Answers<'a> {
+        let calls_itself = |(predicate, clauses): &(&Signature, &'a Vec<Clause>)| {
+            program.reachable(clauses.iter().flat_map(|clause| &clause.calls)).contains(predicate)
+        };
+        let named = (0..).map(Var).zip(query.variables.iter().cloned());
+        Answers {
+            program,
+            alphabet,
+            recursive: program.predicates.iter().filter(calls_itself).map(|it| it.0).collect(),
+            inhabitation: Inhabitation::of(program),
+            reported: named.filter(|(_, name)| !name.starts_with('_')).collect(),
+            variables: query.variables.len() as u32,
+            query: Some(query),
+            queue: VecDeque::new(),
+            given: Vec::new(),
+            allowance: Allowance::new(options.steps, options.deadline),
+        }
+    }
+
+    fn search(&mut self) -> Result<Option<Answer>, Undecided> {
+        if let Some(query) = self.query.take() {
+            let unconstrained = reduce(self.alphabet.arities(), &[], &mut self.allowance)?;
+            self.admit(&unconstrained, &query.empty, query.calls)?;
+        }
+        while let Some(Derivation { mut calls, system }) = self.queue.pop_front() {
+            if calls.is_empty() {
+                match self.answer(&system)? {
+                    Some(answer) if !self.given.contains(&answer) => {
+                        self.given.push(answer.clone());
+                        return Ok(Some(answer));
+                    }
+                    _ => continue,
+                }
+            }
+            let call = calls.remove(self.selected(&calls));
+            for clause in self.program.predicates.get(&call.predicate).into_iter().flatten() {
+                self.resolve(&call, clause, &calls, &system)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Calls that unfold finitely go first. Among the rest the oldest does, which is fair.
+    fn selected(&self, calls: &[Call]) -> usize {
+        let is_quoted = |argument: &Argument| matches!(argument, Argument::Quoted(..));
+        let is_finite = |call: &Call| {
+            !self.recursive.contains(&call.predicate) || call.arguments.iter().any(is_quoted)
+        };
+        calls.iter().position(is_finite).unwrap_or(0)
+    }
+
+    fn resolve(
+        &mut self,
+        call: &Call,
+        clause: &Clause,
+        others: &[Call],
+        system: &System,
+    ) -> Result<(), Undecided> {
+        self.allowance.spend(1 + others.len())?;
+        let mut values: Values = vec![None; clause.variables.len()];
+        let mut equal = Vec::new();
+        if !matches(&clause.head, &call.arguments, &mut values, &mut equal)? {
+            return Ok(());
+        }
+        let mut empty = Vec::new();
+        for (parameter, argument) in equal {
+            empty.push(self.set(parameter, &mut values)?.apart_from(argument.clone()));
+        }
+        for constraint in &clause.empty {
+            empty.push(self.set(constraint, &mut values)?);
+        }
+        let mut calls = others.to_vec();
+        for Call { predicate, arguments } in &clause.calls {
+            let arguments = self.arguments(arguments, &mut values)?;
+            calls.push(Call { predicate: predicate.clone(), arguments });
+        }
+        self.admit(system, &empty, calls)
+    }
+
+    /// Queues a derivation, if its constraints allow the sets that its calls need.
+    fn admit(
+        &mut self,
+        system: &System,
+        empty: &[Expression],
+        calls: Vec<Call>,
+    ) -> Result<(), Undecided> {
+        let allowance = &mut self.allowance;
+        let mut system = system.clone();
+        for constraint in empty {
+            let added =
+                reduce(system.arities.clone(), std::slice::from_ref(constraint), allowance)?;
+            match system.unified(&added, allowance)?.pruned(allowance)? {
+                Some(pruned) => system = pruned,
+                None => return Ok(()),
+            }
+        }
+        let mut wanted: Vec<Var> = self.reported.iter().map(|(var, _)| *var).collect();
+        let mut inhabited = Vec::new();
+        for call in &calls {
+            call.arguments.iter().for_each(|argument| collect_variables(argument, &mut wanted));
+            self.inhabitation.collect(call, &mut inhabited);
+        }
+        system.project(&wanted);
+        let system = system.minimised(allowance)?;
+        allowance.spend(system.size() + wanted.len())?;
+        if system.closed_atoms(&inhabited, allowance)?.is_some() {
+            self.queue.push_back(Derivation { calls, system });
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, system: &System) -> Result<Option<Answer>, Exhausted> {
+        let allowance = &mut self.allowance;
+        let Some(closed) = system.closed_atoms(&[], allowance)? else { return Ok(None) };
+        let unique = system.is_deterministic() && system.variables.len() == self.reported.len();
+        let solution = system.regular_solution(&closed, allowance)?;
+        Answer::new(&solution, &self.reported, &self.alphabet, unique, allowance).map(Some)
+    }
+
+    fn value(&mut self, var: Var, values: &mut Values) -> Result<Argument, Undecided> {
+        let value = values[var.0 as usize].get_or_insert_with(|| {
+            self.variables += 1;
+            Argument::Set(Expression::Variable(Var(self.variables - 1)))
+        });
+        let (size, depth) = measure(value);
+        self.allowance.spend(size)?;
+        if size > SIZE_LIMIT || depth > 4 * NESTING_LIMIT {
+            return Err(Undecided::TooLarge);
+        }
+        Ok(value.clone())
+    }
+
+    fn set(&mut self, set: &Expression, values: &mut Values) -> Result<Expression, Undecided> {
+        set.instance(&mut |var| match self.value(var, values)? {
+            Argument::Set(value) => Ok(value),
+            Argument::Quoted(..) => Err(Undecided::Misquoted),
+        })
+    }
+
+    fn arguments(
+        &mut self,
+        arguments: &[Argument],
+        values: &mut Values,
+    ) -> Result<Vec<Argument>, Undecided> {
+        let instance = |argument: &Argument| match argument {
+            Argument::Set(Expression::Variable(var)) => self.value(*var, values),
+            Argument::Set(set) => self.set(set, values).map(Argument::Set),
+            Argument::Quoted(name, parts) => {
+                Ok(Argument::Quoted(name.clone(), self.arguments(parts, values)?))
+            }
+        };
+        arguments.iter().map(instance).collect()
+    }
+}
+
+impl Iterator for Answers<'_> {
+    type Item = Result<Answer, Undecided>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.search().inspect_err(|_| self.queue.clear()).transpose()
+    }
+}
+
+/// Passes each argument to a parameter that is a new variable, and lists the pairs of sets that
+/// must be equal. False if quoted syntax differs.
+fn matches<'a>(
+    parameters: &'a [Argument],
+    arguments: &'a [Argument],
+    values: &mut Values,
+    equal: &mut Vec<(&'a Expression, &'a Expression)>,
+) -> Result<bool, Undecided> {
+    for pair in parameters.iter().zip(arguments) {
+        match pair {
+            (Argument::Set(Expression::Variable(var)), argument)
+                if values[var.0 as usize].is_none() =>
+            {
+                values[var.0 as usize] = Some(argument.clone());
+            }
+            (Argument::Set(parameter), Argument::Set(set)) => equal.push((parameter, set)),
+            (Argument::Quoted(name, parts), Argument::Quoted(other, given)) => {
+                if (name, parts.len()) != (other, given.len())
+                    || !matches(parts, given, values, equal)?
+                {
+                    return Ok(false);
+                }
+            }
+            _ => return Err(Undecided::Misquoted),
+        }
+    }
+    Ok(true)
+}
+
+fn collect_variables(argument: &Argument, found: &mut Vec<Var>) {
+    match argument {
+        Argument::Set(set) => set.collect_variables(found),
+        Argument::Quoted(_, parts) => parts.iter().for_each(|part| collect_variables(part, found)),
+    }
+}
+
+/// The size and the depth.
+fn measure(argument: &Argument) -> (usize, usize) {
+    match argument {
+        Argument::Set(set) => (set.size(), set.depth()),
+        Argument::Quoted(_, parts) => (parts.iter().map(measure))
+            .fold((1, 1), |(size, depth), part| (size + part.0, depth.max(part.1 + 1))),
+    }
+}
