@@ -1,0 +1,256 @@
+//! The core's own language: first-order logic over integers, atoms and algebraic values, in which
+//! a set is its membership condition. It knows nothing of goals or of search.
+//!
+//! Nodes are shared, and every constructor simplifies. That is what keeps big things symbolic: an
+//! interval is two bounds, and a sequence is a length and an item function.
+//!
+//! Invariant: a bound variable is named after the height of its binder, so equal terms are one
+//! node. Constructors only ever see bodies that were opened with fresh variables.
+
+mod binding;
+mod connectives;
+mod counting;
+mod data;
+mod definitions;
+mod numbers;
+mod quantifiers;
+mod sequences;
+mod sets;
+mod sorts;
+mod unknowns;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::arithmetic::Linear;
+pub(super) use definitions::{Definition, DefinitionId};
+pub(super) use sorts::{DataType, Sort, SortKind, Sorts};
+pub(super) use unknowns::{Role, Symbol, SymbolInfo};
+
+/// A formula or a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Id(u32);
+
+impl Id {
+    pub(super) const TRUE: Id = Id(0);
+    pub(super) const FALSE: Id = Id(1);
+
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Node {
+    True,
+    Not(Id),
+    And(Rc<[Id]>),
+    /// The first coefficient of the integer term is positive, here and in `Zero`.
+    AtMostZero(Id),
+    Zero(Id),
+    /// Of atoms, of algebraic values, or of a set variable and a set.
+    Equal(Id, Id),
+    /// The value was made by this constructor.
+    Is(u32, Id),
+    Exists(Rc<[Id]>, Id),
+    /// Membership of a set that is still a variable.
+    Member(Id, Id),
+    Finite(Id),
+
+    Variable(u32),
+    /// An uninterpreted function or predicate. Its sort is never a tuple or a set.
+    Unknown(Symbol, Rc<[Id]>),
+    Sum(Rc<Linear<Id>>),
+    /// A monomial: the least factor, and the product of the others.
+    Product(Id, Id),
+    /// Rounds down.
+    Quotient(Id, Id),
+    /// The size of a finite set.
+    Count(Id),
+    /// An atom that differs from every other `Element`.
+    Element(u32),
+    Construct(u32, Option<Id>),
+    /// The argument of a constructor, in a value that is still a variable.
+    Payload(u32, Id),
+    Tuple(Rc<[Id]>),
+    /// A part of a tuple that is still a variable.
+    Component(u32, Id),
+    /// Of integers, atoms or algebraic values.
+    If(Id, Id, Id),
+    /// The values of a pattern of variables that satisfy a formula.
+    Set(Id, Id),
+}
+
+impl Node {
+    pub(super) fn for_each_child(&self, mut visit: impl FnMut(Id)) {
+        match self {
+            Node::True | Node::Variable(_) | Node::Element(_) => {}
+            Node::Not(a)
+            | Node::AtMostZero(a)
+            | Node::Zero(a)
+            | Node::Is(_, a)
+            | Node::Finite(a) => visit(*a),
+            Node::Count(a) | Node::Payload(_, a) | Node::Component(_, a) | Node::Exists(_, a) => {
+                visit(*a)
+            }
+            Node::Equal(a, b)
+            | Node::Member(a, b)
+            | Node::Product(a, b)
+            | Node::Quotient(a, b)
+            | Node::Set(a, b) => {
+                [*a, *b].into_iter().for_each(visit);
+            }
+            Node::And(parts) | Node::Unknown(_, parts) | Node::Tuple(parts) => {
+                parts.iter().copied().for_each(visit)
+            }
+            Node::Sum(linear) => linear.terms().iter().for_each(|term| visit(term.0)),
+            Node::Construct(_, payload) => payload.iter().copied().for_each(visit),
+            Node::If(a, b, c) => [*a, *b, *c].into_iter().for_each(visit),
+        }
+    }
+}
+
+struct Entry {
+    node: Node,
+    sort: Sort,
+    /// The free variables, sorted.
+    free: Rc<[Id]>,
+    /// How deeply binders nest in it.
+    height: u32,
+    /// How many function applications and instantiations it took to name its deepest term.
+    generation: u32,
+}
+
+/// The arena of nodes, sorts and symbols for one goal.
+pub(super) struct Logic {
+    pub(super) sorts: Sorts,
+    /// Whether every set is finite, as in {log}.
+    all_finite: bool,
+    entries: Vec<Entry>,
+    shared: FxHashMap<(Node, Sort), Id>,
+    no_variables: Rc<[Id]>,
+    variable_count: u32,
+    bound_variables: FxHashMap<(u32, usize, Sort), Id>,
+    memberships: FxHashMap<(Id, Id), Id>,
+    symbols: Vec<SymbolInfo>,
+    definitions: Vec<Definition>,
+    /// Terms with a definition, by what they are made from.
+    derived: FxHashMap<(definitions::Purpose, Id), Id>,
+    /// Nodes built or visited, which the search charges to its budget.
+    work: u64,
+}
+
+impl Logic {
+    pub(super) fn new(all_finite: bool) -> Logic {
+        let mut logic = Logic {
+            sorts: Sorts::new(),
+            all_finite,
+            entries: Vec::with_capacity(256),
+            shared: FxHashMap::with_capacity_and_hasher(256, Default::default()),
+            no_variables: Rc::new([]),
+            variable_count: 0,
+            bound_variables: FxHashMap::default(),
+            memberships: FxHashMap::default(),
+            symbols: Vec::new(),
+            definitions: Vec::new(),
+            derived: FxHashMap::default(),
+            work: 0,
+        };
+        logic.intern(Node::True, Sort::BOOL);
+        logic.intern(Node::Not(Id::TRUE), Sort::BOOL);
+        logic
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        self.work
+    }
+
+    pub(super) fn node(&self, id: Id) -> &Node {
+        &self.entries[id.index()].node
+    }
+
+    pub(super) fn sort(&self, id: Id) -> Sort {
+        self.entries[id.index()].sort
+    }
+
+    pub(super) fn kind(&self, id: Id) -> &SortKind {
+        self.sorts.kind(self.sort(id))
+    }
+
+    pub(super) fn free(&self, id: Id) -> &[Id] {
+        &self.entries[id.index()].free
+    }
+
+    pub(super) fn is_ground(&self, id: Id) -> bool {
+        self.free(id).is_empty()
+    }
+
+    pub(super) fn mentions(&self, id: Id, variable: Id) -> bool {
+        self.free(id).contains(&variable)
+    }
+
+    pub(super) fn mentions_any(&self, id: Id, variables: &[Id]) -> bool {
+        self.free(id).iter().any(|free| variables.contains(free))
+    }
+
+    pub(super) fn height(&self, id: Id) -> u32 {
+        self.entries[id.index()].height
+    }
+
+    pub(super) fn generation(&self, id: Id) -> u32 {
+        self.entries[id.index()].generation
+    }
+
+    fn intern(&mut self, node: Node, sort: Sort) -> Id {
+        self.work += 1;
+        let id = Id(self.entries.len() as u32);
+        let node = match self.shared.entry((node, sort)) {
+            std::collections::hash_map::Entry::Occupied(known) => return *known.get(),
+            std::collections::hash_map::Entry::Vacant(slot) => {
+                slot.insert_entry(id).key().0.clone()
+            }
+        };
+        let (mut free, mut height, mut generation) = (self.no_variables.clone(), 0, 0);
+        node.for_each_child(|child| {
+            let child = &self.entries[child.index()];
+            free = united(&free, &child.free);
+            height = height.max(child.height);
+            generation = generation.max(child.generation);
+        });
+        let without =
+            |bound: &[Id]| free.iter().copied().filter(|it| !bound.contains(it)).collect();
+        match &node {
+            Node::Variable(_) => free = Rc::new([id]),
+            Node::Exists(variables, _) => (free, height) = (without(variables), height + 1),
+            Node::Set(pattern, _) => (free, height) = (without(self.free(*pattern)), height + 1),
+            Node::Unknown(symbol, arguments) if sort != Sort::BOOL => {
+                generation = self
+                    .symbol(*symbol)
+                    .role
+                    .generation
+                    .max(generation + u32::from(!arguments.is_empty()));
+            }
+            _ => {}
+        }
+        self.entries.push(Entry { node, sort, free, height, generation });
+        id
+    }
+}
+
+fn united(left: &Rc<[Id]>, right: &Rc<[Id]>) -> Rc<[Id]> {
+    if right.iter().all(|it| left.contains(it)) {
+        return left.clone();
+    }
+    if left.iter().all(|it| right.contains(it)) {
+        return right.clone();
+    }
+    let mut both = [&left[..], &right[..]].concat();
+    both.sort_unstable();
+    both.dedup();
+    both.into()
+}

@@ -1,0 +1,196 @@
+//! Untyped goals can ask whether a set holds something that is not a pair, as `nrel` does.
+//! In a sort of tuples such a value is an impostor: a tuple that an unknown predicate marks.
+//! Most goals never ask this of a set that is not plainly a relation, and then there are none.
+
+use rustc_hash::FxHashSet;
+
+use super::Lowering;
+use super::facts::{Fact, Facts, Part, walk};
+use crate::goal::{Binder, Formula, Goal, Operator, Term, Test, Var};
+use crate::labeling::logic::{Id, Role, Sort};
+
+#[derive(Default)]
+pub(super) struct Kinds {
+    /// Variables that the top-level facts make relations.
+    relations: FxHashSet<Var>,
+    enabled: bool,
+    impostors: Vec<(Id, Id)>,
+}
+
+/// The positions, with the result last, at which an operator wants relations.
+pub(super) fn relation_positions(operator: Operator) -> &'static [usize] {
+    use Operator::*;
+    match operator {
+        Domain | Range | Image | ApplyTo => &[0],
+        Inverse | Closure | Tail | Front | Reverse | Squash => &[0, 1],
+        Identity => &[1],
+        Compose | Override | Concatenate => &[0, 1, 2],
+        DomainRestrict | DomainSubtract => &[1, 2],
+        RangeRestrict | RangeSubtract | Iterate => &[0, 2],
+        _ => &[],
+    }
+}
+
+/// The terms that a constraint wants to be relations, and whether it is positive.
+fn wanted_relations(formula: &Formula) -> (Vec<&Term>, bool) {
+    match formula {
+        Formula::Test {
+            test: Test::IsRelation | Test::IsFunction | Test::IsBoundedFunction,
+            arguments,
+            positive,
+        } => (arguments.iter().take(1).collect(), *positive),
+        Formula::Yields { operator, arguments, result, positive } => {
+            // An impostor in the result of a negated constraint makes that result differ anyway.
+            let result = Some(result).filter(|_| *positive);
+            (
+                relation_positions(*operator)
+                    .iter()
+                    .filter_map(|&at| arguments.get(at).or(result))
+                    .collect(),
+                *positive,
+            )
+        }
+        _ => (Vec::new(), true),
+    }
+}
+
+impl Kinds {
+    pub(super) fn of(goal: &Goal, facts: &Facts) -> Kinds {
+        let mut kinds = Kinds::default();
+        if goal.typed {
+            return kinds;
+        }
+        loop {
+            let before = kinds.relations.len();
+            facts.all().for_each(|fact| kinds.learn(fact));
+            if kinds.relations.len() == before {
+                break;
+            }
+        }
+        let mut enabled = false;
+        for conjunct in &goal.conjuncts {
+            walk(Part::Formula(conjunct), &mut |part| enabled |= kinds.may_meet_impostor(part));
+        }
+        Kinds { enabled, ..kinds }
+    }
+
+    pub(super) fn into_impostors(self) -> Vec<(Id, Id)> {
+        self.impostors
+    }
+
+    fn learn(&mut self, fact: Fact) {
+        let Fact::Holds(formula) = fact else { return };
+        let (mut found, true) = wanted_relations(formula) else { return };
+        match formula {
+            Formula::Test { test, arguments, positive: true } => match (test, arguments.as_slice())
+            {
+                (Test::Subset | Test::StrictSubset, [part, whole]) if self.is_relation(whole) => {
+                    found.push(part)
+                }
+                (Test::Equal, [one, other]) if self.is_relation(one) || self.is_relation(other) => {
+                    found.extend([one, other])
+                }
+                _ => {}
+            },
+            Formula::Yields { operator, arguments, result, positive: true } => {
+                let known: Vec<bool> = arguments.iter().map(|it| self.is_relation(it)).collect();
+                match (operator, known.as_slice()) {
+                    (Operator::Union, _) if self.is_relation(result) => found.extend(arguments),
+                    (Operator::Union | Operator::SymmetricDifference, [true, true])
+                    | (Operator::Intersection, [true, _] | [_, true])
+                    | (Operator::Difference, [true, _]) => found.push(result),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        for mut term in found {
+            while let Term::Set(_, Some(tail)) = term {
+                term = tail;
+            }
+            if let Term::Var(var) = term {
+                self.relations.insert(*var);
+            }
+        }
+    }
+
+    fn is_relation(&self, term: &Term) -> bool {
+        match term {
+            Term::Var(var) => self.relations.contains(var),
+            Term::Apply(Operator::Product, sides) => sides.len() == 2,
+            Term::Set(elements, tail) => {
+                elements.iter().all(|it| matches!(it, Term::List(parts, None) if parts.len() == 2))
+                    && tail.iter().all(|tail| self.is_relation(tail))
+            }
+            _ => false,
+        }
+    }
+
+    fn may_misfit(&self, binder: &Binder) -> bool {
+        match &binder.pattern {
+            Term::List(parts, _) => {
+                !(parts.iter().all(|part| matches!(part, Term::Var(_)))
+                    && self.is_relation(&binder.domain))
+            }
+            _ => false,
+        }
+    }
+
+    fn may_meet_impostor(&self, part: &Part) -> bool {
+        match part {
+            Part::Term(Term::Comprehension(set)) => {
+                // A filter is used both ways, so a positive constraint in it is asked about too.
+                let mut asks = self.may_misfit(&set.binder);
+                for formula in [&set.filter, &set.binder.definitions] {
+                    walk(Part::Formula(formula), &mut |inner| {
+                        asks |= matches!(inner, Part::Formula(it) if self.may_meet_impostor(&Part::Formula(&(*it).clone().negated())));
+                    });
+                }
+                asks
+            }
+            Part::Formula(Formula::NotForeach(binder, _) | Formula::NotExists(binder, _)) => {
+                self.may_misfit(binder)
+            }
+            Part::Formula(Formula::Test { test: Test::IsPair, positive: false, .. }) => true,
+            Part::Formula(formula) => {
+                let (wanted, positive) = wanted_relations(formula);
+                !positive && !wanted.iter().all(|term| self.is_relation(term))
+            }
+            Part::Term(_) => false,
+        }
+    }
+}
+
+impl Lowering<'_, '_> {
+    /// That a value of a tuple sort is a real tuple.
+    pub(super) fn genuine(&mut self, tuple: Id) -> Id {
+        if !self.kinds.enabled {
+            return Id::TRUE;
+        }
+        let logic = &mut *self.logic;
+        let sort = logic.sort(tuple);
+        let known =
+            self.kinds.impostors.iter().find(|(pattern, _)| logic.sort(*pattern) == sort).copied();
+        let (pattern, impostor) = known.unwrap_or_else(|| {
+            let pattern = logic.pattern(sort);
+            let leaves = logic.leaves(pattern);
+            let marked = (pattern, logic.unknown(Sort::BOOL, &leaves, Role::default()));
+            self.kinds.impostors.push(marked);
+            marked
+        });
+        let (variables, values) = (logic.leaves(pattern), logic.leaves(tuple));
+        let impostor = logic.substitute(impostor, &variables, &values);
+        logic.not(impostor)
+    }
+
+    /// That a set of a tuple sort holds real tuples only.
+    pub(super) fn all_genuine(&mut self, set: Id) -> Id {
+        if !self.kinds.enabled {
+            return Id::TRUE;
+        }
+        let (tuple, inside) = self.logic.open_set(set);
+        let genuine = self.genuine(tuple);
+        let exception = self.logic.and_not(inside, genuine);
+        self.logic.for_none(&[tuple], exception)
+    }
+}

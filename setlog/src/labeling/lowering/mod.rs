@@ -1,0 +1,166 @@
+//! Lowers a goal into the core's logic: infers sorts, replaces defined variables by their
+//! definitions, and gives each other unknown the shape that its constraints declare.
+
+mod facts;
+mod formulas;
+mod inference;
+mod kinds;
+mod operators;
+mod shapes;
+mod terms;
+mod unification;
+
+use rustc_hash::FxHashMap;
+
+use super::logic::{DefinitionId, Id, Logic, Role, Sort};
+use crate::goal::{Formula, Goal, Term, Var};
+pub(super) use facts::Source;
+use facts::{Fact, Facts};
+use inference::Sorting;
+use kinds::Kinds;
+
+/// Lowering gives up after building this many nodes.
+const WORK_LIMIT: u64 = 20_000_000;
+
+/// Why a goal cannot be lowered.
+pub(super) type Unsupported = String;
+
+/// A goal in the core's logic.
+pub(super) struct Problem<'a> {
+    pub(super) goal: &'a Goal,
+    pub(super) facts: Facts<'a>,
+    /// The formula of each fact.
+    pub(super) assertions: Vec<Id>,
+    pub(super) preferences: Vec<Id>,
+    /// The term of each free variable.
+    pub(super) values: Vec<(Var, Id)>,
+    /// The goal's term for each `Element`.
+    pub(super) elements: Vec<(Id, Term)>,
+    /// The variables that `unfold` defines.
+    pub(super) unfolded: Vec<(Var, DefinitionId)>,
+    /// For a sort of tuples, a pattern and the condition that it stands for some other value.
+    pub(super) impostors: Vec<(Id, Id)>,
+}
+
+struct Lowering<'a, 'l> {
+    logic: &'l mut Logic,
+    goal: &'a Goal,
+    facts: &'l Facts<'a>,
+    sorting: Sorting,
+    kinds: Kinds,
+    values: Vec<Option<Id>>,
+    /// The free variables met so far.
+    free: Vec<Var>,
+    elements: FxHashMap<(Term, Sort), Id>,
+    unfolded: Vec<(Var, DefinitionId)>,
+    /// What the terms of the current atom take for granted.
+    side_conditions: Vec<Id>,
+    /// Whether the formula at hand is used both ways, so that it may not be weakened.
+    exact: bool,
+}
+
+pub(super) fn lower<'a>(
+    logic: &mut Logic,
+    goal: &'a Goal,
+    preferences: &[Formula],
+) -> Result<Problem<'a>, Unsupported> {
+    let sorting = Sorting::infer(logic, goal, preferences)?;
+    let facts = Facts::of(goal);
+    let mut lowering = Lowering {
+        logic,
+        goal,
+        facts: &facts,
+        sorting,
+        kinds: Kinds::of(goal, &facts),
+        values: vec![None; goal.variables.len()],
+        free: Vec::new(),
+        elements: FxHashMap::default(),
+        unfolded: Vec::new(),
+        side_conditions: Vec::new(),
+        exact: false,
+    };
+    for (index, _) in goal.variables.iter().enumerate().filter(|(_, it)| it.reported) {
+        lowering.variable(Var(index as u32))?;
+    }
+    let assertions = facts.all().map(|fact| lowering.fact(fact)).collect::<Result<_, _>>()?;
+    let preferences =
+        preferences.iter().map(|it| lowering.formula(it)).collect::<Result<_, _>>()?;
+    let Lowering { mut free, values, elements, unfolded, kinds, .. } = lowering;
+    free.sort_unstable();
+    let values = free.into_iter().filter_map(|var| Some((var, values[var.0 as usize]?))).collect();
+    let mut elements: Vec<(Id, Term)> =
+        elements.into_iter().map(|((term, _), id)| (id, term)).collect();
+    elements.sort_by_key(|(id, _)| *id);
+    Ok(Problem {
+        goal,
+        facts,
+        assertions,
+        preferences,
+        values,
+        elements,
+        unfolded,
+        impostors: kinds.into_impostors(),
+    })
+}
+
+impl Lowering<'_, '_> {
+    fn fact(&mut self, fact: Fact) -> Result<Id, Unsupported> {
+        match fact {
+            Fact::Member(element, set) => self.atom(|this| {
+                let element = this.term(element)?;
+                this.membership(element, set)
+            }),
+            Fact::Holds(Formula::Unfold(function, argument, body)) => {
+                self.unfold(*function, *argument, body)
+            }
+            Fact::Holds(formula) => self.formula(formula),
+        }
+    }
+
+    fn unfold(&mut self, function: Var, argument: Var, body: &Formula) -> Result<Id, Unsupported> {
+        self.variable(function)?;
+        let pattern = self.bind_fresh(argument);
+        let (parameters, axiom) = (self.logic.leaves(pattern), self.formula(body)?);
+        let mut definitions = self.unfolded.iter().filter(|(var, _)| *var == function);
+        let (_, id) = definitions.next().ok_or("unfold needs a variable of its own")?;
+        let earlier = self.logic.definition(*id).clone();
+        let earlier = self.logic.substitute(earlier.axiom, &earlier.parameters, &parameters);
+        let axiom = self.logic.and([earlier, axiom]);
+        self.logic.define(*id, parameters, axiom);
+        Ok(Id::TRUE)
+    }
+
+    /// Gives a bound variable a fresh pattern.
+    fn bind_fresh(&mut self, var: Var) -> Id {
+        let sort = self.sorting.of_variable(self.logic, var);
+        let pattern = self.logic.pattern(sort);
+        self.values[var.0 as usize] = Some(pattern);
+        pattern
+    }
+
+    fn variable(&mut self, var: Var) -> Result<Id, Unsupported> {
+        if let Some(value) = self.values[var.0 as usize] {
+            return Ok(value);
+        }
+        let outer_conditions = std::mem::take(&mut self.side_conditions);
+        let value = match self.facts.definition(var) {
+            Some(source) => self.source(source)?,
+            None => {
+                let mut role = Role {
+                    visible: self.goal.variables[var.0 as usize].reported,
+                    ..Role::default()
+                };
+                if self.facts.is_unfolded(var) {
+                    let (id, defined) = self.logic.declare();
+                    self.unfolded.push((var, id));
+                    role = defined;
+                }
+                self.unknown(var, role)?
+            }
+        };
+        self.side_conditions = outer_conditions;
+        self.values[var.0 as usize] = Some(value);
+        self.free.push(var);
+        Ok(value)
+    }
+}

@@ -1,0 +1,260 @@
+//! The search: rounds of propositional solving, each followed by checks that add what the
+//! assignment overlooked. Only the atoms that justify the goal are ever checked.
+
+mod axioms;
+mod cardinality;
+mod clauses;
+mod equality;
+mod instances;
+mod integers;
+mod regions;
+mod relevance;
+mod revealing;
+
+use std::time::Instant;
+
+use dashu_int::IBig;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::logic::{DefinitionId, Id, Logic, Node};
+use super::lowering::Problem;
+use super::model::{Evaluator, Model, Value};
+use crate::Options;
+use cardinality::Counting;
+use clauses::{Assignment, Clauses};
+use instances::Instances;
+use relevance::Relevant;
+use revealing::Chooser;
+
+pub(super) enum Answer {
+    Model(Box<Model>),
+    /// These assertions contradict each other.
+    Refuted(Vec<usize>),
+    Open(&'static str),
+}
+
+const OUT_OF_STEPS: &str = "the step budget ran out";
+const OUT_OF_TIME: &str = "the time limit was reached";
+
+/// Why a formula is assumed for as long as it can be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hope {
+    /// It would make a better witness.
+    Preference,
+    /// It keeps the candidate small. Withdrawing it deepens the search.
+    Limit,
+}
+
+/// What one check of an assignment came to.
+enum Check {
+    Passed,
+    Refined,
+    Stuck(&'static str),
+}
+
+pub(super) struct Search<'a> {
+    logic: &'a mut Logic,
+    problem: &'a Problem<'a>,
+    clauses: Clauses,
+    /// Lemmas and terms that matter whenever a node does.
+    attached: FxHashMap<Id, Vec<Id>>,
+    /// Nodes whose lazy axioms have been added.
+    expanded: FxHashSet<Id>,
+    /// The axiom of each definition, at the arguments where it was needed.
+    unfoldings: FxHashMap<(DefinitionId, Vec<Id>), Id>,
+    /// Unfoldings that a candidate asked for, though no relevant term has their arguments.
+    demanded: Vec<(DefinitionId, Vec<Id>)>,
+    /// Terms that always get a value.
+    roots: Vec<Id>,
+    hopes: Vec<(Id, Hope)>,
+    hoped: FxHashSet<Id>,
+    /// The value that each integer had last, or should start from.
+    hints: FxHashMap<Id, IBig>,
+    chooser: Chooser,
+    instances: Instances,
+    counting: Counting,
+    spent: u64,
+    limit: u64,
+    deadline: Option<Instant>,
+}
+
+impl<'a> Search<'a> {
+    /// The answer, and the steps that it took.
+    pub(super) fn run(
+        logic: &'a mut Logic,
+        problem: &'a Problem<'a>,
+        options: &Options,
+    ) -> (Answer, u64) {
+        if let Some(index) = problem.assertions.iter().position(|it| *it == Id::FALSE) {
+            return (Answer::Refuted(vec![index]), logic.work());
+        }
+        let mut search = Search {
+            logic,
+            problem,
+            clauses: Clauses::new(options.deadline),
+            attached: FxHashMap::default(),
+            expanded: FxHashSet::default(),
+            unfoldings: FxHashMap::default(),
+            demanded: Vec::new(),
+            roots: Vec::new(),
+            hopes: Vec::new(),
+            hoped: FxHashSet::default(),
+            hints: FxHashMap::default(),
+            chooser: Chooser::new(options),
+            instances: Instances::default(),
+            counting: Counting::default(),
+            spent: 0,
+            limit: options.steps,
+            deadline: options.deadline,
+        };
+        problem.elements.iter().for_each(|(element, _)| search.require(*element));
+        for (_, value) in &problem.values {
+            for leaf in search.logic.leaves(*value) {
+                if matches!(search.logic.node(leaf), Node::Unknown(symbol, _) if search.logic.symbol(*symbol).role.visible)
+                {
+                    search.require(leaf);
+                }
+            }
+        }
+        let answer = match search.solve() {
+            Answer::Model(model) => Answer::Model(search.improve(model, options.revealing)),
+            other => other,
+        };
+        (answer, search.steps())
+    }
+
+    fn steps(&self) -> u64 {
+        self.spent + self.logic.work() + self.clauses.work()
+    }
+
+    fn remaining(&self) -> u64 {
+        self.limit.saturating_sub(self.steps())
+    }
+
+    fn require(&mut self, term: Id) {
+        self.register(term);
+        self.roots.push(term);
+    }
+
+    /// Assumes a formula until it is refuted. Returns false if it was hoped for before.
+    fn hope(&mut self, formula: Id, why: Hope) -> bool {
+        let new = formula != Id::TRUE && formula != Id::FALSE && self.hoped.insert(formula);
+        if new {
+            self.hopes.push((formula, why));
+        }
+        new
+    }
+
+    fn solve(&mut self) -> Answer {
+        loop {
+            if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                return Answer::Open(OUT_OF_TIME);
+            }
+            if self.remaining() == 0 {
+                return Answer::Open(OUT_OF_STEPS);
+            }
+            let assumed: Vec<Id> = self
+                .problem
+                .assertions
+                .iter()
+                .copied()
+                .chain(self.hopes.iter().map(|it| it.0))
+                .collect();
+            let literals: Vec<_> = assumed.iter().map(|formula| self.literal(*formula)).collect();
+            self.add_eager_axioms();
+            match self.clauses.solve(&literals, self.remaining()) {
+                Assignment::Found => {}
+                Assignment::Interrupted => continue,
+                Assignment::Refuted(core) => match self.withdraw(&core) {
+                    true => continue,
+                    false => return Answer::Refuted(core),
+                },
+            }
+            let relevant = self.relevant(&assumed);
+            let mut model = Box::new(Model::default());
+            match self.check(&relevant, &mut model) {
+                Check::Passed => return Answer::Model(model),
+                Check::Refined => {}
+                Check::Stuck(reason) => return Answer::Open(reason),
+            }
+        }
+    }
+
+    /// Gives up hopes that a refutation rests on: its limits, or else its least wanted preference.
+    /// Returns false if it rests on none.
+    fn withdraw(&mut self, core: &[usize]) -> bool {
+        let blamed: Vec<usize> = core
+            .iter()
+            .filter_map(|index| index.checked_sub(self.problem.assertions.len()))
+            .collect();
+        let mut dropped: Vec<usize> =
+            blamed.iter().copied().filter(|it| self.hopes[*it].1 == Hope::Limit).collect();
+        if dropped.is_empty() {
+            dropped.extend(blamed.last());
+        }
+        for position in dropped.iter().rev() {
+            self.hopes.remove(*position);
+        }
+        !dropped.is_empty()
+    }
+
+    /// The checks, from the cheapest to the dearest. Each may count on the earlier ones having passed.
+    fn check(&mut self, relevant: &Relevant, model: &mut Model) -> Check {
+        let atoms_agree = self.check_equalities(relevant, model);
+        let integers = self.check_integers(relevant, model);
+        let skolemized = self.skolemize(relevant);
+        match integers {
+            Check::Passed if atoms_agree && !skolemized => {}
+            Check::Stuck(reason) if atoms_agree && !skolemized => return Check::Stuck(reason),
+            _ => return Check::Refined,
+        }
+        if self.add_lazy_axioms(relevant) {
+            return Check::Refined;
+        }
+        let clashes = model.tabulate(self.logic, &relevant.terms, &mut self.spent);
+        if self.add_congruences(&clashes) | self.refine_products(relevant, model) {
+            return Check::Refined;
+        }
+        self.check_candidate(relevant, model, clashes.is_empty())
+    }
+
+    fn check_candidate(
+        &mut self,
+        relevant: &Relevant,
+        model: &mut Model,
+        mut faithful: bool,
+    ) -> Check {
+        self.note_unfoldings(relevant, model);
+        model.note_values(self.logic, &relevant.terms);
+        let instantiated = self.instantiate(relevant, model);
+        let counted = self.check_sizes(relevant, model, !matches!(instantiated, Check::Refined));
+        let mut stuck = None;
+        for check in [instantiated, counted] {
+            match check {
+                Check::Refined => return Check::Refined,
+                Check::Stuck(reason) => stuck = Some(reason),
+                Check::Passed => {}
+            }
+        }
+        if self.unfold_for_witness(model) {
+            return Check::Refined;
+        }
+        faithful &= stuck.is_none();
+        if faithful {
+            Check::Passed
+        } else {
+            Check::Stuck(stuck.unwrap_or("sets that are elements of sets could not be told apart"))
+        }
+    }
+
+    fn note_unfoldings(&mut self, relevant: &Relevant, model: &mut Model) {
+        let mut evaluator = Evaluator::new(self.logic, model);
+        let at_values = |(definition, arguments): &(DefinitionId, Vec<Id>)| {
+            (
+                *definition,
+                arguments.iter().map(|argument| evaluator.value(*argument)).collect::<Vec<Value>>(),
+            )
+        };
+        model.unfolded = relevant.unfolded.iter().map(at_values).collect();
+    }
+}
