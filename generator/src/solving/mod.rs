@@ -65,8 +65,11 @@ impl<'a> Solver<'a> {
         question: &Question,
         format: GoalFormat,
     ) -> Result<String, String> {
-        let _ = (Translation::of(self, question), format);
-        Err("goals cannot be printed yet".into())
+        let goal = Translation::of(self, question).goal;
+        match format {
+            GoalFormat::Setlog => Ok(goal.to_string()),
+            GoalFormat::Smt2 => goal.to_smt2(),
+        }
     }
 
     fn translate_and_solve(&self, question: &Question) -> Decision {

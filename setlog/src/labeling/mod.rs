@@ -9,6 +9,7 @@ mod logic;
 mod lowering;
 mod model;
 mod search;
+mod smt2;
 mod witness;
 
 use crate::goal::Goal;

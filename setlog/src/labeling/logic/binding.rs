@@ -26,6 +26,11 @@ impl Logic {
             let parts = parts.iter().map(|part| self.pattern(*part)).collect();
             return self.tuple(parts);
         }
+        self.variable(sort)
+    }
+
+    /// A fresh variable, even of a tuple sort.
+    pub(in crate::labeling) fn variable(&mut self, sort: Sort) -> Id {
         self.variable_count += 1;
         self.intern(Node::Variable(self.variable_count), sort)
     }
