@@ -4,6 +4,7 @@
 //! specifications: declared sorts, sets that may be infinite, and nested operator terms.
 
 mod building;
+mod flattening;
 mod formula;
 mod operator;
 mod parts;

@@ -77,7 +77,7 @@ impl Expander<'_> {
         {
             return None;
         }
-        let clauses = self.program.clauses(name, arguments.len())?;
+        let (_, clauses) = self.program.predicate(name, arguments.len())?;
         let argument_size = arguments.iter().map(Term::size).max().unwrap_or(1);
         let clause_size = |clause: &Clause| {
             Part::Formula(&clause.body).size() + clause.head.iter().map(Term::size).sum::<usize>()

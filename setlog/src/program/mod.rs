@@ -155,8 +155,9 @@ impl Program {
         !self.predicates.is_empty() && self.predicates.contains_key(&(name.into(), arity))
     }
 
-    pub(crate) fn clauses(&self, name: &Name, arity: usize) -> Option<&[Clause]> {
-        self.predicates.get(&(name.clone(), arity)).map(Vec::as_slice)
+    pub(crate) fn predicate(&self, name: &Name, arity: usize) -> Option<(&Name, &[Clause])> {
+        let ((name, _), clauses) = self.predicates.get_key_value(&(name.clone(), arity))?;
+        Some((name, clauses))
     }
 
     /// The name of the predicate that the user gave as the negation of this one.
