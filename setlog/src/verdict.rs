@@ -80,6 +80,16 @@ pub enum Stage {
     Labeling,
 }
 
+impl std::fmt::Display for Stage {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            Stage::Rewriting => "rewriting",
+            Stage::Inference => "inference",
+            Stage::Labeling => "labeling",
+        })
+    }
+}
+
 /// A verdict and how it was reached.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

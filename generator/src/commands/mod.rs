@@ -3,6 +3,7 @@
 mod completions;
 mod man;
 mod options;
+mod setlog;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,7 @@ Exit codes:
 
 #[derive(Subcommand)]
 enum Command {
+    Setlog(setlog::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
 }
@@ -35,6 +37,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Setlog(arguments) => setlog::run(arguments),
             Command::Completions(arguments) => completions::run(arguments),
             Command::Man(arguments) => man::run(arguments),
         }

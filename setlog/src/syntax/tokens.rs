@@ -83,3 +83,28 @@ pub(super) fn quotation(input: &str, quote: char) -> Result<(&str, String), Stri
     }
     Err(format!("this {quote} is never closed"))
 }
+
+/// Whether a text holds nothing but blanks and comments.
+pub fn is_blank(text: &str) -> bool {
+    skip_layout(text).is_empty()
+}
+
+/// Splits a text after its first final dot, without reading the term before it.
+pub fn split_sentence(text: &str) -> Option<(&str, &str)> {
+    let mut rest = text;
+    loop {
+        rest = skip_layout(rest);
+        if rest.starts_with("/*") {
+            return None;
+        }
+        let mut characters = rest.chars();
+        let (first, after) = (characters.next()?, characters.as_str());
+        rest = match first {
+            '\'' | '"' => quotation(after, first).map_or(after, |(rest, _)| rest),
+            '.' if after.chars().next().is_none_or(|next| next.is_whitespace() || next == '%') => {
+                return Some(text.split_at(text.len() - after.len()));
+            }
+            _ => after,
+        };
+    }
+}

@@ -1,0 +1,140 @@
+//! A loaded program and the options, and how one goal's result is shown.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Instant;
+
+use setlog::goal::Goal;
+use setlog::syntax::Printer;
+use setlog::{Answer, Listing, Options, Program, Rule, Solver, SyntaxError, Verdict, Witness};
+
+use super::Arguments;
+use crate::failure::{Failure, Outcome};
+use crate::output;
+
+pub struct Session<'a> {
+    arguments: &'a Arguments,
+    pub program: Program,
+}
+
+fn show_rule(rule: Rule, constraint: &str) {
+    output::remark(format_args!("{rule:<20} {constraint}"));
+}
+
+/// The error's place and message, then the part of its line around it, and a caret.
+fn syntax_failure(origin: &str, text: &str, error: &SyntaxError) -> Failure {
+    const REACH: usize = 60;
+    let line = text.lines().nth(error.line - 1).unwrap_or("");
+    let skipped = error.column.saturating_sub(REACH);
+    let shown: String = line
+        .chars()
+        .skip(skipped)
+        .take(2 * REACH)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    Failure::Input(format!("{origin}:{error}\n  {shown}\n  {:>1$}", "^", error.column - skipped))
+}
+
+/// Each variable's name and its value, as text.
+pub fn witness_text(goal: &Goal, witness: &Witness) -> Vec<(String, String)> {
+    let printer = Printer::new(goal);
+    let entry = |(var, value): &(_, _)| {
+        (printer.variable(*var).to_string(), printer.term(value).to_string())
+    };
+    witness.values.iter().map(entry).collect()
+}
+
+impl<'a> Session<'a> {
+    pub fn new(arguments: &'a Arguments) -> Session<'a> {
+        Session { arguments, program: Program::new() }
+    }
+
+    pub fn load(&mut self, path: &Path) -> Outcome {
+        let text = super::read(path)?;
+        self.program
+            .load(&text)
+            .map_err(|error| syntax_failure(&path.display().to_string(), &text, &error))
+    }
+
+    pub fn read_goal(&self, text: &str) -> Outcome<Goal> {
+        self.program.goal(text).map_err(|error| syntax_failure("goal", text, &error))
+    }
+
+    /// The options for a goal whose solving starts now.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.rewriting = !self.arguments.no_rewriting;
+        options.inference = !self.arguments.no_inference;
+        options.labeling = !self.arguments.no_labeling;
+        options.steps = self.arguments.steps.map_or(options.steps, u64::from);
+        options.deadline = Some(Instant::now() + self.arguments.solver.timeout);
+        options
+    }
+
+    fn solver<'s>(&'s self, options: &'s Options) -> Solver<'s> {
+        let solver = Solver::new(&self.program, options);
+        if self.arguments.trace { solver.traced(&show_rule) } else { solver }
+    }
+
+    pub fn lists_all(&self) -> bool {
+        self.arguments.all
+    }
+
+    /// Prints the verdict, then a witness or the answers.
+    pub fn report(&self, goal: &Goal) -> Outcome {
+        if self.arguments.all {
+            let limit = self.arguments.limit.map_or(usize::MAX, usize::from);
+            return self.list_answers(goal, &self.options(), |shown| shown < limit).map(drop);
+        }
+        let outcome = self.solver(&self.options()).solve(goal);
+        if self.arguments.trace {
+            output::remark(format_args!(
+                "{} ended after {} steps in all",
+                outcome.stage, outcome.steps
+            ));
+        }
+        output::print(&match outcome.verdict {
+            Verdict::Sat(witness) => {
+                let lines = witness_text(goal, &witness)
+                    .into_iter()
+                    .map(|(name, value)| format!("{name} = {value}\n"));
+                lines.fold("sat\n".to_owned(), |text, line| text + &line)
+            }
+            Verdict::Unsat(_) => "unsat\n".to_owned(),
+            Verdict::Unknown(reason) => format!("unknown: {reason}\n"),
+        })
+    }
+
+    /// Prints the verdict and one answer a line, while `wants_more` says so of the number shown.
+    /// It returns whether answers were shown and there are no others.
+    pub fn list_answers(
+        &self,
+        goal: &Goal,
+        options: &Options,
+        mut wants_more: impl FnMut(usize) -> bool,
+    ) -> Outcome<bool> {
+        let (mut shown, mut written) = (0, Ok(()));
+        let listing = self.solver(options).answers(goal, |answer: &Answer| {
+            written =
+                output::print(&format!("{}{answer}\n", if shown == 0 { "sat\n" } else { "" }));
+            shown += 1;
+            if written.is_ok() && wants_more(shown) {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        });
+        written?;
+        match &listing {
+            Listing::Complete if shown == 0 => output::print("unsat\n")?,
+            Listing::Incomplete(reason) if shown == 0 => {
+                output::print(&format!("unknown: {reason}\n"))?
+            }
+            Listing::Incomplete(reason) => {
+                output::warning(format_args!("there may be more answers: {reason}"))
+            }
+            Listing::Complete | Listing::Stopped => {}
+        }
+        Ok(shown > 0 && listing == Listing::Complete)
+    }
+}
