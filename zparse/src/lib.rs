@@ -4,10 +4,15 @@
 //! [`Expr`] and [`Pred`]. An [`Evaluator`] gives those a [`Value`] or a [`Truth`].
 //! This crate knows no solver.
 
+mod check;
 mod eval;
+pub mod limits;
+mod markup;
 mod print;
 mod source;
 mod spec;
+mod stack;
+mod syntax;
 mod tree;
 mod value;
 

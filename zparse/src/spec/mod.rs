@@ -1,5 +1,6 @@
 //! A checked specification, and the ways to get one.
 
+mod definitions;
 mod model;
 
 use std::path::Path;
@@ -9,16 +10,21 @@ pub use model::{
     Variable,
 };
 
-use crate::{Diagnostic, Expr, GlobalId, Location, Name, Pred, Severity, Span, Type};
+use crate::check::{self, Checked, Fragment, TOOLKIT};
+use crate::markup::{Reader, read_file};
+use crate::source::{Problem, Sources, normalise};
+use crate::stack::on_large_stack;
+use crate::syntax::{self, Operators};
+use crate::{Diagnostic, Expr, GlobalId, Location, Name, Pred, Severity, Span, Type, limits};
 
 /// A well-typed specification.
 #[derive(Debug, Default)]
 pub struct Specification {
-    globals: Vec<Global>,
-    axioms: Vec<Pred>,
-    schemas: Vec<Schema>,
-    conjectures: Vec<Pred>,
+    checked: Checked,
     definitions: Vec<Definition>,
+    /// The operators of the last section.
+    operators: Operators,
+    sources: Sources,
 }
 
 /// The outcome of loading.
@@ -30,51 +36,100 @@ pub struct Loaded {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+const NO_THREAD: &str = "the system refused a thread to read it on";
+
+/// An error about the file `name` as a whole.
+fn file_error(name: &str, message: String) -> Vec<Diagnostic> {
+    let mut sources = Sources::default();
+    sources.add(name, "".into());
+    sources.diagnostics(vec![Problem::error(Span::NONE, message)])
+}
+
 impl Specification {
     /// Reads and checks a file, with the files that it includes. An unreadable file is an error.
     pub fn load(path: impl AsRef<Path>) -> Loaded {
-        Specification::load_str(&path.as_ref().display().to_string(), "")
+        let path = path.as_ref();
+        match read_file(path) {
+            Ok(text) => Specification::load_text(path, &text),
+            Err(message) => Loaded {
+                specification: None,
+                diagnostics: file_error(&path.display().to_string(), message),
+            },
+        }
     }
 
     /// Checks `text`, as though it were the file `name`.
-    pub fn load_str(name: &str, _text: &str) -> Loaded {
-        let error = Specification::default().diagnostic(Severity::Error, Span::NONE, name);
-        Loaded { specification: None, diagnostics: vec![error] }
+    pub fn load_str(name: &str, text: &str) -> Loaded {
+        Specification::load_text(Path::new(name), &normalise(text))
     }
 
-    /// All globals, in order of definition.
+    fn load_text(path: &Path, text: &str) -> Loaded {
+        let loaded = on_large_stack(|| {
+            let (mut specification, mut problems) = (Specification::default(), Vec::new());
+            specification.read(path, text, &mut problems);
+            let is_sound = !problems.iter().any(Problem::is_error);
+            let diagnostics = specification.sources.diagnostics(problems);
+            if is_sound {
+                specification.definitions =
+                    definitions::find(specification.globals(), specification.axioms());
+            }
+            Loaded { specification: is_sound.then_some(specification), diagnostics }
+        });
+        loaded.unwrap_or_else(|| Loaded {
+            specification: None,
+            diagnostics: file_error(&path.display().to_string(), NO_THREAD.into()),
+        })
+    }
+
+    fn read(&mut self, path: &Path, text: &str, problems: &mut Vec<Problem>) {
+        let Some(document) = Reader::new(&mut self.sources, problems).document(path, text) else {
+            return;
+        };
+        let (sections, mut operators): (Vec<_>, Vec<_>) =
+            syntax::parse(&document, &TOOLKIT.operators, &self.sources, problems)
+                .into_iter()
+                .unzip();
+        self.operators = operators.pop().unwrap_or_else(|| TOOLKIT.operators.clone());
+        self.checked = check::check(&document, &sections, &self.sources, problems);
+        if document.sections.is_empty() && problems.is_empty() {
+            let problem = Problem::warning(Span::NONE, "there is no Z in this file");
+            problems.push(problem.note("Z is read from `zed`, `schema`, `axdef` and `gendef` environments, Unicode boxes and ZML"));
+        }
+    }
+
+    /// All globals. Types and their constants come first, then the rest as they are needed.
     pub fn globals(&self) -> &[Global] {
-        &self.globals
+        &self.checked.tables.globals
     }
 
     /// The global with this id, which must come from this specification.
     pub fn global(&self, id: GlobalId) -> &Global {
-        &self.globals[id.index()]
+        &self.globals()[id.index()]
     }
 
-    /// The global with this name, written without LaTeX escapes.
+    /// The global with this name, written with or without LaTeX escapes.
     pub fn global_named(&self, name: &str) -> Option<&Global> {
-        self.globals.iter().find(|global| global.id.name().as_str() == name)
+        by_name(self.globals(), name, |global| global.id.name())
     }
 
     /// The conjuncts of all axiomatic paragraphs and global constraints.
     pub fn axioms(&self) -> &[Pred] {
-        &self.axioms
+        &self.checked.tables.axioms
     }
 
     /// All named schemas, in order of place.
     pub fn schemas(&self) -> &[Schema] {
-        &self.schemas
+        &self.checked.schemas
     }
 
     /// The schema with this name, written with or without LaTeX escapes.
     pub fn schema(&self, name: &str) -> Option<&Schema> {
-        self.schemas.iter().find(|schema| schema.name.as_str() == name)
+        by_name(self.schemas(), name, |schema| schema.name)
     }
 
     /// The conjectures, in order of place. They constrain nothing.
     pub fn conjectures(&self) -> &[Pred] {
-        &self.conjectures
+        &self.checked.conjectures
     }
 
     /// The constants that the axioms define, in the order of the constants.
@@ -84,46 +139,86 @@ impl Specification {
 
     /// How the axioms define `constant`, if they do.
     pub fn definition(&self, constant: GlobalId) -> Option<&Definition> {
-        self.definitions.iter().find(|definition| definition.constant == constant)
+        let position =
+            self.definitions.binary_search_by_key(&constant, |definition| definition.constant);
+        self.definitions.get(position.ok()?)
     }
 
     /// Reads a predicate, in LaTeX or Unicode, over the globals and `variables`.
     pub fn parse_predicate(
         &self,
         text: &str,
-        _variables: &[(Name, Type)],
+        variables: &[(Name, Type)],
     ) -> Result<Pred, Vec<Diagnostic>> {
-        Err(vec![self.diagnostic(Severity::Error, Span::NONE, text)])
+        self.parse(text, variables, |fragment| fragment.predicate())
     }
 
     /// Reads an expression over the globals and `variables`, of the type `expected` if given.
     pub fn parse_expression(
         &self,
         text: &str,
-        _variables: &[(Name, Type)],
-        _expected: Option<&Type>,
+        variables: &[(Name, Type)],
+        expected: Option<&Type>,
     ) -> Result<Expr, Vec<Diagnostic>> {
-        Err(vec![self.diagnostic(Severity::Error, Span::NONE, text)])
+        self.parse(text, variables, |fragment| fragment.expression(expected))
+    }
+
+    fn parse<T: Send>(
+        &self,
+        text: &str,
+        variables: &[(Name, Type)],
+        check: impl FnOnce(Fragment<'_>) -> Result<T, Vec<Problem>> + Send,
+    ) -> Result<T, Vec<Diagnostic>> {
+        const NAME: &str = "<formula>";
+        if text.len() > limits::SOURCE_BYTES {
+            return Err(file_error(
+                NAME,
+                format!("it exceeds the limit of {} bytes of source", limits::SOURCE_BYTES),
+            ));
+        }
+        let result = on_large_stack(|| {
+            let (mut sources, mut problems) =
+                (Sources::numbered_from(Sources::FRAGMENT), Vec::new());
+            let tables = &self.checked.tables;
+            let is_name =
+                |word| variables.iter().any(|(name, _)| *name == word) || tables.defines(word);
+            let block =
+                Reader::new(&mut sources, &mut problems).fragment(NAME, &normalise(text), &is_name);
+            let result = match syntax::parse_fragment(&block, &self.operators, &sources) {
+                _ if !problems.is_empty() => Err(problems),
+                Ok(term) => check(Fragment { tables, sources: &sources, variables, term: &term }),
+                Err(problem) => Err(vec![problem]),
+            };
+            result.map_err(|problems| sources.diagnostics(problems))
+        });
+        result.unwrap_or_else(|| Err(file_error(NAME, NO_THREAD.into())))
     }
 
     /// The text at `span`, as it is written.
-    pub fn source(&self, _span: Span) -> Option<&str> {
-        None
+    pub fn source(&self, span: Span) -> Option<&str> {
+        self.sources.text(span)
     }
 
     /// Where `span` starts, if it is in one of the specification's files.
-    pub fn locate(&self, _span: Span) -> Option<Location> {
-        None
+    pub fn locate(&self, span: Span) -> Option<Location> {
+        self.sources.locate(span)
     }
 
     /// A diagnostic at `span`; for [`Span::NONE`], about the main file as a whole.
     pub fn diagnostic(
         &self,
         severity: Severity,
-        _span: Span,
+        span: Span,
         message: impl Into<String>,
     ) -> Diagnostic {
-        let location = Location { file: String::new(), line: 0, column: 0 };
-        Diagnostic { severity, message: message.into(), location, notes: Vec::new() }
+        self.sources.diagnostic(Problem { severity, ..Problem::error(span, message) })
     }
+}
+
+fn by_name<'a, T>(all: &'a [T], text: &str, name: impl Fn(&T) -> Name) -> Option<&'a T> {
+    let bare = |latex: &str| latex.replace([' ', '{', '}'], "");
+    let is_escaped = text.contains(['\\', '_']);
+    let escaped =
+        || all.iter().filter(|_| is_escaped).find(|item| bare(&name(item).latex()) == bare(text));
+    all.iter().find(|item| name(item).as_str() == text).or_else(escaped)
 }

@@ -109,7 +109,7 @@ impl Variable {
 }
 
 /// A use of one schema in the definition of another.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Reference {
     /// The schema used; `S` for `\Delta S` and `\Xi S`.
@@ -119,7 +119,7 @@ pub struct Reference {
 }
 
 /// The ways to use a schema.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ReferenceKind {
     /// `S`, included, as an operand of the schema calculus, or as a predicate.
     Plain,

@@ -199,7 +199,8 @@ impl Expr {
                 let term = Expr::binding(binders.iter().map(|b| (b.name, b.variable())).collect());
                 ExprKind::Comprehension(Scope { binders, guard: Pred::truth(true) }, term)
             }
-            Type::Parameter(_) | Type::Unknown(_) => ExprKind::Variable(Name::new(CARRIER)),
+            Type::Parameter(formal) => ExprKind::Variable(formal_variable(*formal)),
+            Type::Unknown(_) => ExprKind::Variable(formal_variable(Name::new("?"))),
         };
         Expr::new(kind, Type::set(ty.clone()), Span::NONE)
     }
@@ -210,8 +211,10 @@ impl Expr {
     }
 }
 
-/// Stands for the carrier of a type that is not known yet. No Z name can be spelt like this.
-pub(crate) const CARRIER: &str = "<carrier>";
+/// The variable that stands for a generic parameter's set. No Z name can be spelt like it.
+pub(crate) fn formal_variable(formal: Name) -> Name {
+    Name::new(&format!("<{formal}>"))
+}
 
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {

@@ -11,8 +11,10 @@ mod traverse;
 mod types;
 
 pub use builtin::{Builtin, Relation};
+pub(crate) use expr::formal_variable;
 pub use expr::{Binder, Expr, ExprKind, Scope};
 pub use name::{GlobalId, Name};
+pub(crate) use name::{is_stroke, subscript};
 pub use pred::{Origin, OriginKind, Pred, PredKind, Quantifier};
 pub use traverse::Child;
 pub use types::Type;

@@ -1,0 +1,47 @@
+//! Finds the encoding of a file from its content, and evens out line ends.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text of `bytes`, or what is wrong with them.
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+    let text = match Encoding::for_bom(bytes) {
+        _ if bytes.starts_with(b"\xFF\xFE\0\0") => utf32(bytes, u32::from_le_bytes),
+        _ if bytes.starts_with(b"\0\0\xFE\xFF") => utf32(bytes, u32::from_be_bytes),
+        Some((encoding, mark)) if encoding == UTF_8 => utf8_or_legacy(&bytes[mark..]),
+        marked => match marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(bytes)) {
+            Some(encoding) => encoding.decode(bytes).0.into_owned(),
+            None => utf8_or_legacy(bytes),
+        },
+    };
+    if text.trim_end_matches('\0').contains('\0') || text.starts_with("%PDF-") {
+        return Err("it is not a text file");
+    }
+    Ok(normalise(text.trim_end_matches(['\0', '\u{1A}'])))
+}
+
+/// `text` with every line end as `\n`, and without byte-order marks.
+pub(crate) fn normalise(text: &str) -> String {
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").replace('\u{FEFF}', "")
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
+    let character = |bytes: &[u8; 4]| char::from_u32(unit(*bytes)).unwrap_or('\u{FFFD}');
+    bytes.as_chunks::<4>().0.iter().map(character).collect()
+}
+
+/// Z has much ASCII in it, so in UTF-16 one byte of many pairs is zero.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |offset| bytes.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    (even.max(odd) * 8 > bytes.len()).then_some(if even > odd { UTF_16BE } else { UTF_16LE })
+}
+
+/// Files edited on several systems mix the two, so each stray byte is decoded by itself.
+fn utf8_or_legacy(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}

@@ -1,0 +1,262 @@
+//! Finds the constants that the axioms define, by an equation or by clauses.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{
+    Binder, Builtin, Child, Clause, Definition, DefinitionKind, Expr, ExprKind, Global, GlobalId,
+    GlobalKind, Pred, PredKind, Quantifier, Relation, Type,
+};
+
+/// What one axiom says of one constant.
+enum Piece {
+    Function(Clause<Expr>),
+    Membership(Clause<Pred>),
+}
+
+struct Finder<'a> {
+    globals: &'a [Global],
+    found: BTreeMap<GlobalId, Definition>,
+}
+
+pub(super) fn find(globals: &[Global], axioms: &[Pred]) -> Vec<Definition> {
+    let mut finder = Finder { globals, found: BTreeMap::new() };
+    let rest: Vec<_> =
+        axioms.iter().enumerate().filter(|(at, axiom)| !finder.equation(*at, axiom)).collect();
+    let mut candidates: BTreeMap<GlobalId, (Vec<Piece>, Vec<usize>)> = BTreeMap::new();
+    for (position, axiom) in rest {
+        let mut pieces = Vec::new();
+        if finder.clauses(axiom, &[], &[], &mut pieces)
+            && let Some((constant, _)) = pieces.first()
+            && pieces.iter().all(|(other, _)| other == constant)
+        {
+            let (all, absorbed) = candidates.entry(*constant).or_default();
+            all.extend(pieces.into_iter().map(|(_, piece)| piece));
+            absorbed.push(position);
+        }
+    }
+    for (constant, (pieces, axioms)) in candidates {
+        let (mut functions, mut memberships) = (Vec::new(), Vec::new());
+        for piece in pieces {
+            match piece {
+                Piece::Function(clause) => functions.push(clause),
+                Piece::Membership(clause) => memberships.push(clause),
+            }
+        }
+        // A few values, or a small table, are better solved for like any other constant.
+        let is_general = functions.iter().any(|clause| {
+            !clause.binders.is_empty()
+                && clause.patterns.iter().any(|pattern| finder.may_be_infinite(pattern.ty()))
+        });
+        let has_one_arity =
+            functions.windows(2).all(|two| two[0].patterns.len() == two[1].patterns.len());
+        let kind = match (functions.is_empty(), memberships.is_empty()) {
+            (false, true) if is_general && has_one_arity => DefinitionKind::Function(functions),
+            (true, false) => DefinitionKind::Membership(memberships),
+            _ => continue,
+        };
+        finder.found.insert(constant, Definition { constant, kind, axioms });
+    }
+    finder.found.into_values().collect()
+}
+
+impl Finder<'_> {
+    /// The constant that `expr` is, if that has no definition yet.
+    fn undefined(&self, expr: &Expr) -> Option<GlobalId> {
+        let ExprKind::Global(id) = expr.kind() else { return None };
+        let is_constant = matches!(self.globals[id.index()].kind, GlobalKind::Constant(_));
+        (is_constant && !self.found.contains_key(id)).then_some(*id)
+    }
+
+    /// Takes `axiom` as a definition if it is `c = expr`.
+    fn equation(&mut self, position: usize, axiom: &Pred) -> bool {
+        let PredKind::Relation(Relation::Equal, left, right) = axiom.kind() else { return false };
+        for (name, value) in [(left, right), (right, left)] {
+            let Some(constant) = self.undefined(name) else { continue };
+            let kind = match value.kind() {
+                _ if !self.depends(value, constant) => DefinitionKind::Equation(value.clone()),
+                ExprKind::Lambda { scope, argument, body } => {
+                    DefinitionKind::Function(vec![Clause {
+                        binders: scope.binders.clone(),
+                        guard: scope.guard.clone(),
+                        patterns: vec![argument.clone()],
+                        body: body.clone(),
+                    }])
+                }
+                _ => continue,
+            };
+            self.found.insert(constant, Definition { constant, kind, axioms: vec![position] });
+            return true;
+        }
+        false
+    }
+
+    /// Whether `expr` uses `constant`, directly or through abbreviations and equations.
+    fn depends(&self, expr: &Expr, constant: GlobalId) -> bool {
+        let mut seen = expr.globals();
+        let mut waiting: Vec<GlobalId> = seen.iter().copied().collect();
+        while let Some(id) = waiting.pop().filter(|_| !seen.contains(&constant)) {
+            let body = match (
+                &self.globals[id.index()].kind,
+                self.found.get(&id).map(|found| &found.kind),
+            ) {
+                (GlobalKind::Abbreviation(body), _) | (_, Some(DefinitionKind::Equation(body))) => {
+                    body
+                }
+                _ => continue,
+            };
+            waiting.extend(body.globals().into_iter().filter(|used| seen.insert(*used)));
+        }
+        seen.contains(&constant)
+    }
+
+    fn may_be_infinite(&self, ty: &Type) -> bool {
+        let has_arguments =
+            |id: &GlobalId| matches!(self.globals[id.index()].kind, GlobalKind::Constructor { .. });
+        ty.any(&mut |part| match part {
+            Type::Free(id) => matches!(&self.globals[id.index()].kind, GlobalKind::FreeType(all) if all.iter().any(has_arguments)),
+            _ => matches!(part, Type::Integer | Type::Set(_)),
+        })
+    }
+
+    /// Splits `∀ binders | guards • pred` into clauses; false if some part of it is not one.
+    fn clauses(
+        &self,
+        pred: &Pred,
+        binders: &[Binder],
+        guards: &[Pred],
+        pieces: &mut Vec<(GlobalId, Piece)>,
+    ) -> bool {
+        match pred.kind() {
+            PredKind::And(parts) => {
+                parts.iter().all(|part| self.clauses(part, binders, guards, pieces))
+            }
+            PredKind::Implies(guard, rest) => {
+                self.clauses(rest, binders, &[guards, &guard.conjuncts()].concat(), pieces)
+            }
+            PredKind::Quantified(Quantifier::Forall, scope, body) => {
+                if binders.iter().any(|outer| scope.binds(outer.name)) {
+                    return false;
+                }
+                let (mut binders, mut guards) = (binders.to_vec(), guards.to_vec());
+                for binder in &scope.binders {
+                    // The sets of one list of binders cannot use its variables.
+                    let is_closed = binder.set.free_variables().is_empty();
+                    binders.push(if is_closed {
+                        binder.clone()
+                    } else {
+                        Binder { name: binder.name, set: Expr::carrier(binder.ty()) }
+                    });
+                    guards.extend((!is_closed).then(|| {
+                        Pred::relation(Relation::Member, binder.variable(), binder.set.clone())
+                    }));
+                }
+                guards.extend(scope.guard.conjuncts());
+                self.clauses(body, &binders, &guards, pieces)
+            }
+            PredKind::Relation(Relation::Equal, left, right) => {
+                let piece = [(left, right), (right, left)].into_iter().find_map(|(call, body)| {
+                    let (constant, patterns) = self.call(call)?;
+                    // `f(x, y) = f(y, x)` is a law, and `f x = y` for any `y` is no equation for `f`.
+                    let is_law = guards.is_empty()
+                        && self.call(body).is_some_and(|(other, arguments)| {
+                            other == constant
+                                && arguments.iter().map(size).sum::<u32>()
+                                    >= patterns.iter().map(size).sum()
+                        });
+                    let clause = self.clause(
+                        constant,
+                        binders,
+                        guards,
+                        patterns,
+                        body.clone(),
+                        body.free_variables(),
+                    )?;
+                    (!is_law).then_some((constant, Piece::Function(clause)))
+                });
+                piece.map(|piece| pieces.push(piece)).is_some()
+            }
+            PredKind::Iff(left, right) => {
+                let piece = [(left, right), (right, left)].into_iter().find_map(|(test, body)| {
+                    let PredKind::Relation(Relation::Member, element, set) = test.kind() else { return None };
+                    let constant = self.undefined(set)?;
+                    let is_law = matches!(body.kind(), PredKind::Relation(Relation::Member, other, same) if same == set && size(other) >= size(element));
+                    let clause = self.clause(constant, binders, guards, vec![element.clone()], body.clone(), body.free_variables())?;
+                    (!is_law && !binders.is_empty()).then_some((constant, Piece::Membership(clause)))
+                });
+                piece.map(|piece| pieces.push(piece)).is_some()
+            }
+            _ => false,
+        }
+    }
+
+    /// The constant and the arguments of `f~a~b...`, if `f` is declared to be a function.
+    fn call(&self, mut expr: &Expr) -> Option<(GlobalId, Vec<Expr>)> {
+        let mut arguments = Vec::new();
+        while let ExprKind::Apply(function, argument) = expr.kind() {
+            arguments.insert(0, argument.clone());
+            expr = function;
+        }
+        self.undefined(expr).filter(|_| !arguments.is_empty()).map(|constant| (constant, arguments))
+    }
+
+    fn clause<Body>(
+        &self,
+        constant: GlobalId,
+        binders: &[Binder],
+        guards: &[Pred],
+        patterns: Vec<Expr>,
+        body: Body,
+        used: &[crate::Name],
+    ) -> Option<Clause<Body>> {
+        let guard = Pred::and(guards.to_vec());
+        let is_fixed = |name| {
+            guard.free_variables().contains(name)
+                || patterns.iter().any(|p| p.free_variables().contains(name))
+        };
+        let mut restricting: BTreeSet<GlobalId> =
+            binders.iter().flat_map(|binder| binder.set.globals()).collect();
+        restricting.extend(patterns.iter().flat_map(Expr::globals));
+        // A guard may call the function, but not ask for its domain.
+        Child::Pred(&guard).walk(&mut |node| match node {
+            Child::Expr(expr) => match expr.kind() {
+                ExprKind::Apply(function, _) if matches!(function.kind(), ExprKind::Global(_)) => {
+                    false
+                }
+                ExprKind::Global(id) => restricting.insert(*id),
+                _ => true,
+            },
+            Child::Pred(_) => true,
+        });
+        let is_clause = used.iter().all(is_fixed)
+            && !restricting.contains(&constant)
+            && patterns.iter().all(|p| self.is_pattern(p));
+        is_clause.then(|| Clause { binders: binders.to_vec(), guard, patterns, body })
+    }
+
+    /// Whether the variables of `expr` can be worked out from its value.
+    fn is_pattern(&self, expr: &Expr) -> bool {
+        let all = |parts: &[Expr]| parts.iter().all(|part| self.is_pattern(part));
+        match expr.kind() {
+            _ if expr.free_variables().is_empty() => true,
+            ExprKind::Variable(_) => true,
+            ExprKind::Tuple(parts) | ExprKind::Sequence(parts) | ExprKind::Set(parts) => all(parts),
+            ExprKind::Binding(fields) => fields.iter().all(|(_, field)| self.is_pattern(field)),
+            ExprKind::Apply(function, argument) => {
+                matches!(function.kind(), ExprKind::Global(id) if matches!(self.globals[id.index()].kind, GlobalKind::Constructor { .. }))
+                    && self.is_pattern(argument)
+            }
+            ExprKind::Builtin(
+                Builtin::Concatenate | Builtin::Union | Builtin::Successor | Builtin::Negate,
+                parts,
+            ) => all(parts),
+            ExprKind::Builtin(Builtin::Add | Builtin::Subtract | Builtin::Multiply, parts) => {
+                all(parts) && parts.iter().any(|part| part.free_variables().is_empty())
+            }
+            _ => false,
+        }
+    }
+}
+
+fn size(expr: &Expr) -> u32 {
+    expr.summary().size
+}
