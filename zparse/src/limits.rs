@@ -33,6 +33,8 @@ pub const INSTANCES: usize = 1_000;
 pub const ERRORS: usize = 100;
 /// Elements in a set that the evaluator lists.
 pub const SET_ELEMENTS: usize = 1_000_000;
+/// Values within one value, at all levels.
+pub const VALUE_NODES: usize = 10_000_000;
 /// Bits in an integer that the evaluator computes.
 pub const INTEGER_BITS: usize = 1 << 18;
 /// Calls of defined functions one within another.

@@ -1,107 +1,183 @@
 //! The three-valued evaluator of the typed tree. It shares no code with any solver.
+//!
+//! Every answer is exact: where a set is too big to list and no shortcut applies, the answer is
+//! that it cannot tell.
 
-use rustc_hash::FxHashMap;
+mod arithmetic;
+mod bounds;
+mod compare;
+mod defined;
+mod environment;
+mod expr;
+mod extent;
+mod images;
+mod listing;
+mod logic;
+mod membership;
+mod narrow;
+mod piecewise;
+mod pred;
+mod relations;
+mod samples;
+mod search;
+mod sequences;
+mod sets;
 
-use crate::{Expr, GlobalId, Name, Pred, Set, Specification, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The values of given sets, constants and variables.
-#[derive(Clone, Debug, Default)]
-pub struct Environment {
-    globals: FxHashMap<GlobalId, Value>,
-    variables: FxHashMap<Name, Value>,
-}
+pub use environment::Environment;
+pub use logic::{NoValue, Truth};
 
-impl Environment {
-    /// An environment that gives no values.
-    pub fn new() -> Environment {
-        Environment::default()
-    }
+use logic::{Outcome, unknown};
 
-    /// Gives a value to a constant, or its carrier (a set of [`Value::Element`]) to a given set.
-    pub fn set_global(&mut self, id: GlobalId, value: Value) {
-        self.globals.insert(id, value);
-    }
+use crate::{Expr, GlobalId, Name, Pred, Set, Specification, Symbolic, Value, limits, stack};
 
-    /// Gives a value to a variable.
-    pub fn set_variable(&mut self, name: Name, value: Value) {
-        self.variables.insert(name, value);
-    }
+/// The bytes of the caller's stack that may be used before starting again on a large one.
+const BORROWED_STACK: usize = 192 << 10;
 
-    /// The value given to a constant or a given set.
-    pub fn global(&self, id: GlobalId) -> Option<&Value> {
-        self.globals.get(&id)
-    }
-
-    /// The value given to a variable.
-    pub fn variable(&self, name: Name) -> Option<&Value> {
-        self.variables.get(&name)
-    }
-}
-
-/// What a predicate comes to, in strong Kleene logic.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Truth {
-    /// It holds.
-    True,
-    /// Its negation holds.
-    False,
-    /// It rests on an undefined term.
-    Undefined,
-    /// It is one of the other three, but the evaluator cannot tell which, for this reason.
-    Unknown(String),
-}
-
-/// Why an expression has no value.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum NoValue {
-    /// Z gives it none.
-    Undefined,
-    /// The evaluator cannot tell, for this reason.
-    Unknown(String),
-}
+/// The steps that may be spent on a way that has an alternative.
+const TRIAL: u64 = 200_000;
 
 /// Evaluates under one environment, and remembers the values of globals between calls.
 ///
 /// A constant with no value in the environment is unfolded from its
 /// [`Definition`](crate::Definition).
 pub struct Evaluator<'a> {
-    _specification: &'a Specification,
-    _environment: &'a Environment,
+    specification: &'a Specification,
+    environment: &'a Environment,
+    /// The bound variables, innermost last.
+    bound: Vec<(Name, Value)>,
+    globals: FxHashMap<GlobalId, Outcome<Value>>,
+    /// The results of defined functions; `None` while one is being worked out.
+    calls: FxHashMap<(GlobalId, Vec<Value>), Option<Value>>,
+    call_depth: usize,
+    lists: FxHashMap<Symbolic, Set>,
+    /// Sets that a trial has failed to list.
+    unlisted: FxHashSet<Symbolic>,
+    /// The free types that are being measured or sampled.
+    open_types: Vec<GlobalId>,
+    fuel_per_call: u64,
+    fuel: u64,
+    /// Where the stack stood at the start, and how much of it may be used.
+    stack: (usize, usize),
+    out_of_stack: bool,
 }
 
 impl<'a> Evaluator<'a> {
     /// An evaluator; cheap to make.
     pub fn new(specification: &'a Specification, environment: &'a Environment) -> Evaluator<'a> {
-        Evaluator { _specification: specification, _environment: environment }
+        Evaluator {
+            specification,
+            environment,
+            bound: Vec::new(),
+            globals: FxHashMap::default(),
+            calls: FxHashMap::default(),
+            call_depth: 0,
+            lists: FxHashMap::default(),
+            unlisted: FxHashSet::default(),
+            open_types: Vec::new(),
+            fuel_per_call: limits::FUEL,
+            fuel: 0,
+            stack: (0, 0),
+            out_of_stack: false,
+        }
     }
 
     /// Sets the number of steps that each call may take.
-    pub fn with_fuel(self, _steps: u64) -> Evaluator<'a> {
-        self
+    pub fn with_fuel(self, steps: u64) -> Evaluator<'a> {
+        Evaluator { fuel_per_call: steps, ..self }
     }
 
     /// The truth of `pred`.
-    pub fn predicate(&mut self, _pred: &Pred) -> Truth {
-        Truth::Unknown("no evaluator yet".into())
+    pub fn predicate(&mut self, pred: &Pred) -> Truth {
+        self.run(|this| this.holds(pred)).into()
     }
 
     /// The value of `expr`. Finite sets in it are listed unless they are big.
-    pub fn expression(&mut self, _expr: &Expr) -> Result<Value, NoValue> {
-        Err(NoValue::Unknown("no evaluator yet".into()))
+    pub fn expression(&mut self, expr: &Expr) -> Result<Value, NoValue> {
+        self.run(|this| this.value(expr).and_then(|value| this.presented(value)))
     }
 
     /// Whether `element` is in `set`.
-    pub fn contains(&mut self, _set: &Value, _element: &Value) -> Truth {
-        Truth::Unknown("no evaluator yet".into())
+    pub fn contains(&mut self, set: &Value, element: &Value) -> Truth {
+        self.run(|this| this.has(set, element)).into()
     }
 
     /// Whether two values of one type are equal in Z.
-    pub fn equal(&mut self, _left: &Value, _right: &Value) -> Truth {
-        Truth::Unknown("no evaluator yet".into())
+    pub fn equal(&mut self, left: &Value, right: &Value) -> Truth {
+        self.run(|this| this.same(left, right)).into()
     }
 
     /// The elements of a set, if it is finite and within the limit on the size of a value.
-    pub fn elements(&mut self, _set: &Value) -> Result<Set, NoValue> {
-        Err(NoValue::Unknown("no evaluator yet".into()))
+    pub fn elements(&mut self, set: &Value) -> Result<Set, NoValue> {
+        self.run(|this| this.list(set))
     }
+
+    fn run<T: Send>(&mut self, work: impl Fn(&mut Self) -> Outcome<T> + Sync) -> Outcome<T> {
+        let attempt = |this: &mut Self, allowance| {
+            (this.fuel, this.out_of_stack) = (this.fuel_per_call, false);
+            this.stack = (stack::position(), allowance);
+            work(this)
+        };
+        let mut outcome = attempt(self, BORROWED_STACK);
+        if self.out_of_stack {
+            // What was put off for want of stack must not depend on the size of stack frames.
+            *self =
+                Evaluator::new(self.specification, self.environment).with_fuel(self.fuel_per_call);
+            outcome = stack::on_large_stack(|| attempt(self, stack::USABLE)).unwrap_or(outcome);
+        }
+        match outcome {
+            Err(NoValue::Unknown(_)) if self.out_of_stack => unknown("it is nested too deeply"),
+            Err(NoValue::Unknown(_)) if self.fuel == 0 => {
+                logic::past_limit(self.fuel_per_call as usize, "steps of evaluation")
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Pays for `steps` steps. Every recursion and every loop passes through here.
+    fn spend(&mut self, steps: usize) -> Outcome<()> {
+        self.out_of_stack |= self.stack.0.abs_diff(stack::position()) > self.stack.1;
+        self.fuel = if self.out_of_stack { 0 } else { self.fuel.saturating_sub(steps as u64) };
+        if self.fuel == 0 { unknown(String::new()) } else { Ok(()) }
+    }
+
+    /// Runs `work` on a small budget; `None` if it cannot tell.
+    fn trial<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<Option<T>> {
+        let spare = self.fuel.saturating_sub(TRIAL);
+        self.fuel -= spare;
+        let outcome = work(self);
+        self.fuel += spare;
+        match outcome {
+            Err(NoValue::Unknown(_)) => self.spend(1).map(|()| None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Runs `work` with more variables bound.
+    fn with_bound<T>(&mut self, values: &[(Name, Value)], work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.bound.len();
+        self.bound.extend_from_slice(values);
+        let result = work(self);
+        self.bound.truncate(outer);
+        result
+    }
+
+    fn lookup(&self, name: Name) -> Option<&Value> {
+        let bound = self.bound.iter().rev().find(|(own, _)| *own == name);
+        bound.map(|(_, value)| value).or_else(|| self.environment.variable(name))
+    }
+}
+
+/// The outcome for a value that is not of the type that its place demands.
+fn ill_typed<T>() -> Outcome<T> {
+    unknown("a value is not of its declared type")
+}
+
+fn integer(value: &Value) -> Outcome<&dashu_int::IBig> {
+    value.as_integer().map_or_else(ill_typed, Ok)
+}
+
+fn sides(pair: &Value) -> Outcome<(&Value, &Value)> {
+    pair.as_pair().map_or_else(ill_typed, Ok)
 }

@@ -1,10 +1,21 @@
 //! The values of Z expressions.
 
+mod display;
+mod ranges;
+mod symbolic;
+
 use std::sync::Arc;
 
 use dashu_int::IBig;
 
+pub(crate) use ranges::{Interval, Ranges};
+pub(crate) use symbolic::{Closure, Description};
+pub use symbolic::{Symbolic, TableFunction};
+
 use crate::{GlobalId, Name};
+
+/// [`Value::ranges`] lists up to this many integers.
+pub(crate) const LISTED_INTEGERS: usize = 2_000;
 
 /// A value; cheap to clone.
 ///
@@ -31,14 +42,18 @@ pub enum Value {
 }
 
 /// A finite set: sorted, with no repeats. Collect one from any iterator of values.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Set(Arc<[Value]>);
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Set {
+    elements: Arc<[Value]>,
+    weight: u32,
+    has_symbolic: bool,
+}
 
 impl std::ops::Deref for Set {
     type Target = [Value];
 
     fn deref(&self) -> &[Value] {
-        &self.0
+        &self.elements
     }
 }
 
@@ -47,36 +62,26 @@ impl FromIterator<Value> for Set {
         let mut elements: Vec<Value> = elements.into_iter().collect();
         elements.sort();
         elements.dedup();
-        Set(elements.into())
+        let (weight, has_symbolic) = (weight_of(&elements), !elements.iter().all(Value::is_plain));
+        Set { elements: elements.into(), weight, has_symbolic }
     }
 }
 
-/// A set known by a description.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Symbolic(Arc<TableFunction>);
-
-/// The function on `domain` that follows `table`, and is `default` everywhere else.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct TableFunction {
-    /// Any set.
-    pub domain: Value,
-    /// Pairs, with distinct keys from the domain.
-    pub table: Set,
-    /// The result for the rest of the domain.
-    pub default: Value,
+impl Default for Set {
+    fn default() -> Set {
+        Set::from_iter([])
+    }
 }
 
-impl Symbolic {
-    /// The parts, if this is a table with a default.
-    pub fn as_table_function(&self) -> Option<&TableFunction> {
-        Some(&self.0)
+impl Set {
+    /// Whether no symbolic set is inside, so that structure decides equality.
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.has_symbolic
     }
+}
 
-    /// The sorted, separate intervals, if this is a finite set of integers.
-    pub fn as_ranges(&self) -> Option<Vec<(IBig, IBig)>> {
-        None
-    }
+fn weight_of<'a>(parts: impl IntoIterator<Item = &'a Value>) -> u32 {
+    parts.into_iter().fold(1, |sum, part| sum.saturating_add(part.weight()))
 }
 
 impl Value {
@@ -107,8 +112,8 @@ impl Value {
     }
 
     /// The union of inclusive intervals, where `None` is no bound. It is listed only if small.
-    pub fn ranges(_intervals: impl IntoIterator<Item = (Option<IBig>, Option<IBig>)>) -> Value {
-        Value::set([])
+    pub fn ranges(intervals: impl IntoIterator<Item = (Option<IBig>, Option<IBig>)>) -> Value {
+        Value::of_ranges(Ranges::new(intervals), LISTED_INTEGERS)
     }
 
     /// The function on `domain` that follows `table`, whose keys are distinct and in the domain,
@@ -119,7 +124,7 @@ impl Value {
         default: Value,
     ) -> Value {
         let table = table.into_iter().map(|(key, value)| Value::pair(key, value)).collect();
-        Value::Symbolic(Symbolic(Arc::new(TableFunction { domain, table, default })))
+        Description::Table(TableFunction { domain, table, default }).into()
     }
 
     /// The number, if this is one.
@@ -153,5 +158,56 @@ impl Value {
             (*index.as_integer()? == IBig::from(position + 1)).then(|| item.clone())
         };
         self.as_set()?.iter().enumerate().map(item).collect()
+    }
+
+    pub(crate) fn description(&self) -> Option<&Description> {
+        match self {
+            Value::Symbolic(symbolic) => Some(symbolic.description()),
+            _ => None,
+        }
+    }
+
+    /// The value of `ranges`, listed if it has no more than `listed` elements.
+    pub(crate) fn of_ranges(ranges: Ranges, listed: usize) -> Value {
+        match ranges.size() {
+            Some(size) if size <= IBig::from(listed) => {
+                Value::set(ranges.elements().map(Value::Integer))
+            }
+            _ => Description::Ranges(ranges).into(),
+        }
+    }
+
+    /// A listed set of integers or a union of intervals, as the latter.
+    pub(crate) fn to_ranges(&self) -> Option<Ranges> {
+        if let Some(Description::Ranges(ranges)) = self.description() {
+            return Some(ranges.clone());
+        }
+        let point =
+            |element: &Value| element.as_integer().map(|n| (Some(n.clone()), Some(n.clone())));
+        self.as_set()?.iter().map(point).collect::<Option<Vec<_>>>().map(Ranges::new)
+    }
+
+    /// Whether no symbolic set is inside, so that structure decides equality.
+    pub(crate) fn is_plain(&self) -> bool {
+        match self {
+            Value::Integer(_) | Value::Element(..) | Value::Constant(_) => true,
+            Value::Constructed(_, argument) => argument.is_plain(),
+            Value::Tuple(parts) => parts.iter().all(Value::is_plain),
+            Value::Binding(fields) => fields.iter().all(|(_, field)| field.is_plain()),
+            Value::Set(set) => set.is_plain(),
+            Value::Symbolic(_) => false,
+        }
+    }
+
+    /// The number of values in it, counting a shared one at each use.
+    pub(crate) fn weight(&self) -> u32 {
+        match self {
+            Value::Integer(_) | Value::Element(..) | Value::Constant(_) => 1,
+            Value::Constructed(_, argument) => weight_of([&**argument]),
+            Value::Tuple(parts) => weight_of(&**parts),
+            Value::Binding(fields) => weight_of(fields.iter().map(|(_, field)| field)),
+            Value::Set(set) => set.weight,
+            Value::Symbolic(symbolic) => symbolic.weight,
+        }
     }
 }
