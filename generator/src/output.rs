@@ -9,6 +9,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
 use crate::failure::{Failure, Outcome};
 
 /// The shell's exit code for a program ended by Ctrl-C.
@@ -24,6 +26,23 @@ pub fn write(file: Option<&Path>, text: &str) -> Outcome {
             .map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display()))),
         _ => print(text),
     }
+}
+
+/// Fails early, before the work is done, if `file` is plainly the wrong place for a result.
+pub fn check_destination(file: Option<&Path>, inputs: &[&Path]) -> Outcome {
+    let Some(file) = file else { return Ok(()) };
+    let real = fs::canonicalize(file).ok().filter(|real| real.is_file());
+    let problem =
+        if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
+            "it is an input"
+        } else if file.is_dir() {
+            "it is a directory"
+        } else if file.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
+            "its directory does not exist"
+        } else {
+            return Ok(());
+        };
+    Err(Failure::Input(format!("cannot write {}: {problem}", file.display())))
 }
 
 /// Writes `text` to standard output.
@@ -48,6 +67,21 @@ pub fn error(message: impl Display) {
 
 pub fn warning(message: impl Display) {
     labelled("warning", "1;33", message);
+}
+
+/// Shows messages about a specification, each with its source.
+pub fn diagnostics<'a>(diagnostics: impl IntoIterator<Item = &'a zparse::Diagnostic>) {
+    for diagnostic in diagnostics {
+        remark(format_args!("{}\n", diagnostic.render(use_colour())));
+    }
+}
+
+/// A bar on standard error that counts classes. It is drawn only on a terminal.
+pub fn progress_bar() -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{spinner} {msg:24!} {wide_bar} {pos}/{len} {elapsed}");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(0).with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
 /// Whether standard error may be coloured.

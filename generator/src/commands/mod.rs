@@ -1,9 +1,15 @@
 //! The command line. Each command is a file with its `Arguments` and a `run` function.
 
+mod check;
 mod completions;
+mod fastest;
+mod generate;
+mod goals;
 mod man;
+mod merge;
 mod options;
 mod setlog;
+mod solve;
 
 use std::process::ExitCode;
 
@@ -29,6 +35,12 @@ Exit codes:
 
 #[derive(Subcommand)]
 enum Command {
+    Generate(generate::Arguments),
+    Check(check::Arguments),
+    Solve(solve::Arguments),
+    Goals(goals::Arguments),
+    Merge(merge::Arguments),
+    Fastest(fastest::Arguments),
     Setlog(setlog::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
@@ -37,6 +49,12 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Generate(arguments) => generate::run(arguments),
+            Command::Check(arguments) => check::run(arguments),
+            Command::Solve(arguments) => solve::run(arguments),
+            Command::Goals(arguments) => goals::run(arguments),
+            Command::Merge(arguments) => merge::run(arguments),
+            Command::Fastest(arguments) => fastest::run(arguments),
             Command::Setlog(arguments) => setlog::run(arguments),
             Command::Completions(arguments) => completions::run(arguments),
             Command::Man(arguments) => man::run(arguments),

@@ -1,9 +1,12 @@
 //! Options that several commands share.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::failure::Outcome;
+use crate::input::{Placed, Source};
+use crate::plan::{self, NamedElements, OperationPlan, Plan, Strategy};
 use crate::workers;
 
 // Offered wherever solving happens. (A doc comment would become the command's description.)
@@ -23,6 +26,104 @@ impl SolverOptions {
     pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
         workers::in_pool(self.jobs, work)
     }
+}
+
+// What is fixed of the constants and the given sets.
+#[derive(clap::Args, Debug, Clone)]
+pub struct PinOptions {
+    /// Pin an axiomatic constant to a value, written in Z (repeatable)
+    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = assignment)]
+    constants: Vec<(String, String)>,
+
+    /// Pin a given set to these elements (repeatable)
+    #[arg(long, value_name = "SET=A,B,...", value_parser = assignment)]
+    given: Vec<(String, String)>,
+}
+
+impl PinOptions {
+    /// Adds the pins to `plan`, in place of any that it has for the same names.
+    pub fn apply(&self, mut plan: Plan) -> Plan {
+        for (name, value) in &self.constants {
+            let option = format!("--const {name}={value}");
+            plan.pin(Placed::option(&option, name.clone()), Placed::option(&option, value.clone()));
+        }
+        for (set, names) in &self.given {
+            plan.given.retain(|elements| elements.set.value != *set);
+            plan.given.push(NamedElements {
+                set: Placed::option(&format!("--given {set}={names}"), set.clone()),
+                names: names.split(',').map(|name| name.trim().to_owned()).collect(),
+                complete: true,
+            });
+        }
+        plan
+    }
+}
+
+// Which classes are made.
+#[derive(clap::Args, Debug, Clone)]
+pub struct PlanOptions {
+    /// Test this operation (repeatable) [default: those that are not part of another]
+    #[arg(long = "op", value_name = "NAME")]
+    operations: Vec<String>,
+
+    /// Which tactics to apply [default: standard]
+    #[arg(long, value_name = "SET")]
+    tactics: Option<Strategy>,
+
+    /// A YAML plan; options override its settings
+    #[arg(long, value_name = "FILE")]
+    pub plan: Option<PathBuf>,
+
+    /// Standard partitions of your own, in Fastest's .spf format (repeatable)
+    #[arg(long, value_name = "FILE")]
+    partitions: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pins: PinOptions,
+
+    /// Assume that this schema holds before each operation that has its variables (repeatable)
+    #[arg(long, value_name = "SCHEMA")]
+    assume: Vec<String>,
+
+    /// Past this many non-empty DNF classes in an operation, cover each disjunct once [default: 100]
+    #[arg(long, value_name = "N")]
+    max_classes: Option<NonZeroUsize>,
+
+    /// Add inputs outside the precondition, breaking one conjunct at a time
+    #[arg(long)]
+    negative: bool,
+}
+
+impl PlanOptions {
+    /// The plan file, with the options laid over it.
+    pub fn plan(&self) -> Outcome<Plan> {
+        let file = self.plan.as_deref().map(|path| plan::read(&Source::read(path)?)).transpose()?;
+        let mut plan = self.pins.apply(file.unwrap_or_default());
+        plan.strategy = self.tactics.or(plan.strategy);
+        plan.max_classes = self.max_classes.map(NonZeroUsize::get).or(plan.max_classes);
+        plan.negative |= self.negative;
+        plan.assume.extend(self.assume.iter().map(|name| Placed::option("--assume", name.clone())));
+        for path in &self.partitions {
+            plan.partitions.push(Source::read(path)?);
+        }
+        if !self.operations.is_empty() {
+            let planned = std::mem::take(&mut plan.operations);
+            for name in self.operations.iter().collect::<indexmap::IndexSet<_>>() {
+                let entry = planned.iter().find(|entry| entry.name.value == *name).cloned();
+                plan.operations.push(
+                    entry.unwrap_or_else(|| {
+                        OperationPlan::named(Placed::option("--op", name.clone()))
+                    }),
+                );
+            }
+        }
+        Ok(plan)
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
 /// Parses a positive number of seconds.

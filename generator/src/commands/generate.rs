@@ -1,0 +1,227 @@
+//! `zedgen generate`: the test suite of a specification.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+use zparse::{Diagnostic, GlobalKind, Specification};
+
+use super::options::{PlanOptions, SolverOptions};
+use crate::digest::digest;
+use crate::failure::{Failure, Outcome};
+use crate::faults::without_place;
+use crate::formats::{self, Format};
+use crate::generation::{Job, Task};
+use crate::input::Source;
+use crate::solving::INTERNAL_ERROR;
+use crate::suite::shards::Part;
+use crate::suite::{self, Reason, Shard, Suite, Verdict};
+use crate::{loading, output, wording};
+
+/// Write the test suite of a specification
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zedgen generate bank.zed -o suite.yaml
+  zedgen generate bank.zed --op Withdraw --tactics thorough -o report.html
+  zedgen generate bank.zed --strict --check suite.yaml")]
+pub struct Arguments {
+    /// The specification: LaTeX, Unicode Z or ZML
+    spec: PathBuf,
+
+    /// Write to this file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// [default: from the file's extension, else yaml]
+    #[arg(long)]
+    format: Option<Format>,
+
+    #[command(flatten)]
+    plan: PlanOptions,
+
+    /// Chooses among equally good values [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+
+    /// Distinct cases for each class [default: 1]
+    #[arg(long, value_name = "N")]
+    per_class: Option<NonZeroUsize>,
+
+    /// Do only this share of the operations; `zedgen merge` joins the shards
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Part>,
+
+    /// Exit 1 if a class is undecided or an operation has no case
+    #[arg(long)]
+    strict: bool,
+
+    /// Write nothing; exit 1 if this stored suite is stale, and say what changed
+    #[arg(long, value_name = "FILE", conflicts_with = "output")]
+    check: Option<PathBuf>,
+
+    #[command(flatten)]
+    solver: SolverOptions,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let started = Instant::now();
+    let inputs: Vec<&Path> =
+        [&arguments.spec].into_iter().chain(&arguments.plan.plan).map(PathBuf::as_path).collect();
+    output::check_destination(arguments.output.as_deref(), &inputs)?;
+    let specification = loading::load(&arguments.spec)?;
+    let mut plan = arguments.plan.plan()?;
+    plan.seed = arguments.seed.or(plan.seed);
+    plan.per_class = arguments.per_class.map(NonZeroUsize::get).or(plan.per_class);
+    let stored = arguments.check.as_deref().map(Source::read).transpose()?;
+
+    let (suite, times) = arguments.solver.in_pool(|| {
+        let mut job = Job::new(&specification, plan, arguments.solver.timeout)?;
+        job.judge.progress = output::progress_bar();
+        generate(&job, &arguments)
+    })?;
+
+    let format = Format::choose(
+        arguments.format,
+        arguments.output.as_deref().or(arguments.check.as_deref()),
+    );
+    let delivered = match stored {
+        Some(stored) => check(&stored, &suite, format, &specification),
+        None => output::write(
+            arguments.output.as_deref(),
+            &format.render(&suite, Some(&specification))?,
+        ),
+    };
+    if matches!(delivered, Ok(()) | Err(Failure::Check(_))) {
+        report_undecided(&suite);
+        output::remark(suite::summary::table(&suite.operations, &times, started.elapsed()));
+    }
+    // A reader that stops early must not hide a failure of --strict.
+    let strictness = if arguments.strict { check_strictly(&suite) } else { Ok(()) };
+    if delivered == Err(Failure::ClosedPipe) { strictness } else { delivered.and(strictness) }
+}
+
+/// The suite, and the time that each operation took.
+fn generate(job: &Job, arguments: &Arguments) -> Outcome<(Suite, Vec<Duration>)> {
+    let tasks = job.tasks()?;
+    if tasks.is_empty() {
+        return Err(Failure::Input(format!(
+            "{} has no operations\n\
+             An operation is a schema with a primed variable (x'), an input (x?) or an output (x!).\n\
+             To find values for other schemas, use `zedgen solve`.",
+            arguments.spec.display()
+        )));
+    }
+    let mut shown = FxHashSet::default();
+    let mut report = |faults: &[Diagnostic]| -> Vec<String> {
+        let new = faults.iter().filter(|fault| shown.insert(fault.render(false)));
+        job.judge.progress.suspend(|| output::diagnostics(new));
+        faults.iter().map(without_place).collect()
+    };
+    let warnings = report(&job.specification_faults());
+
+    let (mut operations, mut times) = (Vec::new(), Vec::new());
+    for task in arguments.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks) {
+        let started = Instant::now();
+        let (tree, faults) = job.cases(task)?;
+        operations.push(tree.export(job.encoder(), report(&faults)));
+        job.judge.progress.suspend(|| tree.shortfalls.iter().for_each(output::warning));
+        times.push(started.elapsed());
+    }
+    let name = arguments.spec.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut suite = Suite::new(name, job.plan.seed.unwrap_or(0), warnings, operations);
+    suite.shard = arguments.shard.map(|part| shard(job, &tasks, part));
+    Ok((suite, times))
+}
+
+fn shard(job: &Job, tasks: &[Task], part: Part) -> Shard {
+    let specification = job.judge.specification;
+    let mut parts = vec![env!("CARGO_PKG_VERSION").to_owned(), job.plan.describe()];
+    for global in specification.globals() {
+        parts.push(match &global.kind {
+            GlobalKind::Constant(set)
+            | GlobalKind::Abbreviation(set)
+            | GlobalKind::Constructor { domain: set, .. } => {
+                format!("{}: {set}", global.id.name())
+            }
+            _ => global.id.name().to_string(),
+        });
+    }
+    let operations = tasks.iter().flat_map(|task| task.operation.conjuncts());
+    parts.extend(
+        specification.axioms().iter().cloned().chain(operations).map(|pred| pred.to_string()),
+    );
+    Shard {
+        index: part.index,
+        count: part.count,
+        job: format!("job-{:016x}", digest(parts.iter().map(String::as_bytes))),
+        operations: tasks.iter().map(|task| task.operation.name().to_owned()).collect(),
+    }
+}
+
+fn check(stored: &Source, fresh: &Suite, format: Format, specification: &Specification) -> Outcome {
+    /// A longer list says no more than that everything changed.
+    const MOST_LISTED: usize = 200;
+    let mut differences = if format.holds_data() {
+        suite::compare::differences(&formats::read_suite(stored)?, fresh)
+    } else {
+        let text = format.render(fresh, Some(specification))?;
+        let same =
+            stored.text.lines().zip(text.lines()).take_while(|(old, new)| old == new).count();
+        (stored.text != text)
+            .then(|| format!("it first differs at line {}", same + 1))
+            .into_iter()
+            .collect()
+    };
+    if differences.is_empty() {
+        output::remark(format_args!("{} is up to date", stored.name));
+        return Ok(());
+    }
+    if differences.len() > MOST_LISTED {
+        let rest = differences.split_off(MOST_LISTED);
+        differences.push(format!("and {} more", rest.len()));
+    }
+    Err(Failure::Check(format!(
+        "{0} is stale:\n  {1}\nTo renew it, run this command with `-o {0}` in place of `--check {0}`.",
+        stored.name,
+        differences.join("\n  ")
+    )))
+}
+
+/// One warning for each reason why classes are undecided.
+fn report_undecided(suite: &Suite) {
+    /// The suite has the rest. Internal errors are always shown.
+    const MOST_REASONS: usize = 10;
+    let mut by_reason: indexmap::IndexMap<&str, Vec<&str>> = indexmap::IndexMap::new();
+    for class in suite.operations.iter().flat_map(|operation| &operation.classes) {
+        if let (Verdict::Unknown, Some(Reason::Sentence(reason))) = (class.verdict, &class.reason) {
+            by_reason.entry(reason).or_default().push(&class.name);
+        }
+    }
+    for (position, (reason, classes)) in by_reason.into_iter().enumerate() {
+        if position < MOST_REASONS || reason.starts_with(INTERNAL_ERROR) {
+            output::warning(format_args!(
+                "cannot decide {}: {}",
+                wording::list(classes),
+                wording::brief(&reason, 400)
+            ));
+        }
+    }
+}
+
+fn check_strictly(suite: &Suite) -> Outcome {
+    let mut problems = Vec::new();
+    if suite.summary.unknown > 0 {
+        problems.push(format!("{} undecided", wording::count(suite.summary.unknown, "class")));
+    }
+    let untested = suite
+        .operations
+        .iter()
+        .filter(|operation| operation.cases.iter().all(|case| case.negative));
+    problems.extend(untested.map(|operation| format!("{} has no case", operation.name)));
+    if problems.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::Check(format!("--strict: {}", problems.join("; "))))
+    }
+}

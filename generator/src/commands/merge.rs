@@ -1,0 +1,49 @@
+//! `zedgen merge`: one suite from the shards of a job.
+
+use std::path::PathBuf;
+
+use crate::failure::{Failure, Outcome};
+use crate::formats::{self, Format};
+use crate::input::Source;
+use crate::suite::shards;
+use crate::{loading, output};
+
+/// Join the suites that `generate --shard` made
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zedgen merge shard-1.yaml shard-2.yaml shard-3.yaml -o suite.yaml
+  zedgen merge shard-*.json --spec bank.zed -o report.html")]
+pub struct Arguments {
+    /// Every shard of one job, in any order: YAML, JSON or XML
+    #[arg(required = true, value_name = "SUITE")]
+    suites: Vec<PathBuf>,
+
+    /// Write to this file instead of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// [default: from the extension of the output, else of the first shard]
+    #[arg(long)]
+    format: Option<Format>,
+
+    /// The specification, which LaTeX and HTML need
+    #[arg(long, value_name = "SPEC")]
+    spec: Option<PathBuf>,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let destination = arguments.output.as_deref();
+    output::check_destination(destination, arguments.spec.as_deref().as_slice())?;
+    let read = |path: &PathBuf| {
+        let source = Source::read(path)?;
+        Ok((source.name.clone(), formats::read_suite(&source)?))
+    };
+    let suite = shards::merge(arguments.suites.iter().map(read).collect::<Outcome<_>>()?)
+        .map_err(Failure::Input)?;
+    let specification = arguments.spec.as_deref().map(loading::load).transpose()?;
+    let format = Format::choose(
+        arguments.format,
+        destination.or(arguments.suites.first().map(PathBuf::as_path)),
+    );
+    output::write(destination, &format.render(&suite, specification.as_ref())?)
+}

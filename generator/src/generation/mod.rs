@@ -1,0 +1,144 @@
+//! The pipeline from a specification and a plan to a suite, one operation at a time.
+
+mod pins;
+mod selection;
+mod strategy;
+
+use std::time::Duration;
+
+use zparse::{Diagnostic, Specification};
+
+pub use selection::{Task, named_schemas};
+
+use self::pins::Pins;
+use crate::failure::Outcome;
+use crate::faults::Inspector;
+use crate::operations::Roles;
+use crate::plan::{Plan, Split};
+use crate::solving::Solver;
+use crate::suite::values::{ElementNames, Encoder};
+use crate::tactics::partitions::Partitions;
+use crate::tactics::request;
+use crate::tree::{Judge, ROOT, Tree};
+use crate::wording;
+
+/// How many non-empty DNF classes an operation may have, unless the plan says otherwise.
+pub const DEFAULT_MAX_CLASSES: usize = 100;
+
+/// A plan, checked against its specification.
+pub struct Job<'s> {
+    pub plan: Plan,
+    pub roles: Roles<'s>,
+    pub judge: Judge<'s>,
+    pub partitions: Partitions<'s>,
+    elements: ElementNames,
+}
+
+impl<'s> Job<'s> {
+    pub fn new(
+        specification: &'s Specification,
+        plan: Plan,
+        timeout: Duration,
+    ) -> Outcome<Job<'s>> {
+        let Pins { settings, elements } = Pins::checked(specification, &plan, timeout)?;
+        let solver = Solver::new(specification, settings);
+        Ok(Job {
+            roles: Roles::of(specification),
+            judge: Judge::new(specification, solver, plan.seed.unwrap_or(0)),
+            partitions: Partitions::new(specification, &plan.partitions)?,
+            elements,
+            plan,
+        })
+    }
+
+    pub fn encoder(&self) -> Encoder<'_> {
+        Encoder { specification: self.judge.specification, elements: &self.elements }
+    }
+
+    fn inspector(&self) -> Inspector<'_> {
+        Inspector { judge: &self.judge, elements: &self.elements }
+    }
+
+    /// The faults that belong to no one operation.
+    pub fn specification_faults(&self) -> Vec<Diagnostic> {
+        self.inspector().specification(&self.roles)
+    }
+
+    /// The tree with its DNF classes alone, and the operation's faults.
+    pub fn disjuncts(&self, task: &Task<'s>) -> (Tree<'s>, Vec<Diagnostic>) {
+        self.judge.progress.set_message(task.operation.name());
+        let mut tree = Tree::new(task.operation.clone());
+        let never =
+            tree.apply_dnf(&self.judge, self.plan.max_classes.unwrap_or(DEFAULT_MAX_CLASSES));
+        let faults = self.inspector().operation(&tree, &never);
+        (tree, faults)
+    }
+
+    /// The whole tree, whose leaves may be undecided yet, and the operation's faults.
+    pub fn classes(&self, task: &Task<'s>) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
+        let (mut tree, faults) = self.disjuncts(task);
+        strategy::apply(task.strategy, &mut tree, &self.judge, &self.partitions);
+        if self.plan.negative {
+            tree.apply_negative(&self.judge);
+        }
+        for split in &task.splits {
+            self.split(&mut tree, split)?;
+        }
+        Ok((tree, faults))
+    }
+
+    /// The whole tree with its cases, and the operation's faults.
+    pub fn cases(&self, task: &Task<'s>) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
+        let (mut tree, faults) = self.classes(task)?;
+        let wanted = self.plan.per_class.unwrap_or(1);
+        tree.find_cases(&self.judge, wanted);
+
+        let classes = tree.below(ROOT).into_iter().map(|id| &tree[id]);
+        let short = classes.filter(|class| (1..wanted).contains(&class.cases.len()));
+        let (exhausted, undecided): (Vec<_>, Vec<_>) = short.partition(|class| class.exhausted);
+        let notes = [(exhausted, "there are no more in"), (undecided, "no more were found in")]
+            .into_iter()
+            .filter(|(classes, _)| !classes.is_empty())
+            .map(|(classes, verdict)| {
+                let names =
+                    classes.iter().map(|class| format!("{} ({})", class.name, class.cases.len()));
+                format!(
+                    "{wanted} cases a class were asked for, but {verdict} {}",
+                    wording::list(names)
+                )
+            })
+            .collect::<Vec<_>>();
+        tree.shortfalls.extend(notes);
+        Ok((tree, faults))
+    }
+
+    fn split(&self, tree: &mut Tree, split: &Split) -> Outcome {
+        let Split { class, tactic } = split;
+        let partition = request::read(
+            &tactic.value,
+            self.judge.specification,
+            &self.partitions,
+            &tree.operation,
+        )
+        .map_err(|message| tactic.place.error(message))?;
+        tree.decide(&self.judge, false);
+        let top = match class {
+            None => ROOT,
+            Some(class) => {
+                let unknown = || {
+                    class.place.error(wording::unknown("class", &class.value, tree.class_names()))
+                };
+                tree.find(&class.value).ok_or_else(unknown)?
+            }
+        };
+        let mut leaves = tree.leaves(top);
+        leaves.retain(|leaf| tree[*leaf].negative == tree[top].negative);
+        if leaves.is_empty() {
+            tree.shortfalls.push(format!(
+                "{} is empty, so `{}` was not applied",
+                tree[top].name, tactic.value
+            ));
+        }
+        tree.split_all(&leaves, &partition, false).map_err(|message| tactic.place.error(message))
+    }
+}

@@ -1,0 +1,75 @@
+//! Applies the tactics that nobody asked for by name.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::plan::Strategy;
+use crate::tactics::partitions::Partitions;
+use crate::tactics::{Partition, automatic};
+use crate::tree::{ClassId, Judge, MOST_CLASSES, Tree};
+
+pub fn apply(strategy: Strategy, tree: &mut Tree, judge: &Judge, table: &Partitions) {
+    if strategy == Strategy::Dnf {
+        return;
+    }
+    // Dividing an undecided disjunct would only multiply it.
+    let disjuncts: Vec<ClassId> =
+        tree.disjuncts().into_iter().filter(|id| tree[*id].is_sat()).collect();
+    let found: Vec<_> = (disjuncts.par_iter())
+        .map(|id| {
+            automatic::partitions(judge.specification, table, &tree.operation, &tree.conjuncts(*id))
+        })
+        .collect();
+
+    let mut seen = FxHashSet::default();
+    let mut applied: Vec<(Vec<Partition>, Vec<Vec<ClassId>>)> = Vec::new();
+    for (disjunct, (mut partitions, misfits)) in disjuncts.into_iter().zip(found) {
+        for misfit in misfits {
+            note(tree, misfit);
+        }
+        // Where the disjuncts are only covered, so are the tactics: each is applied once.
+        if tree.is_sampled {
+            partitions.retain(|partition| seen.insert(partition.clone()));
+        }
+        let children =
+            partitions.iter().map(|partition| split(tree, disjunct, partition)).collect();
+        applied.push((partitions, children));
+    }
+    if strategy == Strategy::Thorough {
+        tree.decide(judge, false);
+        for (partitions, children) in applied {
+            add_pairs(tree, &partitions, children);
+        }
+    }
+}
+
+/// Under each non-empty class of each tactic, applies every later tactic.
+fn add_pairs(tree: &mut Tree, partitions: &[Partition], children: Vec<Vec<ClassId>>) {
+    for (position, classes) in children.into_iter().enumerate() {
+        for class in classes {
+            if tree[class].is_sat() {
+                partitions[position + 1..].iter().for_each(|later| drop(split(tree, class, later)));
+            }
+        }
+    }
+}
+
+fn split(tree: &mut Tree, class: ClassId, partition: &Partition) -> Vec<ClassId> {
+    if tree.has_room_for(partition.cells.len()) {
+        return tree.split(class, partition, false);
+    }
+    let name = tree.operation.name();
+    note(
+        tree,
+        format!(
+            "{name} has reached the limit of {MOST_CLASSES} classes, so some tactics were left out"
+        ),
+    );
+    Vec::new()
+}
+
+fn note(tree: &mut Tree, shortfall: String) {
+    if !tree.shortfalls.contains(&shortfall) {
+        tree.shortfalls.push(shortfall);
+    }
+}

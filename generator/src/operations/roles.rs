@@ -1,0 +1,143 @@
+//! Tells the state, the initialisations and the operations among a specification's schemas.
+//!
+//! Z has only conventions for this, so they are read from decorations, uses and names.
+
+use rustc_hash::FxHashSet;
+use zparse::{Name, OriginKind, ReferenceKind, Schema, Specification};
+
+use super::is_result;
+use crate::wording;
+
+pub struct Roles<'s> {
+    /// The schemas used with `\Delta`, `\Xi` or a prime, and those that they include.
+    pub states: Vec<&'s Schema>,
+    pub initialisations: Vec<&'s Schema>,
+    pub operations: Vec<&'s Schema>,
+    /// The operations that are not a part of another one.
+    pub top_level: Vec<&'s Schema>,
+    /// Schemas over state variables that are not states. In an operation they are preconditions.
+    pub conditions: FxHashSet<Name>,
+}
+
+impl<'s> Roles<'s> {
+    pub fn of(specification: &'s Specification) -> Roles<'s> {
+        let schemas = || specification.schemas().iter().filter(|schema| !schema.is_delta_or_xi());
+        let state_names = state_names(specification);
+        let states: Vec<_> =
+            schemas().filter(|schema| state_names.contains(&schema.name)).collect();
+        let state_variables: FxHashSet<Name> =
+            states.iter().flat_map(|state| names(state)).collect();
+        let conditions: FxHashSet<Name> = schemas()
+            .filter(|schema| !state_names.contains(&schema.name) && is_plain(schema))
+            .filter(|schema| names(schema).any(|name| state_variables.contains(&name)))
+            .map(|schema| schema.name)
+            .collect();
+
+        let parts = parts(specification);
+        let (initialisations, others): (Vec<_>, Vec<_>) = schemas()
+            .filter(|schema| !state_names.contains(&schema.name))
+            .partition(|schema| is_initialisation(schema, parts.contains(&schema.name)));
+        let operations: Vec<_> = others.into_iter().filter(|schema| !is_plain(schema)).collect();
+        let top_level = operations.iter().copied().filter(|schema| !parts.contains(&schema.name));
+        Roles { states, initialisations, top_level: top_level.collect(), operations, conditions }
+    }
+
+    /// The schema that the tester means by asking for the operation `name`, or why there is none.
+    ///
+    /// The tester may know better than our conventions, so an initialisation will do too.
+    pub fn operation(
+        &self,
+        specification: &'s Specification,
+        name: &str,
+    ) -> Result<&'s Schema, String> {
+        match specification.schema(name) {
+            Some(schema) if !is_plain(schema) => Ok(schema),
+            Some(_) => Err(format!(
+                "`{name}` is not an operation: it has no primed variable, input or output"
+            )),
+            None => {
+                let known = self
+                    .top_level
+                    .iter()
+                    .chain(&self.operations)
+                    .map(|schema| schema.name.as_str());
+                Err(wording::unknown("operation", name, known.collect::<indexmap::IndexSet<_>>()))
+            }
+        }
+    }
+}
+
+fn names(schema: &Schema) -> impl Iterator<Item = Name> + Clone {
+    schema.variables.iter().map(|variable| variable.name)
+}
+
+/// Whether a schema has no primed variable, input or output.
+fn is_plain(schema: &Schema) -> bool {
+    !names(schema).any(|name| is_result(name) || name.is_input())
+}
+
+fn state_names(specification: &Specification) -> FxHashSet<Name> {
+    let references = specification.schemas().iter().flat_map(|schema| &schema.references);
+    let mut pending: Vec<Name> = references
+        .filter(|reference| match &reference.kind {
+            ReferenceKind::Delta | ReferenceKind::Xi => true,
+            ReferenceKind::Decorated(strokes) => strokes == "'",
+            ReferenceKind::Plain | ReferenceKind::Expression => false,
+        })
+        .map(|reference| reference.schema)
+        .collect();
+    let mut states = FxHashSet::default();
+    while let Some(name) = pending.pop() {
+        if !states.contains(&name)
+            && let Some(schema) = specification.schema(name.as_str())
+            && is_plain(schema)
+            // `Init'` primes an initialisation that is written over the plain state.
+            && (!has_initial_name(schema) || schema.references.is_empty())
+        {
+            states.insert(name);
+            let included =
+                schema.references.iter().filter(|used| used.kind == ReferenceKind::Plain);
+            pending.extend(included.map(|used| used.schema));
+        }
+    }
+    states
+}
+
+/// The schemas that are built into an operation.
+fn parts(specification: &Specification) -> FxHashSet<Name> {
+    let has_results = |schema: &Schema| names(schema).any(is_result);
+    let mut parts = FxHashSet::default();
+    for user in specification.schemas().iter().filter(|schema| !is_plain(schema)) {
+        for reference in &user.references {
+            // `\pre Op` speaks about an operation, and does not take its place.
+            let used = || specification.schema(reference.schema.as_str());
+            if has_results(user) || !used().is_some_and(has_results) {
+                parts.insert(reference.schema);
+            }
+        }
+    }
+    parts
+}
+
+fn is_initialisation(schema: &Schema, is_part: bool) -> bool {
+    let is_before = |name: Name| !is_result(name) && !name.is_input();
+    if !has_initial_name(schema) {
+        return !is_part && !schema.variables.is_empty() && names(schema).all(Name::is_primed);
+    }
+    // `InitiateTransfer` and `InitDevice` may be ordinary operations: those read the state before.
+    let reads_state = schema.conjuncts.iter().any(|pred| {
+        pred.origin()
+            .is_none_or(|origin| matches!(origin.kind, OriginKind::Own | OriginKind::Frame))
+            && pred.free_variables().iter().copied().any(is_before)
+    });
+    let is_delta_with_inputs = names(schema).any(is_before) && names(schema).any(Name::is_input);
+    !schema.variables.is_empty()
+        && (is_plain(schema)
+            || names(schema).any(Name::is_primed) && !reads_state && !is_delta_with_inputs)
+}
+
+fn has_initial_name(schema: &Schema) -> bool {
+    let name = schema.name.as_str();
+    name.starts_with("init")
+        || ["Init", "INIT", "_init", "Inici"].iter().any(|word| name.contains(word))
+}

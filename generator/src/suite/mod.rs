@@ -1,0 +1,145 @@
+//! The test suite as plain data: what every format writes, and what is read back.
+//!
+//! Only [`values`] knows Z. Nothing here knows how a suite is made.
+
+pub mod compare;
+pub mod shards;
+pub mod summary;
+pub mod values;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+pub use shards::Shard;
+pub use summary::Summary;
+
+/// The kind of document, and the newest version of it that this program knows.
+pub const FORMAT: &str = "zedgen-suite/1";
+
+/// A Z value in the form that its declaration gives it.
+pub type Datum = serde_json::Value;
+
+/// Values by name, in order of declaration.
+pub type Valuation = IndexMap<String, Datum>;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Suite {
+    pub format: String,
+    /// The specification's file name, without its folder.
+    pub spec: String,
+    pub seed: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+    /// Faults of the specification that belong to no one operation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    pub operations: Vec<Operation>,
+    pub summary: Summary,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Operation {
+    pub name: String,
+    /// The declared set of each variable, in LaTeX. `x'` is left out where there is an `x`.
+    pub types: IndexMap<String, String>,
+    /// Faults of the operation, and ways in which its tests fall short of what was asked.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// The whole tree, parents first.
+    pub classes: Vec<Class>,
+    pub cases: Vec<Case>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Class {
+    pub name: String,
+    pub parent: Option<String>,
+    pub tactic: String,
+    /// Whether the class lies outside the precondition.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub negative: bool,
+    /// The conjuncts that it adds to its parent, in LaTeX.
+    pub predicate: Vec<String>,
+    /// For a disjunct of the operation, what it says of the results.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effect: Vec<String>,
+    pub verdict: Verdict,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<Reason>,
+    /// Whether the class is proved to hold no more cases, although more were asked for.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub exhausted: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Sat,
+    Unsat,
+    Unknown,
+}
+
+impl Verdict {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Verdict::Sat => "sat",
+            Verdict::Unsat => "unsat",
+            Verdict::Unknown => "unknown",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a list of conjuncts, or a sentence")]
+pub enum Reason {
+    /// Conjuncts that contradict each other, in LaTeX.
+    Conjuncts(Vec<String>),
+    /// Why there is no verdict, or why a class is empty whatever its conjuncts.
+    Sentence(String),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Case {
+    pub name: String,
+    pub class: String,
+    /// Whether the case lies outside the precondition, and so has no expected result.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub negative: bool,
+    /// The elements of each given set.
+    pub given: IndexMap<String, Vec<String>>,
+    pub constants: Valuation,
+    pub before: Valuation,
+    pub inputs: Valuation,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outputs: Option<Valuation>,
+    /// Keyed without the prime.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub after: Option<Valuation>,
+    /// The results not shown to be unique, by their Z names.
+    pub loose: Vec<String>,
+}
+
+impl Case {
+    /// The value of every variable, under its full name.
+    pub fn variables(&self) -> impl Iterator<Item = (String, &Datum)> {
+        let plain = self.before.iter().chain(&self.inputs).chain(self.outputs.iter().flatten());
+        let after = self.after.iter().flatten().map(|(name, datum)| (format!("{name}'"), datum));
+        plain.map(|(name, datum)| (name.clone(), datum)).chain(after)
+    }
+}
+
+impl Suite {
+    pub fn new(
+        spec: String,
+        seed: u64,
+        warnings: Vec<String>,
+        operations: Vec<Operation>,
+    ) -> Suite {
+        let summary = Summary::of(&operations);
+        Suite { format: FORMAT.into(), spec, seed, shard: None, warnings, operations, summary }
+    }
+}
+
+fn is_false(flag: &bool) -> bool {
+    !flag
+}

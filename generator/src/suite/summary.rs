@@ -1,0 +1,83 @@
+//! The counts of a suite, and the table that shows them.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Operation, Verdict};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    pub operations: usize,
+    pub classes: usize,
+    pub satisfiable: usize,
+    pub unsatisfiable: usize,
+    pub unknown: usize,
+    pub cases: usize,
+}
+
+impl Summary {
+    pub fn of<'a>(operations: impl IntoIterator<Item = &'a Operation>) -> Summary {
+        let mut summary = Summary::default();
+        for operation in operations {
+            summary.operations += 1;
+            summary.cases += operation.cases.len();
+            for class in &operation.classes {
+                summary.classes += 1;
+                *match class.verdict {
+                    Verdict::Sat => &mut summary.satisfiable,
+                    Verdict::Unsat => &mut summary.unsatisfiable,
+                    Verdict::Unknown => &mut summary.unknown,
+                } += 1;
+            }
+        }
+        summary
+    }
+
+    /// The share of classes with a verdict, rounded down so that `100.0%` means all of them.
+    pub fn percent_decided(&self) -> String {
+        let decided = self.satisfiable + self.unsatisfiable;
+        let thousandths = (decided * 1000).checked_div(self.classes).unwrap_or(1000);
+        format!("{}.{}%", thousandths / 10, thousandths % 10)
+    }
+}
+
+/// A row for each operation with the time that it took, and a total with the time of the run.
+pub fn table(operations: &[Operation], times: &[Duration], total: Duration) -> String {
+    const HEADINGS: [&str; 8] = [
+        "operation",
+        "classes",
+        "satisfiable",
+        "unsatisfiable",
+        "unknown",
+        "decided",
+        "cases",
+        "time",
+    ];
+    let row = |name: &str, summary: Summary, time: Duration| {
+        [
+            name.to_owned(),
+            summary.classes.to_string(),
+            summary.satisfiable.to_string(),
+            summary.unsatisfiable.to_string(),
+            summary.unknown.to_string(),
+            summary.percent_decided(),
+            summary.cases.to_string(),
+            format!("{:.2} s", time.as_secs_f64()),
+        ]
+    };
+    let mut rows = vec![HEADINGS.map(String::from)];
+    for (operation, time) in operations.iter().zip(times) {
+        rows.push(row(&operation.name, Summary::of([operation]), *time));
+    }
+    rows.push(row("total", Summary::of(operations), total));
+
+    let widths: [usize; 8] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; 8]| {
+        let figures = row.iter().zip(widths).skip(1).map(|(cell, width)| format!("{cell:>width$}"));
+        format!("{:<1$}  {2}", row[0], widths[0], figures.collect::<Vec<_>>().join("  "))
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,127 @@
+//! Finds the cases of a tree's leaves, and the results that each leaves open.
+
+use rayon::prelude::*;
+use zparse::{Evaluator, Expr, Name, Pred, PredKind, Relation, Truth, Value};
+
+use super::{Case, ClassId, Judge, ROOT, Status, Tree};
+use crate::operations::{is_guard, is_result};
+use crate::solving::{Decision, Question, Witness};
+use crate::tactics::disjuncts::conjuncts;
+
+impl Tree<'_> {
+    /// Gives up to `per_class` cases, with distinct stimuli, to each class that has a member and
+    /// no child that has one.
+    pub fn find_cases(&mut self, judge: &Judge, per_class: usize) {
+        self.decide(judge, true);
+        let mut leaves = self.below(ROOT);
+        leaves.retain(|&id| {
+            let takes_over = |child: &ClassId| {
+                self[*child].is_sat()
+                    && !self[*child].pruned
+                    && self[*child].negative == self[id].negative
+            };
+            self[id].is_sat()
+                && self.is_live(id)
+                && self[id].cases.is_empty()
+                && !self[id].children.iter().any(takes_over)
+        });
+        judge.progress.inc_length(leaves.len() as u64);
+        let found: Vec<_> = (leaves.par_iter())
+            .map(|&id| self.cases_of(judge, id, per_class))
+            .inspect(|_| judge.progress.inc(1))
+            .collect();
+        for (id, (cases, exhausted)) in leaves.into_iter().zip(found) {
+            (self[id].cases, self[id].exhausted) = (cases, exhausted);
+        }
+    }
+
+    /// Asks for a member of the class that makes a good case.
+    pub(super) fn case_question(&self, judge: &Judge, id: ClassId) -> Question {
+        let mut question = self.question(id);
+        question.revealing = true;
+        question.seed = judge.seed_for(&self[id].name);
+        // A disjunct that does not declare a variable leaves it any value of its type, but a test
+        // should still pass a natural number for `n? : \nat`.
+        question.preferences = (self.operation.schema.variables.iter())
+            .filter(|variable| !(self[id].negative && is_result(variable.name)))
+            .filter(|variable| {
+                variable.set != Expr::carrier(&variable.ty)
+                    && variable.set.free_variables().is_empty()
+            })
+            .map(|variable| Pred::relation(Relation::Member, variable.expr(), variable.set.clone()))
+            .filter(|declaration| !question.conjuncts.contains(declaration))
+            .collect();
+        question
+    }
+
+    /// The cases, and whether it is proved that there are no more.
+    fn cases_of(&self, judge: &Judge, id: ClassId, per_class: usize) -> (Vec<Case>, bool) {
+        let Some(Status::Sat { witness, revealing }) = &self[id].status else {
+            return (Vec::new(), false);
+        };
+        let mut question = self.case_question(judge, id);
+        let better = if *revealing { None } else { judge.example(&question) };
+        let mut witnesses = vec![better.unwrap_or_else(|| Witness::clone(witness))];
+        let mut exhausted = false;
+        while witnesses.len() < per_class {
+            question.excluded.extend(witnesses.last().map(stimulus));
+            question.seed = judge.seed_for(&self[id].case_name(witnesses.len()));
+            match judge.solver.decide(&question) {
+                Decision::Sat(another) => witnesses.push(another),
+                decision => {
+                    exhausted = matches!(decision, Decision::Unsat(_));
+                    break;
+                }
+            }
+        }
+        let case = |witness: Witness| {
+            let loose = if self[id].negative { Vec::new() } else { self.loose(judge, &witness) };
+            Case { witness, loose }
+        };
+        (witnesses.into_iter().map(case).collect(), exhausted)
+    }
+
+    fn loose(&self, judge: &Judge, witness: &Witness) -> Vec<Name> {
+        let environment = witness.environment();
+        let mut evaluator = Evaluator::new(judge.specification, &environment);
+        let whole = Pred::and(self.conjuncts(ROOT));
+        let remaining = specialise(&whole, &mut evaluator)
+            .map_or_else(|| self.conjuncts(ROOT), |rest| rest.conjuncts());
+        let question = Question::new(self.operation.schema.signature(), remaining);
+        judge.solver.loose(&question, witness, &self.operation.results())
+    }
+}
+
+/// The state before and the inputs.
+pub fn stimulus(witness: &Witness) -> Vec<(Name, Value)> {
+    witness.values.iter().filter(|(name, _)| !is_result(*name)).cloned().collect()
+}
+
+/// What `pred` says of the results, given the evaluator's stimulus; `None` if it cannot be true.
+///
+/// Usually one disjunct is left, and its equations show the results unique without any solving.
+fn specialise(pred: &Pred, evaluator: &mut Evaluator) -> Option<Pred> {
+    if is_guard(pred) {
+        return match evaluator.predicate(pred) {
+            Truth::True => Some(Pred::truth(true)),
+            Truth::False | Truth::Undefined => None,
+            Truth::Unknown(_) => Some(pred.clone()),
+        };
+    }
+    let ways = match pred.kind() {
+        PredKind::And(_) => {
+            let parts = conjuncts(pred)
+                .iter()
+                .map(|part| specialise(part, evaluator))
+                .collect::<Option<_>>();
+            return parts.map(Pred::and);
+        }
+        PredKind::Or(parts) => parts.clone(),
+        PredKind::Implies(premise, conclusion) if is_guard(premise) => {
+            vec![premise.negated(), conclusion.clone()]
+        }
+        _ => return Some(pred.clone()),
+    };
+    let ways: Vec<Pred> = ways.iter().filter_map(|way| specialise(way, evaluator)).collect();
+    (!ways.is_empty()).then(|| Pred::or(ways))
+}

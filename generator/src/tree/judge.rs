@@ -1,0 +1,149 @@
+//! Puts the tree's questions to the solver, and boils the proof of an empty class down to a reason.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use indicatif::ProgressBar;
+use rustc_hash::FxHashMap;
+use zparse::{Evaluator, Name, Pred, Schema, Specification, Truth, Type};
+
+use crate::digest::digest;
+use crate::solving::{Decision, Question, Solver, Witness};
+use crate::tactics::disjuncts::conjuncts;
+
+/// The most questions spent on making one reason smaller.
+const SHRINKING_CALLS: usize = 24;
+
+#[derive(Debug, Clone)]
+pub enum Status {
+    Sat {
+        witness: Arc<Witness>,
+        /// Whether the witness was chosen to make a good case.
+        revealing: bool,
+    },
+    /// A few conjuncts that contradict each other.
+    Unsat(Vec<Pred>),
+    Unknown(String),
+}
+
+impl Status {
+    pub fn plain(witness: Arc<Witness>) -> Status {
+        Status::Sat { witness, revealing: false }
+    }
+
+    pub fn witness(&self) -> Option<&Arc<Witness>> {
+        match self {
+            Status::Sat { witness, .. } => Some(witness),
+            _ => None,
+        }
+    }
+}
+
+/// For some conjuncts, those of them that are shown to contradict each other, if any are.
+type Contradictions = FxHashMap<Vec<Pred>, Option<Vec<Pred>>>;
+
+pub struct Judge<'s> {
+    pub specification: &'s Specification,
+    pub solver: Solver<'s>,
+    pub progress: ProgressBar,
+    seed: u64,
+    /// Siblings are often empty for the same reason. An entry depends on its key alone, so the
+    /// order in which threads fill this table cannot show.
+    contradictions: Mutex<Contradictions>,
+}
+
+impl<'s> Judge<'s> {
+    pub fn new(specification: &'s Specification, solver: Solver<'s>, seed: u64) -> Judge<'s> {
+        let (progress, contradictions) = (ProgressBar::hidden(), Mutex::default());
+        Judge { specification, solver, progress, seed, contradictions }
+    }
+
+    /// The seed for the class or schema with this name. Nothing else goes into it.
+    pub fn seed_for(&self, name: &str) -> u64 {
+        digest([&self.seed.to_le_bytes(), name.as_bytes()])
+    }
+
+    pub fn status(&self, question: &Question) -> Status {
+        match self.solver.decide(question) {
+            Decision::Sat(witness) => {
+                Status::Sat { witness: witness.into(), revealing: question.revealing }
+            }
+            Decision::Unsat(core) => {
+                Status::Unsat(self.shrink(&question.variables, pick(&question.conjuncts, core)))
+            }
+            Decision::Unknown(reason) => Status::Unknown(reason),
+        }
+    }
+
+    /// A witness, if one is found.
+    pub fn example(&self, question: &Question) -> Option<Witness> {
+        match self.solver.decide(question) {
+            Decision::Sat(witness) => Some(witness),
+            Decision::Unsat(_) | Decision::Unknown(_) => None,
+        }
+    }
+
+    /// Whether the evaluator finds every conjunct true of the witness.
+    pub fn holds(&self, witness: &Witness, conjuncts: &[Pred]) -> bool {
+        let environment = witness.environment();
+        let mut evaluator = Evaluator::new(self.specification, &environment);
+        conjuncts.iter().all(|conjunct| evaluator.predicate(conjunct) == Truth::True)
+    }
+
+    /// Drops conjuncts from a contradiction while it stays one: the earlier ones first, since the
+    /// later ones are what makes this class differ from its parent.
+    fn shrink(&self, variables: &[(Name, Type)], mut core: Vec<Pred>) -> Vec<Pred> {
+        let (mut calls, mut chunk) = (0, core.len());
+        while chunk > 1 {
+            chunk = if core.len() > 6 { chunk.min(core.len()).div_ceil(2) } else { 1 };
+            let mut start = 0;
+            while start < core.len() && core.len() > chunk && calls < SHRINKING_CALLS {
+                calls += 1;
+                let mut fewer = core.clone();
+                fewer.drain(start..(start + chunk).min(core.len()));
+                match self.contradiction(variables, fewer) {
+                    Some(smaller) => {
+                        start = core[..start].iter().filter(|kept| smaller.contains(kept)).count();
+                        core = smaller;
+                    }
+                    None => start += chunk,
+                }
+            }
+        }
+        core
+    }
+
+    fn contradiction(&self, variables: &[(Name, Type)], conjuncts: Vec<Pred>) -> Option<Vec<Pred>> {
+        // The stored conjuncts are equal to these, but may be written somewhere else.
+        let own =
+            |core: &[Pred]| conjuncts.iter().filter(|pred| core.contains(pred)).cloned().collect();
+        if let Some(known) = self.known().get(&conjuncts) {
+            return known.as_deref().map(own);
+        }
+        let is_used =
+            |name: &Name| conjuncts.iter().any(|pred| pred.free_variables().contains(name));
+        let mut variables: Vec<_> =
+            variables.iter().filter(|(name, _)| is_used(name)).cloned().collect();
+        variables.sort();
+        let core = match self.solver.decide(&Question::new(variables, conjuncts.clone())) {
+            Decision::Unsat(core) => Some(pick(&conjuncts, core)),
+            Decision::Sat(_) | Decision::Unknown(_) => None,
+        };
+        self.known().insert(conjuncts, core.clone());
+        core
+    }
+
+    fn known(&self) -> MutexGuard<'_, Contradictions> {
+        self.contradictions.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Whether a schema has a binding.
+pub fn schema_question(schema: &Schema) -> Question {
+    Question::new(schema.signature(), schema.conjuncts.iter().flat_map(conjuncts).collect())
+}
+
+fn pick(conjuncts: &[Pred], mut positions: Vec<usize>) -> Vec<Pred> {
+    positions.sort_unstable();
+    positions.dedup();
+    positions.into_iter().filter_map(|position| conjuncts.get(position).cloned()).collect()
+}
