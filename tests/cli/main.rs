@@ -1,0 +1,17 @@
+//! End-to-end tests of the `zedgen` command. They are one program, so that they link once.
+
+mod ci;
+mod corpus;
+mod errors;
+mod fastest;
+mod faults;
+mod formats;
+mod fuzz;
+mod generate;
+mod output;
+mod plans;
+mod random_schemas;
+mod sandbox;
+mod solve;
+mod tactics;
+mod tutorial;

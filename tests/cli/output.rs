@@ -1,0 +1,82 @@
+//! An interruption, a closed pipe or a full disk leaves no half-written file.
+#![cfg(target_os = "linux")]
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Command, Stdio};
+
+use crate::sandbox::{PROGRAM, Run, Sandbox};
+
+fn files(sandbox: &Sandbox) -> Vec<String> {
+    let entries = std::fs::read_dir(sandbox.folder()).unwrap();
+    let mut names: Vec<_> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let sandbox = Sandbox::with_copy("specs/lift.zed");
+    for arguments in [["generate", "spec.zed"], ["check", "spec.zed"], ["completions", "zsh"]] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = Command::new(PROGRAM)
+            .current_dir(sandbox.folder())
+            .args(arguments)
+            .stdout(writer)
+            .output();
+        assert!(!Run::from(output.unwrap()).exits(0).stderr.contains("error"));
+    }
+}
+
+#[test]
+fn a_full_device_is_an_error() {
+    let sandbox = Sandbox::with_copy("specs/lift.zed");
+    sandbox.shell("zedgen generate spec.zed --op Board > /dev/full").exits(2).says("No space left");
+}
+
+#[test]
+fn a_write_that_fails_half_way_leaves_the_old_file_and_no_other() {
+    let sandbox = Sandbox::with_copy("specs/lift.zed");
+    sandbox.write("suite.yaml", "old");
+    // A limit on the size of files fails the write just as a full disk does.
+    let script = "trap '' XFSZ; ulimit -f 1; zedgen generate spec.zed --op Board -o suite.yaml";
+    sandbox.shell(script).exits(2).says("cannot write suite.yaml");
+    assert_eq!(sandbox.read("suite.yaml"), "old");
+    assert_eq!(files(&sandbox), ["spec.zed", "suite.yaml"]);
+}
+
+#[test]
+fn an_interruption_leaves_the_old_file_or_the_whole_new_one() {
+    let sandbox = Sandbox::with_copy("specs/lift.zed");
+    let whole = sandbox.run("generate spec.zed --op Board").exits(0).stdout;
+    for delay in (0..60).step_by(6) {
+        sandbox.write("suite.yaml", "old");
+        let mut command = Command::new(PROGRAM);
+        command.current_dir(sandbox.folder()).args([
+            "generate",
+            "spec.zed",
+            "--op",
+            "Board",
+            "-o",
+            "suite.yaml",
+        ]);
+        let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(delay));
+        sandbox.shell(&format!("kill -INT {}", child.id()));
+        child.wait().unwrap();
+        assert!(["old", &whole].contains(&sandbox.read("suite.yaml").as_str()));
+        assert_eq!(files(&sandbox), ["spec.zed", "suite.yaml"]);
+    }
+}
+
+#[test]
+fn replacing_a_file_keeps_its_link_and_its_permissions() {
+    let sandbox = Sandbox::with_copy("specs/lift.zed");
+    sandbox.shell("echo old > real.yaml; chmod 640 real.yaml; ln -s real.yaml link.yaml").exits(0);
+    sandbox.run("generate spec.zed --op Board -o link.yaml").exits(0);
+    assert!(
+        sandbox.path("link.yaml").is_symlink() && sandbox.read("real.yaml").starts_with("format:")
+    );
+    assert_eq!(sandbox.path("real.yaml").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}

@@ -1,0 +1,79 @@
+"""The HTML report in a real browser: the chromium on the path."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def report(browser, zedgen, tmp_path):
+    """Opens the report of a specification. It may load nothing else, and raise no error."""
+    page = browser.new_page()
+    problems = []
+    file = tmp_path / "report.html"
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda request: request.url == file.as_uri() or problems.append(request.url))
+
+    def open_report(*arguments):
+        zedgen("generate", *arguments, "-o", file)
+        page.goto(file.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert problems == []
+
+
+def row(page, name):
+    return page.locator(".class").filter(has=page.get_by_text(name, exact=True))
+
+
+def test_the_tree_shows_verdicts_cases_and_reasons(report):
+    page = report("tests/fixtures/forms.zed", "--tactics", "dnf")
+    full, empty = row(page, "Put_DNF_1"), row(page, "Put_DNF_2")
+    colour = "badge => getComputedStyle(badge).backgroundColor"
+    assert full.locator(".badge").evaluate(colour) != empty.locator(".badge").evaluate(colour)
+
+    full.locator("summary").click()
+    expect(full.locator("tr.changed").first).to_contain_text("⟨no, yes, on⟩")
+    empty.locator("summary").click()
+    expect(empty).to_contain_text("Empty, because these cannot all hold")
+    expect(empty).to_contain_text("n? ∈ 0")
+    expect(page.locator("#warnings")).to_contain_text("can never apply")
+
+
+def test_the_filter_keeps_matches_and_their_ancestors(report, zedgen):
+    summary = json.loads(zedgen("generate", "specs/bank.zed", "--format", "json"))["summary"]
+    page = report("specs/bank.zed")
+    expect(page.locator("#matches")).to_have_text(f"{summary['classes']} classes")
+    page.uncheck("input[name=sat]")
+    expect(page.locator("#matches")).to_have_text(f"{summary['unsatisfiable']} classes")
+    page.check("input[name=sat]")
+    page.fill("#filter", "withdraw_dnf_2")
+    expect(page.locator(".class .name")).to_have_text(["Withdraw_VIS", "Withdraw_DNF_2"])
+
+
+def test_a_large_tree_is_drawn_a_page_at_a_time(report):
+    page = report("specs/bank.zed", "--op", "Withdraw", "--tactics", "thorough")
+    expect(page.locator(".class")).to_have_count(200)
+    page.get_by_role("button", name="Show more").click()
+    expect(page.locator(".class")).to_have_count(400)
+
+
+def test_text_from_a_specification_is_never_markup(report, tmp_path):
+    spec = tmp_path / "<img src=x onerror=alert(1)>.zed"
+    spec.write_text(r"\begin{zed} Op == [script, b? : \nat | b? <script \lor b? < 0] \end{zed}")
+    page = report(spec)
+    expect(page.locator("h1")).to_contain_text(spec.name)
+    expect(row(page, "Op_DNF_1")).to_contain_text("b? < script")
+    expect(page.locator("img")).to_have_count(0)
