@@ -21,11 +21,16 @@
 
 mod allowance;
 mod arithmetic;
+pub mod dataflow;
+mod domains;
 mod evaluation;
 pub mod goal;
+mod herbrand;
 mod inference;
 mod labeling;
+mod loops;
 mod program;
+mod propagation;
 mod rewriting;
 mod solver;
 pub mod syntax;
@@ -33,6 +38,7 @@ pub mod termsets;
 mod verdict;
 
 pub use program::Program;
+pub use propagation::Fixpoint;
 pub use rewriting::{Answer, Rule};
 pub use solver::{Listing, Solver, check, solve};
 pub use syntax::SyntaxError;

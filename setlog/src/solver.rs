@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::evaluation::{Evaluator, Stop};
 use crate::goal::Goal;
 use crate::rewriting::{Answer, Conclusion, Engine, Rule, Tracer};
-use crate::{Options, Outcome, Program, Stage, Verdict, Witness, labeling};
+use crate::{Options, Outcome, Program, Stage, Verdict, Witness, labeling, propagation};
 
 /// What rewriting may spend before the labeling core gets its turn.
 const QUICK_STEPS: u64 = 4_000;
@@ -79,6 +79,9 @@ impl<'a> Solver<'a> {
 
     /// Decides a goal.
     pub fn solve(&self, goal: &Goal) -> Outcome {
+        if let Some(outcome) = propagation::solve(self.program, goal, self.options) {
+            return outcome;
+        }
         let expanded = self.program.expand(goal);
         let mut outcome = self.solve_expanded(&expanded);
         if let Verdict::Sat(witness) = &mut outcome.verdict {
@@ -182,6 +185,16 @@ impl<'a> Solver<'a> {
         goal: &Goal,
         mut report: impl FnMut(&Answer) -> ControlFlow<()>,
     ) -> Listing {
+        if let Some(outcome) = propagation::solve(self.program, goal, self.options) {
+            return match outcome.verdict {
+                Verdict::Unsat(_) => Listing::Complete,
+                Verdict::Unknown(reason) => Listing::Incomplete(reason),
+                Verdict::Sat(witness) => match report(&Answer::of_witness(goal, witness)) {
+                    ControlFlow::Break(()) => Listing::Stopped,
+                    _ => Listing::Incomplete("propagation finds one solution".into()),
+                },
+            };
+        }
         let goal = &*self.program.expand(goal);
         let mut seen = FxHashSet::default();
         let mut list = |steps: u64, seen: &mut FxHashSet<String>| {

@@ -78,6 +78,8 @@ pub enum Stage {
     Inference,
     /// The labeling core.
     Labeling,
+    /// Propagation and search over set domains and integer ranges.
+    Propagation,
 }
 
 impl std::fmt::Display for Stage {
@@ -86,6 +88,7 @@ impl std::fmt::Display for Stage {
             Stage::Rewriting => "rewriting",
             Stage::Inference => "inference",
             Stage::Labeling => "labeling",
+            Stage::Propagation => "propagation",
         })
     }
 }

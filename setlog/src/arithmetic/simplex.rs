@@ -142,6 +142,57 @@ impl Simplex {
         Ok(())
     }
 
+    /// The greatest value of a sum of multiples of variables, or `None` if there is no greatest.
+    /// [`Simplex::check`] has succeeded.
+    pub(crate) fn maximum(
+        &mut self,
+        terms: impl IntoIterator<Item = (usize, RBig)>,
+        budget: &mut u64,
+    ) -> Result<Option<RBig>, Stop> {
+        let objective = self.define(terms);
+        let bounded = self.climb(objective, budget);
+        let value = self.variables.pop().map(|objective| objective.value);
+        Ok(if bounded? { value } else { None })
+    }
+
+    /// Raises an unbounded basic variable as far as it goes. False if nothing stops it.
+    fn climb(&mut self, objective: usize, budget: &mut u64) -> Result<bool, Stop> {
+        let side_of = |rising: bool| if rising { Side::Upper } else { Side::Lower };
+        loop {
+            let row = self.variables[objective].row.iter().flatten();
+            let mut moves = row.map(|(variable, factor)| (*variable, *factor > RBig::ZERO));
+            let Some((entering, rising)) = moves.find(|&(variable, rising)| {
+                self.limit(variable, side_of(rising))
+                    .is_none_or(|it| it.limit != *self.value(variable))
+            }) else {
+                return Ok(true);
+            };
+            let one = RBig::ONE;
+            let mut nearest: Option<(RBig, usize, RBig)> = None;
+            for (variable, Variable { value, row, .. }) in self.variables.iter().enumerate() {
+                let factor = match row {
+                    Some(row) => row.iter().find(|term| term.0 == entering).map(|term| &term.1),
+                    None => (variable == entering).then_some(&one),
+                };
+                if let Some(factor) = factor
+                    && let Some(bound) =
+                        self.limit(variable, side_of((*factor > RBig::ZERO) == rising))
+                {
+                    let change = (&bound.limit - value) / factor;
+                    if nearest.as_ref().is_none_or(|old| side_of(rising).beyond(&old.0, &change)) {
+                        nearest = Some((change, variable, factor.clone()));
+                    }
+                }
+            }
+            let Some((change, leaving, factor)) = nearest else { return Ok(false) };
+            self.shift(entering, &change);
+            let written =
+                if leaving == entering { 0 } else { self.pivot(leaving, entering, &factor) };
+            let cost = written + self.variables.len();
+            *budget = budget.checked_sub(cost as u64).ok_or(Stop::OutOfBudget)?;
+        }
+    }
+
     fn limit(&self, variable: usize, side: Side) -> Option<&Bound> {
         self.variables[variable].bounds[side as usize].as_ref()
     }

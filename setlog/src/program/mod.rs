@@ -6,7 +6,7 @@ mod narrowing;
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
-use crate::goal::{Formula, Goal, Name, Term, Var, Variable};
+use crate::goal::{Formula, Goal, Name, Part, Term, Var, Variable};
 use crate::syntax::{self, Fault, Operators, Raw, SyntaxError, conversion};
 
 /// A predicate's name and arity.
@@ -153,6 +153,32 @@ impl Program {
 
     fn defines(&self, name: &str, arity: usize) -> bool {
         !self.predicates.is_empty() && self.predicates.contains_key(&(name.into(), arity))
+    }
+
+    pub(crate) fn predicates(&self) -> impl Iterator<Item = (&Signature, &Vec<Clause>)> {
+        self.predicates.iter()
+    }
+
+    /// The names and arities that these formulas call, themselves or through clauses.
+    pub(crate) fn called_by<'a>(
+        &'a self,
+        formulas: impl IntoIterator<Item = &'a Formula>,
+    ) -> BTreeSet<(&'a Name, usize)> {
+        let mut pending: Vec<Part> = formulas.into_iter().map(Part::Formula).collect();
+        let mut called = BTreeSet::new();
+        while let Some(part) = pending.pop() {
+            part.for_each_child(&mut |child| pending.push(child));
+            let Part::Formula(Formula::Call(name, arguments, _)) = part else { continue };
+            // A call in a clause that is negated changes its sign, so both readings count.
+            let arity = arguments.len();
+            for name in [name].into_iter().chain(self.negation_of(name, arity)) {
+                if called.insert((name, arity)) {
+                    let clauses = self.predicate(name, arity).into_iter().flat_map(|it| it.1);
+                    pending.extend(clauses.map(|clause| Part::Formula(&clause.body)));
+                }
+            }
+        }
+        called
     }
 
     pub(crate) fn predicate(&self, name: &Name, arity: usize) -> Option<(&Name, &[Clause])> {

@@ -104,6 +104,11 @@ impl<'a> Printer<'a> {
         Printer { names: names.collect(), types: &goal.types }
     }
 
+    /// Prints each variable under the name at its index, valid or not.
+    pub(crate) fn with_names(names: Vec<String>) -> Printer<'a> {
+        Printer { names, types: &[] }
+    }
+
     /// The name under which a variable prints.
     pub fn variable(&self, var: Var) -> impl Display + '_ {
         shown(move |out| match self.names.get(var.0 as usize) {

@@ -26,6 +26,8 @@ impl Converter<'_> {
             Some(formula)
         } else if let Some(formula) = self.constraint(raw, name, arguments)? {
             Some(formula)
+        } else if let Some(formula) = self.extension(raw, name, arguments)? {
+            Some(formula)
         } else if let Some(positive) = name.strip_prefix('n') {
             self.negatable(raw, positive, arguments)?.map(Formula::negated)
         } else {

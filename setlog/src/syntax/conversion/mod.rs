@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod binders;
+mod extensions;
 mod formulas;
 mod terms;
 mod types;
@@ -39,7 +40,7 @@ pub(super) fn is_unreported(name: &str) -> bool {
 
 /// Converts a goal, and lists the calls that it makes.
 pub(crate) fn goal(raw: &Raw, is_defined: IsDefined) -> Converted<(Goal, Vec<CallSite>)> {
-    let mut converter = Converter::new(is_defined);
+    let mut converter = Converter::new(is_defined, vec![raw]);
     let conjuncts = match raw.functor() {
         Some(("&", parts)) if !parts.is_empty() => parts,
         _ => std::slice::from_ref(raw),
@@ -62,7 +63,7 @@ pub(crate) fn goal(raw: &Raw, is_defined: IsDefined) -> Converted<(Goal, Vec<Cal
 
 /// Converts the arguments of a clause's head, and its body.
 pub(crate) fn clause(head: &[Raw], body: Option<&Raw>, is_defined: IsDefined) -> Converted<Clause> {
-    let mut converter = Converter::new(is_defined);
+    let mut converter = Converter::new(is_defined, head.iter().chain(body).collect());
     let head = converter.terms(head)?;
     let body = body.map_or(Ok(Formula::Bool(true)), |body| converter.formula(body))?;
     let calls = converter.calls.into_iter().map(|(name, arity, _)| (name, arity)).collect();
@@ -77,6 +78,8 @@ pub(crate) fn clause(head: &[Raw], body: Option<&Raw>, is_defined: IsDefined) ->
 
 struct Converter<'a> {
     is_defined: IsDefined<'a>,
+    /// The parts of the goal or clause that is being converted.
+    whole: Vec<&'a Raw>,
     goal: Goal,
     free: FxHashMap<Name, Var>,
     free_in_order: Vec<Var>,
@@ -91,9 +94,10 @@ struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
-    fn new(is_defined: IsDefined<'a>) -> Converter<'a> {
+    fn new(is_defined: IsDefined<'a>, whole: Vec<&'a Raw>) -> Converter<'a> {
         Converter {
             is_defined,
+            whole,
             goal: Goal::default(),
             free: FxHashMap::default(),
             free_in_order: Vec::new(),

@@ -35,7 +35,7 @@ impl Converter<'_> {
                     let sides = arguments.iter().map(|side| self.set(side));
                     Term::Apply(Operator::Product, sides.collect::<Converted<_>>()?)
                 }
-                ("int", [low, high]) => {
+                ("int" | "..", [low, high]) => {
                     Term::Apply(Operator::Interval, vec![self.integer(low)?, self.integer(high)?])
                 }
                 ("ris", [range, rest @ ..]) if !rest.is_empty() => {
@@ -51,7 +51,7 @@ impl Converter<'_> {
     }
 
     /// A term in a place where anything but a set is malformed.
-    fn set(&mut self, raw: &Raw) -> Converted<Term> {
+    pub(super) fn set(&mut self, raw: &Raw) -> Converted<Term> {
         match self.term(raw)? {
             Term::Int(_)
             | Term::Atom(_)

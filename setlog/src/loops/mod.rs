@@ -1,0 +1,16 @@
+//! The constraint `w`, which is a while loop over integers, after "An Abstract Interpretation Based
+//! Combinator for Modelling While Loops in Constraint Programming".
+//!
+//! A loop either ends now or runs once more. [`filtering`] tries both, and [`approximation`]
+//! encloses all later iterations in a polyhedron. [`recursion`] makes loops of recursive functions.
+
+mod approximation;
+mod definition;
+mod filtering;
+mod polyhedron;
+mod projection;
+mod relaxation;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use definition::{Loop, compile, constraint, is_about_integers};

@@ -1,0 +1,24 @@
+//! Constraint propagation: the engine that [set domains](crate::domains) and
+//! [loops](crate::loops) run in. It unfolds a program, keeps what it understands in a store of
+//! integer ranges and set bounds, searches, and hands the rest to the general solver.
+
+mod compilation;
+mod execution;
+mod export;
+mod extensions;
+mod fixpoint;
+mod integers;
+mod interval;
+mod search;
+mod solving;
+mod statement;
+mod store;
+
+pub(crate) use compilation::{Compiler, Unknowns, compile};
+pub(crate) use execution::Cell;
+pub(crate) use extensions::Extension;
+pub use fixpoint::Fixpoint;
+pub(crate) use interval::Interval;
+pub(crate) use solving::solve;
+pub(crate) use statement::{Statement, difference, number, substituted, unknowns};
+pub(crate) use store::{Event, Halt, Narrowed, Propagator, Store};
