@@ -35,7 +35,7 @@ fn free_types_and_listed_values() {
     let subsets = classes(r"SSE s? \subseteq \{1, 4\}");
     assert_eq!(
         subsets,
-        [r"s? = \emptyset: sat", r"s? = \{1\}: sat", r"s? = \{4\}: unsat", r"s? = \{1, 4\}: unsat"]
+        [r"s? = \{\}: sat", r"s? = \{1\}: sat", r"s? = \{4\}: unsat", r"s? = \{1, 4\}: unsat"]
     );
     assert_eq!(classes(r"PSSE s? \subset \{1, 4\}"), subsets[..3]);
 }
@@ -47,7 +47,7 @@ fn ranges_boundaries_and_sizes() {
         ["n? < 0: unsat", "n? = 0: sat", "n? > 0; n? < 10: sat", "n? = 10: sat", "n? > 10: unsat"]
     );
     assert_eq!(classes("BV n? < 10"), ["n? = 9: sat", "n? = 8: sat", "n? < 8: sat"]);
-    assert_eq!(classes("SC s?"), [r"s? = \emptyset: sat", r"\# s? = 1: sat", r"\# s? \geq 2: sat"]);
+    assert_eq!(classes("SC s?"), [r"s? = \{\}: sat", r"\# s? = 1: sat", r"\# s? \geq 2: sat"]);
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub fn data(suite: &Suite, specification: &Specification) -> Outcome<Value> {
         let (signature, predicates) = (schema.signature(), FxHashMap::default());
         operations.push(
             Writer { specification, schema, signature, predicates, texts: &mut texts }
-                .operation(operation)?,
+                .operation(operation),
         );
     }
     Ok(json!({ "operations": operations, "texts": texts }))
@@ -34,7 +34,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn operation(&mut self, operation: &'a Operation) -> Outcome<Value> {
+    fn operation(&mut self, operation: &'a Operation) -> Value {
         let mut depths: FxHashMap<&str, usize> = FxHashMap::default();
         let (mut classes, mut cases) = (Vec::new(), operation.cases.iter().peekable());
         for class in &operation.classes {
@@ -45,7 +45,7 @@ impl<'a> Writer<'a> {
                 .map_or(0, |above| above + 1);
             depths.insert(&class.name, depth);
             let own_cases = std::iter::from_fn(|| cases.next_if(|case| case.class == class.name));
-            let own_cases = own_cases.map(|case| self.case(case)).collect::<Outcome<Vec<_>>>()?;
+            let own_cases = own_cases.map(|case| self.case(case)).collect::<Vec<_>>();
             classes.push(json!({
                 "name": class.name,
                 "depth": depth,
@@ -60,7 +60,7 @@ impl<'a> Writer<'a> {
                 "cases": own_cases,
             }));
         }
-        Ok(json!({ "name": operation.name, "classes": classes }))
+        json!({ "name": operation.name, "classes": classes })
     }
 
     fn predicates(&mut self, predicates: &'a [String]) -> Vec<usize> {
@@ -76,8 +76,8 @@ impl<'a> Writer<'a> {
     }
 
     /// Each section of a case is a list of pairs of a name and a value.
-    fn case(&mut self, case: &Case) -> Outcome<Value> {
-        let values = CaseInZ::new(self.specification, self.schema, case)?;
+    fn case(&mut self, case: &Case) -> Value {
+        let values = CaseInZ::new(self.specification, self.schema, case);
         let mut entry = |name: &str, term: Option<Expr>, datum: &Datum| {
             let shown = term.map_or_else(|| datum.to_string(), |term| term.to_string());
             [name.to_owned(), shown].map(|text| self.texts.insert_full(text).0)
@@ -98,7 +98,7 @@ impl<'a> Writer<'a> {
                 .map(|(name, datum)| entry(name, values.variable(&format!("{name}{prime}")), datum))
                 .collect()
         };
-        Ok(json!({
+        json!({
             "name": case.name,
             "fixed": ([given, constants].concat()),
             "inputs": section(Some(&case.inputs), ""),
@@ -106,6 +106,6 @@ impl<'a> Writer<'a> {
             "before": section(Some(&case.before), ""),
             "after": section(case.after.as_ref(), "'"),
             "loose": case.loose,
-        }))
+        })
     }
 }

@@ -31,7 +31,7 @@ pub fn write(suite: &Suite, specification: &Specification) -> Outcome<String> {
         for class in &operation.classes {
             body += &class_schema(schema, operation, class);
             while let Some(case) = cases.next_if(|case| case.class == class.name) {
-                body += &case_schema(specification, schema, case)?;
+                body += &case_schema(specification, schema, case);
             }
         }
     }
@@ -175,8 +175,8 @@ fn state_declarations(operation: &Schema) -> Vec<Pred> {
 }
 
 /// The elements of given sets are declared in each case, since each case has its own.
-fn case_schema(specification: &Specification, operation: &Schema, case: &Case) -> Outcome<String> {
-    let values = CaseInZ::new(specification, operation, case)?;
+fn case_schema(specification: &Specification, operation: &Schema, case: &Case) -> String {
+    let values = CaseInZ::new(specification, operation, case);
     let (mut declarations, mut conjuncts) = (vec![Name::new(&case.class).latex()], Vec::new());
     let equation =
         |name: &str, value: Expr| format!("{} = {}", Name::new(name).latex(), value.latex());
@@ -203,5 +203,8 @@ fn case_schema(specification: &Specification, operation: &Schema, case: &Case) -
     if !case.loose.is_empty() {
         text += &comment(&format!("other values may do for {}", case.loose.join(", ")));
     }
-    Ok(text)
+    text.extend(
+        values.problems.iter().map(|problem| comment(&format!("a value is left out; {problem}"))),
+    );
+    text
 }

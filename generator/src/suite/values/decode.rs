@@ -26,35 +26,46 @@ impl<'a> Decoder<'a> {
         Decoder { specification, elements: BTreeMap::new() }
     }
 
-    /// The given sets, constants and variables of a case of `operation`.
-    pub fn case(&mut self, operation: &Schema, case: &Case) -> Decoded<Environment> {
+    /// The given sets, constants and variables of a case of `operation`, and what is wrong with
+    /// each of those that cannot be read.
+    pub fn case(&mut self, operation: &Schema, case: &Case) -> (Environment, Vec<String>) {
+        const UNDECLARED: &str = "the specification does not declare it";
         let specification = self.specification;
-        let global = |name: &str| {
-            specification
-                .global_named(name)
-                .ok_or_else(|| format!("the specification has no `{name}`"))
+        let (mut environment, mut problems) = (Environment::new(), Vec::new());
+        let mut note = |name: &str, outcome: Decoded<()>| {
+            problems.extend(outcome.err().map(|why| format!("in `{name}`: {why}")));
         };
-        let mut environment = Environment::new();
+        let global = |name: &str| specification.global_named(name).ok_or(UNDECLARED.to_owned());
         for (name, elements) in &case.given {
-            let set = global(name)?.id;
-            environment
-                .set_global(set, Value::set(elements.iter().map(|name| self.element(set, name))));
+            note(
+                name,
+                global(name).map(|set| {
+                    let elements = elements.iter().map(|name| self.element(set.id, name));
+                    environment.set_global(set.id, Value::set(elements));
+                }),
+            );
         }
         for (name, datum) in &case.constants {
-            let constant = global(name)?;
-            let value =
-                self.decode(datum, &constant.ty, &Form::of_global(specification, constant.id));
-            environment
-                .set_global(constant.id, value.map_err(|why| format!("in `{name}`: {why}"))?);
+            note(
+                name,
+                global(name).and_then(|constant| {
+                    let form = Form::of_global(specification, constant.id);
+                    environment.set_global(constant.id, self.decode(datum, &constant.ty, &form)?);
+                    Ok(())
+                }),
+            );
         }
         for (name, datum) in case.variables() {
-            let variable = (operation.variable(Name::new(&name)))
-                .ok_or_else(|| format!("{} has no variable `{name}`", operation.name))?;
-            let value =
-                self.value(datum, &variable.set).map_err(|why| format!("in `{name}`: {why}"))?;
-            environment.set_variable(variable.name, value);
+            let variable = operation.variable(Name::new(&name)).ok_or(UNDECLARED.to_owned());
+            note(
+                &name,
+                variable.and_then(|variable| {
+                    environment.set_variable(variable.name, self.value(datum, &variable.set)?);
+                    Ok(())
+                }),
+            );
         }
-        Ok(environment)
+        (environment, problems)
     }
 
     /// A value written in the form of the members of `declared`. It need not be one of them.

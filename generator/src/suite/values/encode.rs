@@ -88,7 +88,7 @@ impl Encoder<'_> {
             });
         }
         let Some(intervals) = set.as_ranges() else {
-            return json!({ "set": format!("{value:?}") });
+            return json!({ "set": value.to_string() });
         };
         let size: IBig = intervals.iter().map(|(low, high)| high - low + 1).sum();
         if size > IBig::from(MOST_LISTED_INTEGERS) {

@@ -7,7 +7,7 @@ use zparse::{
 
 use super::form::Form;
 use super::{Decoder, Encoder};
-use crate::failure::{Failure, Outcome};
+
 use crate::suite::Case;
 
 /// A case, read back. An element of a given set appears as a variable with the element's name.
@@ -16,19 +16,15 @@ pub struct CaseInZ<'a> {
     operation: &'a Schema,
     decoder: Decoder<'a>,
     environment: Environment,
+    /// Why values are missing, if any are.
+    pub problems: Vec<String>,
 }
 
 impl<'a> CaseInZ<'a> {
-    pub fn new(
-        specification: &'a Specification,
-        operation: &'a Schema,
-        case: &Case,
-    ) -> Outcome<Self> {
+    pub fn new(specification: &'a Specification, operation: &'a Schema, case: &Case) -> Self {
         let mut decoder = Decoder::new(specification);
-        let environment = decoder.case(operation, case).map_err(|why| {
-            Failure::Input(format!("{} does not fit the specification: {why}", case.name))
-        })?;
-        Ok(CaseInZ { specification, operation, decoder, environment })
+        let (environment, problems) = decoder.case(operation, case);
+        CaseInZ { specification, operation, decoder, environment, problems }
     }
 
     /// The value of a variable, if the case has one and Z has a way to write it.
@@ -115,7 +111,7 @@ impl Notation<'_> {
             return Some(apply(Builtin::Override, everywhere, table));
         }
         let Some(ranges) = set.as_ranges() else {
-            return self.specification.parse_expression(&format!("{value:?}"), &[], Some(ty)).ok();
+            return self.specification.parse_expression(&value.to_string(), &[], Some(ty)).ok();
         };
         (ranges.into_iter())
             .map(|(low, high)| apply(Builtin::Range, Expr::number(low), Expr::number(high)))
