@@ -11,6 +11,7 @@ use super::{Inspector, brief};
 use crate::operations::{is_guard, unfold};
 use crate::solving::{Question, Witness};
 use crate::tactics::disjuncts::{conjuncts, negation};
+use crate::tactics::exists;
 use crate::tree::Tree;
 
 /// An application that may be undefined.
@@ -253,8 +254,7 @@ fn provided(context: &Pred, mut hazards: Vec<Hazard>) -> Vec<Hazard> {
 fn somewhere(scope: &Scope, mut hazards: Vec<Hazard>) -> Vec<Hazard> {
     for hazard in &mut hazards {
         let scope = Scope { guard: Pred::truth(true), ..scope.clone() };
-        let kind = PredKind::Quantified(Quantifier::Exists, scope, hazard.condition.clone());
-        hazard.condition = Pred::new(kind, Span::NONE);
+        hazard.condition = exists(scope, hazard.condition.clone());
     }
     hazards
 }

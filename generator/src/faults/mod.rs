@@ -7,6 +7,7 @@ mod domains;
 mod preservation;
 mod unconstrained;
 
+use indexmap::IndexSet;
 use zparse::{Diagnostic, Evaluator, Name, Pred, PredKind, Schema, Severity, Span};
 
 use crate::operations::{Roles, is_guard};
@@ -18,6 +19,9 @@ use crate::wording::{list, quoted_list};
 
 /// How many disjuncts may turn out to take care of a suspect stimulus before the search stops.
 const RESCUES: usize = 6;
+
+/// For how many disjuncts of an impossible operation the reason is given.
+const MOST_REASONS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Inspector<'a> {
@@ -44,7 +48,14 @@ impl Inspector<'_> {
         if let Some(Status::Unsat(reason)) = &tree[ROOT].status {
             let fault =
                 self.warning(schema.name_span, format!("`{}` can never apply", schema.name));
-            return vec![fault.with_note(contradiction(reason))];
+            let reasons =
+                tree.disjuncts().into_iter().filter_map(|id| tree[id].status.as_ref()?.reason());
+            let mut notes: IndexSet<String> =
+                reasons.take(MOST_REASONS).map(contradiction).collect();
+            if notes.is_empty() {
+                notes.insert(contradiction(reason));
+            }
+            return vec![notes.into_iter().fold(fault, Diagnostic::with_note)];
         }
         let mut faults: Vec<_> =
             never.iter().filter_map(|pick| self.never_applies(tree, pick)).collect();
@@ -107,7 +118,7 @@ impl Inspector<'_> {
             let example = self.judge.example(&question)?;
             let mut outcome = tree.question(ROOT);
             (outcome.fixed, outcome.constants_of) = (stimulus(&example), Some(example.clone()));
-            let result = match self.judge.solver.decide(&outcome) {
+            let result = match self.judge.decide(&outcome) {
                 Decision::Sat(result) => result,
                 Decision::Unknown(_) => return None,
                 Decision::Unsat(_) => {

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use zparse::{Binder, Diagnostic, Expr, Name, Pred, PredKind, Quantifier, Scope, Span, Type};
+use zparse::{Binder, Diagnostic, Expr, Name, Pred, PredKind, Relation, Scope, Type};
 
 use super::{Inspector, brief};
-use crate::operations::{is_guard, is_result};
+use crate::operations::{is_guard, is_only_typing, is_result};
 use crate::tactics::disjuncts::negation;
+use crate::tactics::exists;
 use crate::tree::{ClassId, Tree};
 
 impl Inspector<'_> {
@@ -20,29 +21,28 @@ impl Inspector<'_> {
     fn broken_invariant(self, tree: &Tree, disjunct: ClassId) -> Option<Diagnostic> {
         let (operation, conjuncts) = (&tree.operation, tree.conjuncts(disjunct));
         let definitions = operation.definitions(&conjuncts);
-        let (mut suspect, effects): (Vec<Pred>, Vec<Pred>) =
-            conjuncts.into_iter().partition(is_guard);
+        let (suspect, effects): (Vec<Pred>, Vec<Pred>) = conjuncts.into_iter().partition(is_guard);
 
-        // Each invariant of the state after, with what it demands of the stimulus.
-        let demands: Vec<(&Pred, Pred)> = (effects.iter())
-            .filter(|pred| operation.is_background(pred))
-            .filter_map(|invariant| {
-                let demand = invariant.substitute(&definitions);
-                if is_guard(&demand) {
-                    return Some((invariant, demand));
-                }
-                let effects: Vec<Pred> =
-                    effects.iter().map(|pred| pred.substitute(&definitions)).collect();
-                Some((invariant, satisfiable_by_numbers(tree, &demand, &effects)?))
+        // Each invariant of the state after, with what it takes of the stimulus to break it.
+        let substituted: Vec<Pred> =
+            effects.iter().map(|pred| pred.substitute(&definitions)).collect();
+        let breaches: Vec<(&Pred, Vec<Pred>)> = (effects.iter().zip(&substituted))
+            .filter(|(invariant, demand)| {
+                operation.is_background(invariant)
+                    && !is_trivial(demand)
+                    && !suspect.contains(demand)
             })
-            .filter(|(_, demand)| !suspect.contains(demand) && !is_reflexive(demand))
+            .filter_map(|(invariant, demand)| {
+                if is_guard(demand) {
+                    return Some((invariant, vec![negation(demand)]));
+                }
+                Some((invariant, broken_by_all_numbers(tree, demand, &substituted)?))
+            })
             .collect();
         // One at a time they are easier to solve than together, and the culprit is known.
-        let (invariant, example) = demands.iter().find_map(|(invariant, demand)| {
-            suspect.push(negation(demand));
-            let example = self.stuck_stimulus(tree, suspect.clone(), |_| true);
-            suspect.pop();
-            Some((invariant, example?))
+        let (invariant, example) = breaches.iter().find_map(|(invariant, breach)| {
+            let example = self.stuck_stimulus(tree, [&suspect[..], breach].concat(), |_| true)?;
+            Some((invariant, example))
         })?;
 
         let changes = |pred: &&Pred| {
@@ -54,8 +54,13 @@ impl Inspector<'_> {
         };
         let span = effects.iter().find(changes).map_or(operation.schema.name_span, Pred::span);
         let message = format!(
-            "the guard of `{}` holds where no state after satisfies `{}`",
+            "the guard of `{}` holds where no {} satisfies `{}`",
             operation.name(),
+            if invariant.free_variables().iter().any(|name| name.is_primed()) {
+                "state after"
+            } else {
+                "output"
+            },
             brief(invariant)
         );
         let used = tree[disjunct]
@@ -74,9 +79,9 @@ impl Inspector<'_> {
     }
 }
 
-/// Says that some values of the results in `demand` satisfy it and the operation's own `effects`
-/// on them. Only for numbers that the operation bounds without fixing them, as in `x' > x`.
-fn satisfiable_by_numbers(tree: &Tree, demand: &Pred, effects: &[Pred]) -> Option<Pred> {
+/// Says that some values of the results in `demand` satisfy the operation's own `effects`, but
+/// none that satisfy `demand`. Only for numbers that are bounded and not fixed, as in `x' > x`.
+fn broken_by_all_numbers(tree: &Tree, demand: &Pred, effects: &[Pred]) -> Option<Vec<Pred>> {
     let open: Vec<Name> =
         demand.free_variables().iter().copied().filter(|name| is_result(*name)).collect();
     let is_number =
@@ -89,14 +94,16 @@ fn satisfiable_by_numbers(tree: &Tree, demand: &Pred, effects: &[Pred]) -> Optio
     if body.is_empty() || !open.iter().all(is_number) {
         return None;
     }
-    body.push(demand.clone());
     let binders =
         open.iter().map(|name| Binder { name: *name, set: Expr::carrier(&Type::Integer) });
     let scope = Scope { binders: binders.collect(), guard: Pred::truth(true) };
-    Some(Pred::new(PredKind::Quantified(Quantifier::Exists, scope, Pred::and(body)), Span::NONE))
+    let possible = exists(scope.clone(), Pred::and(body.clone()));
+    body.push(demand.clone());
+    Some(vec![possible, negation(&exists(scope, Pred::and(body)))])
 }
 
-/// What is left of an invariant that was used as a definition.
-fn is_reflexive(pred: &Pred) -> bool {
-    matches!(pred.kind(), PredKind::Relation(zparse::Relation::Equal, left, right) if left == right)
+/// Whether it only gives a type, or is what is left of an invariant that served as a definition.
+fn is_trivial(pred: &Pred) -> bool {
+    is_only_typing(pred)
+        || matches!(pred.kind(), PredKind::Relation(Relation::Equal, left, right) if left == right)
 }

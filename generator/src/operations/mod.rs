@@ -134,6 +134,12 @@ pub fn is_frame(pred: &Pred) -> bool {
         if a.unprimed() == Some(*b) || b.unprimed() == Some(*a))
 }
 
+/// Whether a conjunct says only that a value is in its type.
+pub fn is_only_typing(pred: &Pred) -> bool {
+    matches!(pred.kind(), PredKind::Relation(Relation::Member, element, set)
+        if *set == Expr::carrier(element.ty()))
+}
+
 /// The expression that `set` abbreviates, or `set` itself.
 pub fn unfold<'a>(specification: &'a Specification, mut set: &'a Expr) -> &'a Expr {
     while let ExprKind::Global(id) = set.kind()

@@ -12,6 +12,8 @@ pub mod request;
 
 use zparse::{Diagnostic, Pred};
 
+pub use existentials::exists;
+
 /// One application of a tactic: the children that it gives a class.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Partition {

@@ -66,7 +66,7 @@ impl Tree<'_> {
         while witnesses.len() < per_class {
             question.excluded.extend(witnesses.last().map(stimulus));
             question.seed = judge.seed_for(&self[id].case_name(witnesses.len()));
-            match judge.solver.decide(&question) {
+            match judge.decide(&question) {
                 Decision::Sat(another) => witnesses.push(another),
                 decision => {
                     exhausted = matches!(decision, Decision::Unsat(_));

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Name, OriginKind, Pred, PredKind, Type};
 
 use super::{Judge, ROOT, Status, Tree};
-use crate::operations::is_guard;
+use crate::operations::{is_guard, is_only_typing};
 use crate::solving::{Question, Witness};
 use crate::tactics::disjuncts::{Splitter, choose, negation};
 use crate::wording::count;
@@ -85,10 +85,17 @@ impl Tree<'_> {
                 (disjuncts, never)
             }
         };
+        let mut picks = disjuncts.iter().flat_map(|prefix| &prefix.picks);
+        let is_proved_empty = !self.is_sampled
+            && disjuncts.iter().all(Prefix::is_empty)
+            && picks.all(|pick| splits_exactly(&pick.disjunction));
         for Prefix { conjuncts, status, .. } in disjuncts {
             self.add_disjunct(conjuncts, status);
         }
         self.decide(judge, false);
+        if is_proved_empty && !self[ROOT].is_empty() {
+            self[ROOT].status = Some(Status::Unsat(self.conjuncts(ROOT)));
+        }
         never
     }
 
@@ -154,10 +161,10 @@ impl Tree<'_> {
     }
 }
 
-/// Whether `pred` says only that a value is in its type.
-fn is_only_typing(pred: &Pred) -> bool {
-    matches!(pred.kind(), PredKind::Relation(zparse::Relation::Member, element, set)
-        if *set == zparse::Expr::carrier(element.ty()))
+/// Whether the alternatives leave nothing out. Those of an implication leave out the case in which
+/// its premise is undefined and its conclusion true.
+fn splits_exactly(disjunction: &Pred) -> bool {
+    !matches!(disjunction.kind(), PredKind::Implies(..) | PredKind::Quantified(..))
 }
 
 /// The alternatives that end a prefix as empty, and are in no class that may have a member.

@@ -1,17 +1,24 @@
 //! Puts the tree's questions to the solver, and boils the proof of an empty class down to a reason.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::panic::Location;
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use indicatif::ProgressBar;
 use rustc_hash::FxHashMap;
 use zparse::{Evaluator, Name, Pred, Schema, Specification, Truth, Type};
 
 use crate::digest::digest;
+use crate::operations::is_guard;
+use crate::output;
 use crate::solving::{Decision, Question, Solver, Witness};
 use crate::tactics::disjuncts::conjuncts;
 
 /// The most questions spent on making one reason smaller.
 const SHRINKING_CALLS: usize = 24;
+
+static TRACE: LazyLock<Option<u128>> =
+    LazyLock::new(|| std::env::var("ZEDGEN_TRACE").ok()?.parse().ok());
 
 #[derive(Debug, Clone)]
 pub enum Status {
@@ -28,6 +35,13 @@ pub enum Status {
 impl Status {
     pub fn plain(witness: Arc<Witness>) -> Status {
         Status::Sat { witness, revealing: false }
+    }
+
+    pub fn reason(&self) -> Option<&[Pred]> {
+        match self {
+            Status::Unsat(reason) => Some(reason),
+            _ => None,
+        }
     }
 
     pub fn witness(&self) -> Option<&Arc<Witness>> {
@@ -62,21 +76,42 @@ impl<'s> Judge<'s> {
         digest([&self.seed.to_le_bytes(), name.as_bytes()])
     }
 
+    /// The solver's answer. With `ZEDGEN_TRACE=N`, a question that takes N ms or more is shown.
+    #[track_caller]
+    pub fn decide(&self, question: &Question) -> Decision {
+        let started = Instant::now();
+        let decision = self.solver.decide(question);
+        let milliseconds = started.elapsed().as_millis();
+        if TRACE.is_some_and(|threshold| milliseconds >= threshold) {
+            let verdict = match &decision {
+                Decision::Sat(_) => "sat",
+                Decision::Unsat(_) => "unsat",
+                Decision::Unknown(reason) => reason,
+            };
+            let conjuncts: Vec<String> = question.conjuncts.iter().map(Pred::latex).collect();
+            let (asker, conjuncts) = (Location::caller(), conjuncts.join(r" \\ "));
+            output::remark(format_args!("trace\t{milliseconds}\t{asker}\t{verdict}\t{conjuncts}"));
+        }
+        decision
+    }
+
+    #[track_caller]
     pub fn status(&self, question: &Question) -> Status {
-        match self.solver.decide(question) {
+        match self.decide(question) {
             Decision::Sat(witness) => {
                 Status::Sat { witness: witness.into(), revealing: question.revealing }
             }
             Decision::Unsat(core) => {
-                Status::Unsat(self.shrink(&question.variables, pick(&question.conjuncts, core)))
+                Status::Unsat(self.reason(question, pick(&question.conjuncts, core)))
             }
             Decision::Unknown(reason) => Status::Unknown(reason),
         }
     }
 
     /// A witness, if one is found.
+    #[track_caller]
     pub fn example(&self, question: &Question) -> Option<Witness> {
-        match self.solver.decide(question) {
+        match self.decide(question) {
             Decision::Sat(witness) => Some(witness),
             Decision::Unsat(_) | Decision::Unknown(_) => None,
         }
@@ -87,6 +122,15 @@ impl<'s> Judge<'s> {
         let environment = witness.environment();
         let mut evaluator = Evaluator::new(self.specification, &environment);
         conjuncts.iter().all(|conjunct| evaluator.predicate(conjunct) == Truth::True)
+    }
+
+    /// A clash among the guards is easier to follow than one that goes through the results.
+    fn reason(&self, question: &Question, mut core: Vec<Pred>) -> Vec<Pred> {
+        if !core.iter().all(is_guard) {
+            let guards = question.conjuncts.iter().filter(|pred| is_guard(pred)).cloned().collect();
+            core = self.contradiction(&question.variables, guards).unwrap_or(core);
+        }
+        self.shrink(&question.variables, core)
     }
 
     /// Drops conjuncts from a contradiction while it stays one: the earlier ones first, since the
@@ -124,7 +168,7 @@ impl<'s> Judge<'s> {
         let mut variables: Vec<_> =
             variables.iter().filter(|(name, _)| is_used(name)).cloned().collect();
         variables.sort();
-        let core = match self.solver.decide(&Question::new(variables, conjuncts.clone())) {
+        let core = match self.decide(&Question::new(variables, conjuncts.clone())) {
             Decision::Unsat(core) => Some(pick(&conjuncts, core)),
             Decision::Sat(_) | Decision::Unknown(_) => None,
         };
