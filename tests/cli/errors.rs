@@ -51,6 +51,7 @@ fn bad_options_are_explained() {
         ("--shard 4/3", "I from 1 to N"),
         ("--timeout nan", "positive number"),
         ("--jobs 0", "--jobs"),
+        ("--per-class 1001", "limit"),
         ("--plan absent.yaml", "cannot read absent.yaml"),
         ("-o spec.zed", "it is an input"),
         ("-o absent/suite.yaml", "directory does not exist"),

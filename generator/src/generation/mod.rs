@@ -11,7 +11,7 @@ use zparse::{Diagnostic, Specification};
 pub use selection::{Task, named_schemas};
 
 use self::pins::Pins;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::faults::Inspector;
 use crate::operations::Roles;
 use crate::plan::{Plan, Split};
@@ -24,6 +24,9 @@ use crate::wording;
 
 /// How many non-empty DNF classes an operation may have, unless the plan says otherwise.
 pub const DEFAULT_MAX_CLASSES: usize = 100;
+
+/// Each further case is solved against all the earlier ones.
+const MOST_PER_CLASS: usize = 1000;
 
 /// A plan, checked against its specification.
 pub struct Job<'s> {
@@ -40,6 +43,10 @@ impl<'s> Job<'s> {
         plan: Plan,
         timeout: Duration,
     ) -> Outcome<Job<'s>> {
+        if plan.per_class > Some(MOST_PER_CLASS) {
+            let message = format!("the limit on cases for each class is {MOST_PER_CLASS}");
+            return Err(Failure::Input(message));
+        }
         let Pins { settings, elements } = Pins::checked(specification, &plan, timeout)?;
         let solver = Solver::new(specification, settings);
         Ok(Job {

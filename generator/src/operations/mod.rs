@@ -4,6 +4,8 @@
 
 mod roles;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use zparse::{
     Expr, ExprKind, GlobalKind, Name, Origin, OriginKind, Pred, PredKind, Relation, Schema,
@@ -19,7 +21,7 @@ pub struct Operation<'s> {
     /// What the tester assumes of the state before.
     pub assumptions: Vec<Pred>,
     /// Schemas that test the state without being part of it; see [`Roles::conditions`].
-    conditions: FxHashSet<Name>,
+    conditions: Arc<FxHashSet<Name>>,
 }
 
 /// Whether a variable is an output or belongs to the state after.
@@ -49,7 +51,7 @@ impl<'s> Operation<'s> {
         if let Some(variable) = schema.variables.iter().find(lacks) {
             return Err(variable.name);
         }
-        self.conditions.remove(&schema.name);
+        Arc::make_mut(&mut self.conditions).remove(&schema.name);
         let origin = Some(Origin { kind: OriginKind::Invariant, schema: schema.name });
         let new = schema.conjuncts.iter().filter(|pred| !self.schema.conjuncts.contains(pred));
         self.assumptions.extend(new.map(|pred| match pred.origin() {

@@ -2,6 +2,8 @@
 //!
 //! Z has only conventions for this, so they are read from decorations, uses and names.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 use zparse::{Name, OriginKind, ReferenceKind, Schema, Specification};
 
@@ -16,7 +18,7 @@ pub struct Roles<'s> {
     /// The operations that are not a part of another one.
     pub top_level: Vec<&'s Schema>,
     /// Schemas over state variables that are not states. In an operation they are preconditions.
-    pub conditions: FxHashSet<Name>,
+    pub conditions: Arc<FxHashSet<Name>>,
 }
 
 impl<'s> Roles<'s> {
@@ -39,7 +41,13 @@ impl<'s> Roles<'s> {
             .partition(|schema| is_initialisation(schema, parts.contains(&schema.name)));
         let operations: Vec<_> = others.into_iter().filter(|schema| !is_plain(schema)).collect();
         let top_level = operations.iter().copied().filter(|schema| !parts.contains(&schema.name));
-        Roles { states, initialisations, top_level: top_level.collect(), operations, conditions }
+        Roles {
+            states,
+            initialisations,
+            top_level: top_level.collect(),
+            operations,
+            conditions: conditions.into(),
+        }
     }
 
     /// The schema that the tester means by asking for the operation `name`, or why there is none.

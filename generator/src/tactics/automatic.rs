@@ -155,8 +155,7 @@ impl Search<'_> {
                 operands.iter().any(|side| is_ground(side) || has_result(side))
             }
             (Operator::Relation(Relation::Member | Relation::NotMember), [_, set]) => {
-                is_ground(set)
-                    || matches!(set.kind(), ExprKind::Builtin(Range, _) | ExprKind::Set(_))
+                is_ground(set) || is_bound_or_kind(set)
             }
             _ => false,
         }
@@ -220,6 +219,38 @@ impl Search<'_> {
             scope.binders.iter().filter(|binder| body.free_variables().contains(&binder.name));
         exists(Scope { binders: binders.cloned().collect(), guard: Pred::truth(true) }, body)
     }
+}
+
+/// Whether membership of `set` gives bounds, listed values or a kind of value, as in
+/// `f \in A \pfun B`. The size of such a set is of no interest.
+fn is_bound_or_kind(set: &Expr) -> bool {
+    use Builtin::*;
+    matches!(
+        set.kind(),
+        ExprKind::Set(_)
+            | ExprKind::Builtin(
+                Range
+                    | Power
+                    | Power1
+                    | Finite
+                    | Finite1
+                    | Relations
+                    | PartialFunctions
+                    | TotalFunctions
+                    | PartialInjections
+                    | TotalInjections
+                    | PartialSurjections
+                    | TotalSurjections
+                    | Bijections
+                    | FiniteFunctions
+                    | FiniteInjections
+                    | Sequences
+                    | Sequences1
+                    | InjectiveSequences
+                    | Bags,
+                _
+            )
+    )
 }
 
 /// Drops what is plain without solving: conjuncts that always hold, cells that never do, and

@@ -61,7 +61,16 @@ impl Tree<'_> {
         };
         let mut question = self.case_question(judge, id);
         let better = if *revealing { None } else { judge.example(&question) };
-        let mut witnesses = vec![better.unwrap_or_else(|| Witness::clone(witness))];
+        let mut first = better.unwrap_or_else(|| Witness::clone(witness));
+        // The solver may pass over a preference, so insist. Further cases keep to it too.
+        let mut strict = question.clone();
+        strict.conjuncts.append(&mut strict.preferences);
+        if judge.holds(&first, &question.preferences) {
+            question = strict;
+        } else if let Some(declared) = judge.example(&strict) {
+            (first, question) = (declared, strict);
+        }
+        let mut witnesses = vec![first];
         let mut exhausted = false;
         while witnesses.len() < per_class {
             question.excluded.extend(witnesses.last().map(stimulus));

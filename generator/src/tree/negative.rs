@@ -22,18 +22,14 @@ struct Breach {
 impl Tree<'_> {
     /// Adds the negative classes, decided.
     pub fn apply_negative(&mut self, judge: &Judge) {
-        // A disjunct's failure is not enough: no other disjunct may apply either.
-        let outside = conjuncts(&negation(&guard_of(&Pred::and(self.conjuncts(ROOT)))));
         let mut seen = FxHashSet::default();
         let breaches: Vec<Breach> = (self.disjuncts().into_iter())
             .filter(|id| self[*id].is_live())
             .flat_map(|id| self.breaches(id))
             .filter(|breach| seen.insert(breach.required.clone()))
             .collect();
-        let decided: Vec<_> = breaches
-            .into_par_iter()
-            .map(|breach| self.decide_breach(judge, breach, &outside))
-            .collect();
+        let decided: Vec<_> =
+            breaches.into_par_iter().map(|breach| self.decide_breach(judge, breach)).collect();
         for (predicate, whole, status) in decided {
             let id = self.add(ROOT, "NEG", "NEG", predicate);
             let class = &mut self[id];
@@ -70,15 +66,14 @@ impl Tree<'_> {
 
     /// What the class shows, all its conjuncts, and its verdict. It keeps as many of the wanted
     /// conjuncts as it can.
-    fn decide_breach(
-        &self,
-        judge: &Judge,
-        breach: Breach,
-        outside: &[Pred],
-    ) -> (Vec<Pred>, Vec<Pred>, Status) {
+    fn decide_breach(&self, judge: &Judge, breach: Breach) -> (Vec<Pred>, Vec<Pred>, Status) {
         let Breach { background, required: mut predicate, wanted } = breach;
+        // A disjunct's failure is not enough: no other disjunct may apply either.
+        let mut operation = self.conjuncts(ROOT);
+        operation.retain(|pred| !background.contains(pred));
+        let outside = conjuncts(&negation(&guard_of(&Pred::and(operation))));
         let question = |predicate: &[Pred]| {
-            let conjuncts = distinct([&background, predicate, outside].concat());
+            let conjuncts = distinct([&background, predicate, &outside].concat());
             Question::new(self.operation.stimulus(), conjuncts)
         };
         let mut status = judge.status(&question(&predicate));

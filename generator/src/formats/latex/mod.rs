@@ -6,7 +6,7 @@ mod definitions;
 use std::collections::BTreeSet;
 
 use zparse::{
-    Expr, ExprKind, GlobalId, Name, Pred, PredKind, Relation, Schema, Specification, Variable,
+    Expr, ExprKind, GlobalId, Name, OriginKind, Pred, Relation, Schema, Specification, Variable,
 };
 
 pub use definitions::definitions;
@@ -16,6 +16,7 @@ use crate::failure::Outcome;
 use crate::operations::is_result;
 use crate::suite::values::CaseInZ;
 use crate::suite::{Case, Class, Operation, Reason, Suite, Verdict};
+use crate::tactics::disjuncts::guard_of;
 
 pub fn write(suite: &Suite, specification: &Specification) -> Outcome<String> {
     let mut needed: BTreeSet<GlobalId> = BTreeSet::new();
@@ -127,29 +128,7 @@ fn class_schema(operation: &Schema, tested: &Operation, class: &Class) -> String
     let (declarations, mut conjuncts) = match &class.parent {
         None => flattened(&operation.variables, &operation.conjuncts),
         // The root holds the operation, which a negative class is outside of.
-        Some(_) if class.tactic == "NEG" => {
-            let stimulus: Vec<Variable> = operation
-                .variables
-                .iter()
-                .filter(|variable| !is_result(variable.name))
-                .cloned()
-                .collect();
-            let (declarations, mut conjuncts) =
-                flattened(&stimulus, &state_declarations(operation));
-            conjuncts.extend(
-                tested
-                    .classes
-                    .iter()
-                    .take(1)
-                    .flat_map(|root| &root.predicate)
-                    .map(|predicate| closed(predicate)),
-            );
-            conjuncts.push(conjunct(
-                &crate::tactics::disjuncts::guard_of(&Pred::and(operation.conjuncts.clone()))
-                    .negated(),
-            ));
-            (declarations, conjuncts)
-        }
+        Some(_) if class.tactic == "NEG" => outside_precondition(operation, tested),
         Some(parent) => (vec![Name::new(parent).latex()], Vec::new()),
     };
     conjuncts.extend(own.filter(|line| !conjuncts.contains(line)).collect::<Vec<_>>());
@@ -165,13 +144,21 @@ fn class_schema(operation: &Schema, tested: &Operation, class: &Class) -> String
     schema(&Name::new(&class.name).latex(), &declarations, &conjuncts) + &remark
 }
 
-fn state_declarations(operation: &Schema) -> Vec<Pred> {
-    let declares_state = |pred: &&Pred| {
-        pred.origin().is_some_and(|origin| origin.kind == zparse::OriginKind::Declaration)
-            && matches!(pred.kind(), PredKind::Relation(..))
+/// Declarations and conjuncts for a valid state with inputs for which the operation cannot apply.
+fn outside_precondition(operation: &Schema, tested: &Operation) -> (Vec<String>, Vec<String>) {
+    let declares_state = |pred: &Pred| {
+        pred.origin().is_some_and(|origin| origin.kind == OriginKind::Declaration)
             && pred.free_variables().iter().all(|name| !is_result(*name) && !name.is_input())
     };
-    operation.conjuncts.iter().filter(declares_state).cloned().collect()
+    let (state, rest): (Vec<Pred>, Vec<Pred>) =
+        operation.conjuncts.iter().cloned().partition(declares_state);
+    let mut stimulus = operation.variables.clone();
+    stimulus.retain(|variable| !is_result(variable.name));
+    let (declarations, mut conjuncts) = flattened(&stimulus, &state);
+    let invariants = tested.classes.iter().take(1).flat_map(|root| &root.predicate);
+    conjuncts.extend(invariants.map(|invariant| closed(invariant)));
+    conjuncts.push(conjunct(&guard_of(&Pred::and(rest)).negated()));
+    (declarations, conjuncts)
 }
 
 /// The elements of given sets are declared in each case, since each case has its own.
