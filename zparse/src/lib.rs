@@ -3,6 +3,19 @@
 //! [`Specification::load`] gives a [`Specification`], whose [`Schema`]s and axioms are made of
 //! [`Expr`] and [`Pred`]. An [`Evaluator`] gives those a [`Value`] or a [`Truth`].
 //! This crate knows no solver.
+//!
+//! ```
+//! use zparse::{Environment, Evaluator, Specification, Truth, Value};
+//!
+//! let text = r"\begin{schema}{Even} n : \nat \where \exists k : \nat @ n = 2 * k \end{schema}";
+//! let specification = Specification::load_str("even.tex", text).specification.unwrap();
+//! let mut environment = Environment::new();
+//! environment.set_variable("n".into(), Value::integer(42));
+//! let mut evaluator = Evaluator::new(&specification, &environment);
+//! for conjunct in &specification.schema("Even").unwrap().conjuncts {
+//!     assert_eq!(evaluator.predicate(conjunct), Truth::True);
+//! }
+//! ```
 
 mod check;
 mod eval;

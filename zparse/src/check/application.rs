@@ -89,8 +89,7 @@ impl Checker<'_> {
         value: &Expr,
         expected: &Type,
     ) -> bool {
-        let is_operator =
-            matches!(&operator.kind, TermKind::Name(ident, _) if ident.name.as_str().contains(' '));
+        let is_operator = is_operator(operator);
         let quoted = |checker: &Self| {
             checker
                 .quote(operator.span, if is_operator { "this operator" } else { "this function" })
@@ -115,15 +114,21 @@ impl Checker<'_> {
 
     /// Adds a likely cause to the error, if there is one past `reported`.
     fn explain(&mut self, reported: usize, function: &Term, argument: &Term) {
-        let is_bare_function = matches!(&argument.kind, TermKind::Name(ident, _)
-            if matches!(self.global_symbol(ident.name), Some(Symbol::Primitive(p)) if matches!(p.meaning, Meaning::Function(..))));
-        let is_operator =
-            matches!(&function.kind, TermKind::Name(ident, _) if ident.name.as_str().contains(' '));
-        let help = if !is_operator && self.sources.breaks_line(function.span, argument.span) {
+        let is_bare_function = |term: &Term| {
+            let TermKind::Name(ident, _) = &term.kind else { return false };
+            matches!(self.global_symbol(ident.name), Some(Symbol::Primitive(p)) if matches!(p.meaning, Meaning::Function(..)))
+        };
+        let (outer, inner) = match &function.kind {
+            TermKind::Apply(outer, inner) if is_bare_function(inner) => (&**outer, &**inner),
+            _ => (function, argument),
+        };
+        let help = if is_operator(outer) {
+            return;
+        } else if self.sources.breaks_line(function.span, argument.span) {
             "is a `\\\\` missing at the end of the line?".to_string()
-        } else if is_bare_function && !is_operator {
+        } else if is_bare_function(inner) {
             let [outer, inner] =
-                [function, argument].map(|term| self.quote(term.span, "f").replace('`', ""));
+                [outer, inner].map(|term| self.quote(term.span, "f").replace('`', ""));
             format!("application groups to the left, so write `{outer} ({inner} ...)`")
         } else {
             return;
@@ -160,4 +165,8 @@ fn reduce(function: &Expr, value: &Expr) -> Option<Expr> {
     }
     let names = scope.binders.iter().map(|binder| binder.name);
     Some(body.substitute(&names.zip(operands(value, scope.binders.len())).collect::<Vec<_>>()))
+}
+
+fn is_operator(function: &Term) -> bool {
+    matches!(&function.kind, TermKind::Name(ident, _) if ident.name.as_str().contains(' '))
 }

@@ -23,6 +23,11 @@ impl Flat {
         Flat { leaky: true, ..Flat::default() }
     }
 
+    /// Whether an error has left its signature incomplete.
+    pub fn is_faulty(&self) -> bool {
+        self.leaky || self.variables.iter().any(|variable| super::infer::has_error(&variable.ty))
+    }
+
     pub fn variable(&self, name: Name) -> Option<&Variable> {
         self.variables.iter().find(|variable| variable.name == name)
     }

@@ -244,7 +244,11 @@ impl Checker<'_> {
             }
             let is_faulty = self.walk.tainted || self.walk.problems.iter().any(Problem::is_error);
             let is_complete = self.inference.open.is_empty() && self.inference.blocked.is_none();
-            if is_faulty || is_complete || !self.walk.needs.is_empty() {
+            // What a walk could not look into may cause errors that the next walk does not meet.
+            let may_recover = self.inference.blocked.is_some()
+                && self.inference.trail.len() > solved
+                && walks < WALKS;
+            if is_faulty && !may_recover || is_complete || !self.walk.needs.is_empty() {
                 return result;
             }
             let next = match self.inference.trail.len() > solved {

@@ -46,7 +46,9 @@ impl Checker<'_> {
         } else if would_do(Type::set(found.clone())) {
             let set = if is_unicode { format!("{{{text}}}") } else { format!("\\{{ {text} \\}}") };
             Some(format!("this is an element where a set is needed; did you mean `{set}`?"))
-        } else if would_do(Type::sequence(found.clone())) {
+        } else if expected.as_relation().is_some_and(|(index, _)| *index == Type::Integer)
+            && would_do(Type::sequence(found.clone()))
+        {
             let sequence = if is_unicode {
                 format!("⟨{text}⟩")
             } else {
@@ -57,6 +59,7 @@ impl Checker<'_> {
             let part = [("dom", from), ("ran", to)]
                 .into_iter()
                 .find(|(_, side)| would_do(Type::set((*side).clone())));
+            let text = if text.contains(' ') { format!("({text})") } else { text.to_string() };
             part.map(|(part, _)| {
                 format!("did you mean `{}{part} {text}`?", if is_unicode { "" } else { "\\" })
             })

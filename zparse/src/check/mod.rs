@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
             tables,
             toolkit,
             sources,
-            iso: true,
+            iso: false,
             visible: None,
             started: FxHashSet::default(),
             meant: FxHashSet::default(),

@@ -200,10 +200,15 @@ impl Checker<'_> {
                 .iter()
                 .any(|e| e.section == item.section && !matches!(e.symbol, Symbol::Pending(_)))
             {
-                self.report(super::order::redefinition(
-                    Ident { span: item.paragraph.span, ..ident },
-                    None,
-                ));
+                // The names that are written in the box were compared when they were announced.
+                if !super::schema::declared_names(&text.declarations)
+                    .any(|written| written.name == name)
+                {
+                    self.report(super::order::redefinition(
+                        Ident { span: item.paragraph.span, ..ident },
+                        None,
+                    ));
+                }
                 continue;
             }
             let symbol = match Meaning::of(name.as_str()).filter(|_| self.toolkit.is_none()) {

@@ -106,7 +106,7 @@ impl Checker<'_> {
             return plain(Flat::broken());
         };
         let flat = Flat { decoration: 0, ..self.instantiate_flat(&definition.body, &with) };
-        self.walk.tainted |= flat.leaky;
+        self.walk.tainted |= definition.body.is_faulty();
         let state = ident.name.as_str().strip_prefix(['Δ', 'Ξ']).map(Name::new);
         match state.filter(|state| {
             matches!(self.global_symbol(*state), Some(Symbol::Schema(_) | Symbol::Pending(_)))
@@ -167,7 +167,7 @@ impl Checker<'_> {
         self.walk
             .references
             .push(Reference { schema: definition.name, kind: ReferenceKind::Expression });
-        if definition.body.leaky {
+        if definition.body.is_faulty() {
             self.walk.tainted = true;
             return error_expr(span);
         }

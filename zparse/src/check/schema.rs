@@ -298,8 +298,8 @@ impl Checker<'_> {
     fn connect(&mut self, connective: Connective, mut operands: Vec<Flat>, span: Span) -> Flat {
         let mut hidden = Vec::new();
         match (connective, operands.as_mut_slice()) {
-            (Connective::Compose, [left, right]) => hidden = link(left, '\'', right, ""),
-            (Connective::Pipe, [left, right]) => hidden = link(left, '!', right, "?"),
+            (Connective::Compose, [left, right]) => hidden = self.link(left, '\'', right, "", span),
+            (Connective::Pipe, [left, right]) => hidden = self.link(left, '!', right, "?", span),
             (Connective::Project, [left, right]) => {
                 hidden = left
                     .names()
@@ -324,6 +324,40 @@ impl Checker<'_> {
         };
         operands.iter_mut().for_each(|operand| operand.conjuncts.clear());
         Flat { conjuncts, ..self.merge(operands, span) }
+    }
+
+    /// Gives one new name to each variable of `left` that ends in `out` and to its counterpart in
+    /// `right`, which ends in `into`. Returns the new names.
+    fn link(
+        &mut self,
+        left: &mut Flat,
+        out: char,
+        right: &mut Flat,
+        into: &str,
+        span: Span,
+    ) -> Vec<Name> {
+        let mut taken: rustc_hash::FxHashSet<Name> =
+            left.names().into_iter().chain(right.names()).collect();
+        let (mut of_left, mut of_right) = (Vec::new(), Vec::new());
+        for result in &left.variables {
+            let name =
+                result.name.as_str().strip_suffix(out).map(|stem| Name::new(stem).decorated(into));
+            let Some(counterpart) =
+                right.variables.iter_mut().find(|variable| Some(variable.name) == name)
+            else {
+                continue;
+            };
+            let role = || format!("`{}`, which is joined to `{}`", result.name, counterpart.name);
+            self.expect(&result.expr().at(span), &counterpart.ty, role);
+            counterpart.ty = result.ty.clone();
+            let between = result.name.fresh(|candidate| taken.contains(&candidate));
+            taken.insert(between);
+            of_left.push((result.name, between));
+            of_right.push((counterpart.name, between));
+        }
+        *left = std::mem::take(left).renamed(&of_left);
+        *right = std::mem::take(right).renamed(&of_right);
+        of_left.into_iter().map(|(_, between)| between).collect()
     }
 
     fn quantify(
@@ -380,27 +414,4 @@ pub(super) fn no_component(ident: Ident, names: Vec<Name>) -> Problem {
             names.iter().map(|n| format!("`{n}`")).collect::<Vec<_>>().join(", ")
         )),
     }
-}
-
-/// Gives one new name to each variable of `left` that ends in `out` and its counterpart in `right`
-/// that ends in `into`, and returns the new names.
-fn link(left: &mut Flat, out: char, right: &mut Flat, into: &str) -> Vec<Name> {
-    let mut taken: rustc_hash::FxHashSet<Name> =
-        left.names().into_iter().chain(right.names()).collect();
-    let (mut of_left, mut of_right) = (Vec::new(), Vec::new());
-    for name in left.names() {
-        let counterpart =
-            name.as_str().strip_suffix(out).map(|stem| Name::new(stem).decorated(into));
-        if let Some(counterpart) =
-            counterpart.filter(|counterpart| right.variable(*counterpart).is_some())
-        {
-            let between = name.fresh(|candidate| taken.contains(&candidate));
-            taken.insert(between);
-            of_left.push((name, between));
-            of_right.push((counterpart, between));
-        }
-    }
-    *left = std::mem::take(left).renamed(&of_left);
-    *right = std::mem::take(right).renamed(&of_right);
-    of_left.into_iter().map(|(_, between)| between).collect()
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use super::infer::error_expr;
+use super::infer::{error_expr, has_error};
 use super::tables::Symbol;
 use crate::source::Problem;
 use crate::syntax::Ident;
@@ -80,7 +80,13 @@ impl Checker<'_> {
         let plain = || {
             name.as_str().strip_suffix(" _").and_then(|word| self.global_symbol(Name::new(word)))
         };
-        let symbol = self.global_symbol(name).or_else(plain).cloned();
+        // In ISO Z, `\dom` is only a way to write the word `dom`.
+        let command =
+            || self.iso.then(|| self.global_symbol(Name::new(&format!("\\{name}")))).flatten();
+        let symbol = self.global_symbol(name).or_else(plain).or_else(command).cloned();
+        if let Some(Symbol::Global(id)) = symbol {
+            self.walk.tainted |= has_error(&self.tables.globals[id.index()].ty);
+        }
         match symbol.or_else(|| self.meant.contains(&name).then_some(Symbol::Broken))? {
             Symbol::Broken => self.walk.tainted = true,
             Symbol::Pending(_) if self.is_leaky() => {}

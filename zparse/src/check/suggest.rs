@@ -52,13 +52,16 @@ impl Checker<'_> {
             return Some(format!(
                 "`{before}` is declared, but not its after-state; include `\\Delta` of its schema"
             ));
-        } else if is_latex && name.base().len() > 1 && symbols::of_command(name.base()).is_some() {
+        } else if is_latex && name.base().len() > 1 && symbols::is_standard(name.base()) {
             return Some(format!("did you mean `\\{}`, with a backslash?", name.base()));
         } else if !self.tables.entries(name).is_empty() {
             return Some("it is defined in a section that is not among this one's parents".into());
         }
         let bare = name.as_str().trim_start_matches(['Δ', 'Ξ']);
         let prefix = &name.as_str()[..name.as_str().len() - bare.len()];
+        if !prefix.is_empty() && self.global_symbol(Name::new(bare)).is_some() {
+            return Some(format!("`{bare}` is not a schema, so it has no `{prefix}`"));
+        }
         let globals =
             self.tables.symbols.keys().chain(self.toolkit.iter().flat_map(|t| t.symbols.keys()));
         let near = closest(

@@ -203,7 +203,10 @@ impl Evaluator<'_> {
         match self.calls.get(&call) {
             Some(Some(result)) => return Ok(result.clone()),
             Some(None) => {
-                return unknown(format!("the definition of `{}` goes round in a circle", id.name()));
+                return unknown(format!(
+                    "the definition of `{}` goes round in a circle",
+                    id.name()
+                ));
             }
             None if self.call_depth >= limits::RECURSION => {
                 return past_limit(limits::RECURSION, "calls one within another");

@@ -202,7 +202,8 @@ impl Evaluator<'_> {
     ) -> Outcome<Vec<Value>> {
         Condition::add(&mut conditions, &scope.guard, true);
         let mut found: Vec<Value> = Vec::new();
-        self.search(&scope.binders, conditions, Goal::Every, &mut |this, status| {
+        let goal = if enough == usize::MAX { Goal::Every } else { Goal::Several };
+        self.search(&scope.binders, conditions, goal, &mut |this, status| {
             status?;
             let value = this.value(term)?;
             if enough == usize::MAX

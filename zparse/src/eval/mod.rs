@@ -22,6 +22,7 @@ mod samples;
 mod search;
 mod sequences;
 mod sets;
+mod sources;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

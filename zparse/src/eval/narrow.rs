@@ -7,10 +7,10 @@ use super::extent::Extent;
 use super::logic::Outcome;
 use super::samples::SAMPLES;
 use super::search::{Condition, Goal, Node, Test, Unbound, is_ready};
+use super::sources::{Source, position_of};
 use super::{Evaluator, ill_typed};
-use crate::value::Description;
 use crate::{
-    Builtin, Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Set, Type, Value,
+    Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Scope, Set, Type, Value,
 };
 
 /// So few values that looking for fewer would cost more than trying them.
@@ -29,16 +29,6 @@ pub(super) enum Step {
     Values { position: usize, values: Set, are_members: bool },
     /// Give the variable each element of the set.
     Elements { position: usize, set: Value },
-}
-
-/// A pattern, and a set that its value must be in.
-struct Source {
-    pattern: Expr,
-    set: Value,
-}
-
-fn position_of(pattern: &Expr, unbound: &[Unbound]) -> Option<usize> {
-    unbound.iter().position(|variable| *pattern.kind() == ExprKind::Variable(variable.name))
 }
 
 fn formula(condition: &Condition) -> Child<'_> {
@@ -84,8 +74,11 @@ impl Evaluator<'_> {
             );
         }
         let enough = if node.unbound.len() == 1 { FEW } else { 1 };
-        for (number, condition) in
-            node.conditions.iter().enumerate().filter(|(_, condition)| !condition.is_used)
+        for (number, condition) in node
+            .conditions
+            .iter()
+            .enumerate()
+            .filter(|(_, condition)| condition.is_fresh(node.unbound.len()))
         {
             if best.cost > enough
                 && let Some(source) = self.source(condition, &node.unbound)
@@ -106,7 +99,7 @@ impl Evaluator<'_> {
         }
         let Some((step, from)) = best.step else { return ill_typed() };
         if let Some(number) = from {
-            node.conditions[number].is_used = true;
+            node.conditions[number].used_with = Some(node.unbound.len());
         }
         Ok(step)
     }
@@ -216,190 +209,36 @@ impl Evaluator<'_> {
         guesses
     }
 
-    /// Whether `pattern` has a value whatever its variables are, within their declared sets.
-    pub(super) fn is_total(&mut self, pattern: &Expr, unbound: &[Unbound]) -> bool {
-        use Builtin::*;
-        let mut all = |parts: &[Expr]| parts.iter().all(|part| self.is_total(part, unbound));
-        match pattern.kind() {
-            _ if is_ready(pattern.free_variables(), unbound) => self.value(pattern).is_ok(),
-            ExprKind::Variable(_) => true,
-            ExprKind::Tuple(parts) | ExprKind::Sequence(parts) | ExprKind::Set(parts) => all(parts),
-            ExprKind::Builtin(Negate | Add | Subtract | Multiply | Union | Domain, parts) => {
-                all(parts)
-            }
-            ExprKind::Builtin(Concatenate, parts) => {
-                all(parts) && parts.iter().all(|part| self.is_sequence(part, unbound))
-            }
-            ExprKind::Builtin(Size, parts) => self.is_sequence(&parts[0], unbound),
-            ExprKind::Binding(fields) => {
-                fields.iter().all(|(_, field)| self.is_total(field, unbound))
-            }
-            ExprKind::Apply(function, argument) => self.constructor(function).is_some_and(|id| {
-                let sets = |pattern: &Expr| {
-                    position_of(pattern, unbound).map(|position| unbound[position].set.clone())
-                };
-                let own = match argument.kind() {
-                    ExprKind::Tuple(parts) => parts
-                        .iter()
-                        .map(sets)
-                        .collect::<Option<_>>()
-                        .map(|sets| Description::Applied(Product, sets).into()),
-                    _ => sets(argument),
-                };
-                own.is_some_and(|own| {
-                    self.declared_set(id).and_then(|domain| self.subset(&own, &domain)) == Ok(true)
-                })
-            }),
-            _ => false,
-        }
+    fn unused(&self, like: Name, unbound: &[Unbound]) -> Name {
+        like.fresh(|name| self.lookup(name).is_some() || unbound.iter().any(|v| v.name == name))
     }
 
-    fn is_sequence(&mut self, pattern: &Expr, unbound: &[Unbound]) -> bool {
-        match pattern.kind() {
-            _ if is_ready(pattern.free_variables(), unbound) => self
-                .value(pattern)
-                .and_then(|v| self.try_items(&v))
-                .is_ok_and(|items| items.is_some()),
-            ExprKind::Sequence(_) | ExprKind::Builtin(Builtin::Concatenate, _) => {
-                self.is_total(pattern, unbound)
-            }
-            _ => position_of(pattern, unbound)
-                .is_some_and(|position| items_of(&unbound[position].set).is_some()),
-        }
-    }
-
-    /// What `condition` says of where the value of some pattern lies.
-    fn source(&mut self, condition: &Condition, unbound: &[Unbound]) -> Option<Source> {
-        let ready = |expr: &Expr| is_ready(expr.free_variables(), unbound);
-        if let Test::Matches(pattern, value) = &condition.test {
-            return self.inverse(pattern, value, unbound);
-        }
-        let (relation, pattern, known) = condition.relation()?;
-        if !ready(known) || !self.is_total(pattern, unbound) {
-            return None;
-        }
-        let set = self.value(known).ok()?;
-        let (pattern, set) = match (relation, pattern.kind()) {
-            (Relation::Member, ExprKind::Tuple(pair)) if pair.len() == 2 && ready(&pair[0]) => {
-                let key = self.value(&pair[0]).ok()?;
-                (
-                    &pair[1],
-                    self.trial(|this| {
-                        this.images(&set, &key).and_then(|images| this.set_of(images))
-                    })
-                    .ok()??,
-                )
-            }
-            (Relation::Member, _) => (pattern, set),
-            (Relation::Subset | Relation::ProperSubset, ExprKind::Set(elements)) => {
-                (elements.iter().find(|e| !ready(e))?, set)
-            }
-            (Relation::Subset | Relation::ProperSubset, _) => {
-                (pattern, self.deferred(Builtin::Power, &[set]).ok()?)
-            }
-            (Relation::InBag, _) => (pattern, self.operate(Builtin::Domain, vec![set]).ok()?),
-            (Relation::Prefix | Relation::Suffix, _) => {
-                (pattern, self.cuts(&set, relation == Relation::Prefix, None)?)
-            }
-            _ => return None,
+    /// What `∀ scope • body` says of the first few values of its one variable.
+    fn instances(
+        &mut self,
+        scope: &Scope,
+        body: &Pred,
+        unbound: &mut Vec<Unbound>,
+    ) -> Option<Vec<Condition>> {
+        let [binder] = scope.binders.as_slice() else { return None };
+        let set = is_ready(binder.set.free_variables(), unbound)
+            .then(|| self.value(&binder.set))?
+            .ok()?;
+        let claim = match scope.guard.is_true() {
+            true => body.clone(),
+            false => Pred::new(PredKind::Implies(scope.guard.clone(), body.clone()), body.span()),
         };
-        Some(Source { pattern: pattern.clone(), set })
+        let mut conditions = Vec::new();
+        for value in self.try_list(&set).ok()??.iter().take(FEW) {
+            let name = self.unused(binder.name, unbound);
+            unbound.push(Unbound { name, set: set.clone(), is_integer: false, is_wanted: false });
+            conditions.push(Condition::matches(&Expr::variable(name, binder.ty().clone()), value));
+            Condition::add(&mut conditions, &claim.rename(&[(binder.name, name)]), true);
+        }
+        Some(conditions)
     }
 
-    /// The prefixes or the suffixes of a sequence; only the one of `length` items, if that is given.
-    fn cuts(&mut self, sequence: &Value, prefixes: bool, length: Option<usize>) -> Option<Value> {
-        let Some(items) = self.try_items(sequence).ok()? else { return Some(Value::set([])) };
-        let lengths = (0..=items.len()).filter(|own| length.is_none_or(|length| length == *own));
-        let cut = |length: usize| {
-            if prefixes { &items[..length] } else { &items[items.len() - length..] }.to_vec()
-        };
-        let cuts =
-            lengths.map(|length| self.sequence_of(cut(length))).collect::<Outcome<_>>().ok()?;
-        self.set_of(cuts).ok()
-    }
-
-    /// Where some part of `pattern` lies, if the whole is to have this value.
-    fn inverse(&mut self, pattern: &Expr, value: &Value, unbound: &[Unbound]) -> Option<Source> {
-        use Builtin::*;
-        let ready = |expr: &Expr| is_ready(expr.free_variables(), unbound);
-        let declared =
-            |part: &Expr| position_of(part, unbound).map(|position| &unbound[position].set);
-        let (part, set) = match pattern.kind() {
-            ExprKind::Set(elements) => {
-                (elements.iter().find(|element| !ready(element))?, value.clone())
-            }
-            ExprKind::Builtin(Concatenate, sides) => {
-                let side = usize::from(
-                    ready(&sides[0])
-                        || matches!(sides[1].kind(), ExprKind::Sequence(_)) && !ready(&sides[1]),
-                );
-                let total = self.try_items(value).ok()?.map_or(0, |items| items.len());
-                let length =
-                    match (sides[side].kind(), &sides[1 - side]) {
-                        (ExprKind::Sequence(items), _) => Some(items.len()),
-                        (_, other) if ready(other) => Some(total.saturating_sub(
-                            self.value(other).and_then(|v| self.list(&v)).ok()?.len(),
-                        )),
-                        _ => None,
-                    };
-                return self
-                    .cuts(value, side == 0, length)
-                    .map(|set| Source { pattern: sides[side].clone(), set });
-            }
-            ExprKind::Builtin(Union, sides) => match (
-                sides.iter().position(ready),
-                sides.iter().find(|s| matches!(s.kind(), ExprKind::Set(_))),
-            ) {
-                (Some(known), _) => {
-                    // The other side is the rest, with any part of the known side.
-                    let shared = self.value(&sides[known]).ok()?;
-                    let (rest, parts) = (
-                        self.combine(Difference, value, &shared).ok()?,
-                        self.deferred(Power, &[shared]).ok()?,
-                    );
-                    let options = self
-                        .try_list(&parts)
-                        .ok()??
-                        .iter()
-                        .map(|part| self.combine(Union, &rest, part))
-                        .collect::<Outcome<_>>()
-                        .ok()?;
-                    (&sides[1 - known], self.set_of(options).ok()?)
-                }
-                (None, Some(display)) => return self.inverse(display, value, unbound),
-                (None, None) => {
-                    (&sides[0], self.deferred(Power, std::slice::from_ref(value)).ok()?)
-                }
-            },
-            ExprKind::Builtin(Domain, of) => match declared(&of[0])?.description()? {
-                Description::Applied(space, sets)
-                    if (PartialFunctions..=FiniteInjections).contains(space) =>
-                {
-                    (&of[0], self.deferred(TotalFunctions, &[value.clone(), sets[1].clone()]).ok()?)
-                }
-                _ => (
-                    &of[0],
-                    self.deferred(
-                        TotalFunctions,
-                        &[value.clone(), items_of(declared(&of[0])?)?.clone()],
-                    )
-                    .ok()?,
-                ),
-            },
-            ExprKind::Builtin(Size, of) => {
-                let indices = self.combine(Range, &Value::integer(1), value).ok()?;
-                (
-                    &of[0],
-                    self.deferred(TotalFunctions, &[indices, items_of(declared(&of[0])?)?.clone()])
-                        .ok()?,
-                )
-            }
-            _ => return None,
-        };
-        Some(Source { pattern: part.clone(), set })
-    }
-
-    /// Opens an inner `∃`, or splits a disjunction; unless `is_needed`, only one with equations.
+    /// Opens an inner quantifier, or splits a disjunction; unless `is_needed`, only one with equations.
     fn split(&mut self, node: &mut Node, is_needed: bool) -> Option<Vec<Vec<Condition>>> {
         let Node { conditions, unbound, .. } = node;
         let has_equation = |pred: &Pred| {
@@ -413,18 +252,15 @@ impl Evaluator<'_> {
             found && unbound.len() > 1
         };
         let splits = |condition: &Condition| match &condition.test {
-            Test::Holds(pred, positive) if !condition.is_used => match (pred.kind(), positive) {
-                (
-                    PredKind::Or(_)
-                    | PredKind::Implies(..)
-                    | PredKind::Quantified(Quantifier::Exists, ..),
-                    true,
-                )
-                | (PredKind::And(_) | PredKind::Quantified(Quantifier::Forall, ..), false) => {
-                    Some((pred.clone(), *positive))
+            Test::Holds(pred, positive) if condition.used_with.is_none() => {
+                match (pred.kind(), positive) {
+                    (PredKind::Or(_) | PredKind::Implies(..) | PredKind::Quantified(..), true)
+                    | (PredKind::And(_) | PredKind::Quantified(Quantifier::Forall, ..), false) => {
+                        Some((pred.clone(), *positive))
+                    }
+                    _ => None,
                 }
-                _ => None,
-            },
+            }
             _ => None,
         };
         let number = (conditions
@@ -434,7 +270,7 @@ impl Evaluator<'_> {
             conditions.iter().position(|condition| is_needed && splits(condition).is_some())
         })?;
         let (pred, positive) = splits(&conditions[number])?;
-        conditions[number].is_used = true;
+        conditions[number].used_with = Some(unbound.len());
         let case = |parts: &[(&Pred, bool)]| {
             let mut conditions = Vec::new();
             parts
@@ -449,12 +285,13 @@ impl Evaluator<'_> {
             PredKind::Implies(left, right) => {
                 Some(vec![case(&[(left, false)]), case(&[(right, true)])])
             }
+            PredKind::Quantified(Quantifier::Forall, scope, body) if positive => {
+                Some(vec![self.instances(scope, body, unbound).unwrap_or_default()])
+            }
             PredKind::Quantified(_, scope, body) => {
                 let (mut renaming, mut memberships) = (Vec::new(), Vec::new());
                 for binder in &scope.binders {
-                    let name = binder.name.fresh(|name| {
-                        self.lookup(name).is_some() || unbound.iter().any(|v| v.name == name)
-                    });
+                    let name = self.unused(binder.name, unbound);
                     let is_known = is_ready(binder.set.free_variables(), unbound);
                     let set = if is_known { self.value(&binder.set).ok() } else { None };
                     if set.is_none() {
@@ -482,16 +319,5 @@ impl Evaluator<'_> {
             }
             _ => None,
         }
-    }
-}
-
-/// The set of items, if `set` is a set of sequences.
-fn items_of(set: &Value) -> Option<&Value> {
-    match set.description()? {
-        Description::Applied(
-            Builtin::Sequences | Builtin::Sequences1 | Builtin::InjectiveSequences,
-            items,
-        ) => items.first(),
-        _ => None,
     }
 }

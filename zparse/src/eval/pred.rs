@@ -58,7 +58,7 @@ impl Evaluator<'_> {
         let mut found: Option<Value> = None;
         let mut doubt = Ok(());
         let are_several =
-            self.search(&scope.binders, conditions, Goal::Every, &mut |this, status| {
+            self.search(&scope.binders, conditions, Goal::Several, &mut |this, status| {
                 let values = this.value(&variables)?;
                 match (status, &found) {
                     (Err(failure), _) => worsen(&mut doubt, failure),

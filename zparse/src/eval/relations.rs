@@ -242,6 +242,7 @@ impl Evaluator<'_> {
         relation: &Value,
     ) -> Outcome<Value> {
         let keeps = operator == Builtin::DomainRestrict;
+        let narrowing = if keeps { Builtin::Intersection } else { Builtin::Difference };
         if let Some(keys) = set.as_set().filter(|keys| {
             keeps && relation.as_set().is_none_or(|pairs| keys.len() < pairs.len() / 4)
         }) && let Some(pairs) = self.trial(|this| this.pairs_at(relation, keys))?
@@ -250,13 +251,13 @@ impl Evaluator<'_> {
         } else if let Some(pairs) = self.try_list(relation)? {
             return self.filter(&pairs, |this, pair| Ok(this.has(set, sides(pair)?.0)? == keeps));
         } else if let Some(function) = self.as_table(relation)? {
-            let domain = self.combine(
-                if keeps { Builtin::Intersection } else { Builtin::Difference },
-                &function.domain,
-                set,
-            )?;
+            let domain = self.combine(narrowing, &function.domain, set)?;
             let table = self.restrict_domain(operator, set, &Value::Set(function.table.clone()))?;
             return self.table_like(&function, domain, &table);
+        } else if let Some(domain) = self.stated_domain(relation)?
+            && let Value::Set(keys) = self.combine(narrowing, &domain, set)?
+        {
+            return self.pairs_at(relation, &keys).and_then(|pairs| self.set_of(pairs));
         }
         self.deferred(operator, &[set.clone(), relation.clone()])
     }

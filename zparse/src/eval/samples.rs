@@ -86,6 +86,11 @@ impl Evaluator<'_> {
                     .flat_map(|operand| self.samples(operand, 2 * count + extra))
                     .collect())
             }
+            Some(Description::Applied(side @ (Builtin::Domain | Builtin::Ran), operands)) => {
+                let pairs = self.samples(&operands[0], count);
+                let some = self.set_of(pairs).and_then(|pairs| self.operate(*side, vec![pairs]))?;
+                self.candidates(&some, count)
+            }
             _ => {
                 let domain = self.operate(Builtin::Domain, vec![set.clone()])?;
                 let is_deferred =

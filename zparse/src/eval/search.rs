@@ -31,13 +31,13 @@ pub(super) struct Condition {
     pub test: Test,
     /// Whether it is only there to guide the search: another condition implies it.
     pub is_hint: bool,
-    /// Whether the search has already branched on it.
-    pub is_used: bool,
+    /// How many variables were unbound when the search last branched on it.
+    pub used_with: Option<usize>,
 }
 
 impl Condition {
     pub fn new(test: Test) -> Condition {
-        Condition { test, is_hint: false, is_used: false }
+        Condition { test, is_hint: false, used_with: None }
     }
 
     pub fn matches(pattern: &Expr, value: &Value) -> Condition {
@@ -58,6 +58,11 @@ impl Condition {
             }
             _ => conditions.push(Condition::new(Test::Holds(pred.clone(), positive))),
         }
+    }
+
+    /// Whether to branch on it. A pattern has more to tell once one of its parts is known.
+    pub fn is_fresh(&self, unbound: usize) -> bool {
+        self.used_with.is_none_or(|then| unbound < then && matches!(self.test, Test::Matches(..)))
     }
 
     pub fn free_variables(&self) -> &[Name] {
@@ -211,6 +216,22 @@ impl<'a> Evaluator<'a> {
             Test::Matches(pattern, value) => (pattern, value.clone()),
             Test::Holds(..) => {
                 let (Relation::Equal, left, right) = condition.relation()? else { return None };
+                if let (ExprKind::Tuple(lefts), ExprKind::Tuple(rights)) =
+                    (left.kind(), right.kind())
+                    && self.is_total(left, &node.unbound)
+                    && self.is_total(right, &node.unbound)
+                {
+                    let equal = |(a, b): (&Expr, &Expr)| {
+                        Test::Holds(Pred::relation(Relation::Equal, a.clone(), b.clone()), true)
+                    };
+                    todo.extend(
+                        lefts
+                            .iter()
+                            .zip(rights)
+                            .map(|pair| Condition { test: equal(pair), ..*condition }),
+                    );
+                    return Some(Ok(true));
+                }
                 let (pattern, known) = if is_ready(left.free_variables(), &node.unbound) {
                     (right, left)
                 } else {
@@ -261,7 +282,7 @@ impl<'a> Evaluator<'a> {
         };
         let matches = |(part, value): (&Expr, Value)| Condition {
             test: Test::Matches(part.clone(), value),
-            is_used: false,
+            used_with: None,
             ..*condition
         };
         todo.extend(parts.into_iter().rev().map(matches));

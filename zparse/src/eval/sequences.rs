@@ -69,10 +69,11 @@ impl Evaluator<'_> {
                 return self.sequence_operation(Squash, &[kept]);
             }
             (Squash, [function]) if self.is_finite(function)? && self.is_function(function)? => {
-                self.list(function)?
-                    .iter()
-                    .map(|pair| Ok(sides(pair)?.1.clone()))
-                    .collect::<Outcome<_>>()?
+                let item = |pair| match sides(pair)? {
+                    (index, item) if *integer(index)? > IBig::ZERO => Ok(item.clone()),
+                    _ => Err(NoValue::Undefined),
+                };
+                self.list(function)?.iter().map(item).collect::<Outcome<_>>()?
             }
             _ => return Err(NoValue::Undefined),
         };

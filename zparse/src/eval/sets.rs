@@ -170,17 +170,15 @@ impl Evaluator<'_> {
                 _ => left.difference(&right),
             }));
         }
-        let operands = [left, right];
-        for side in 0..if operator == Difference { 1 } else { 2 } {
-            if operands[side].as_set().is_none()
-                && let Some(listed) = self.try_list(operands[side])?.map(Value::Set)
-            {
-                return if side == 0 {
-                    self.set_pair(operator, &listed, right)
-                } else {
-                    self.set_pair(operator, left, &listed)
-                };
-            }
+        if left.as_set().is_none()
+            && let Some(listed) = self.try_list(left)?
+        {
+            return self.set_pair(operator, &Value::Set(listed), right);
+        } else if operator != Difference
+            && right.as_set().is_none()
+            && let Some(listed) = self.try_list(right)?
+        {
+            return self.set_pair(operator, left, &Value::Set(listed));
         }
         match self.table_pair(operator, left, right)? {
             Some(function) => Ok(function),

@@ -14,6 +14,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub(crate) use latex::Macros;
 pub(crate) use sections::Section;
 pub(crate) use token::{Block, BlockKind, Kind, NEW_LINE, Token, WHERE};
 
@@ -48,6 +49,9 @@ pub(crate) struct Document {
     pub directives: Vec<Directive>,
     /// Whether the markup shows the ISO dialect, which settles a few ambiguities.
     pub iso: bool,
+    /// Whether some Z is written behind `%%`.
+    pub has_hidden: bool,
+    pub macros: Macros,
 }
 
 /// Reads the files of one specification.
@@ -55,7 +59,7 @@ pub(crate) struct Reader<'a> {
     sources: &'a mut Sources,
     problems: &'a mut Vec<Problem>,
     document: Document,
-    macros: latex::Macros,
+    macros: Macros,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
     /// The folder of the main file.
@@ -66,6 +70,10 @@ pub(crate) struct Reader<'a> {
     tokens: usize,
     /// Set once a limit is passed.
     stopped: bool,
+    /// Whether Z behind `%%` is read, as fuzz does, or is a comment, as it is for LaTeX and CZT.
+    pub reads_hidden: bool,
+    /// The names of schemas that are written with blanks in them.
+    spaced_names: rustc_hash::FxHashSet<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -74,13 +82,15 @@ impl<'a> Reader<'a> {
             sources,
             problems,
             document: Document::default(),
-            macros: latex::Macros::default(),
+            macros: Macros::default(),
             open: Vec::new(),
             folder: PathBuf::new(),
             current: None,
             bytes: 0,
             tokens: 0,
             stopped: false,
+            reads_hidden: true,
+            spaced_names: Default::default(),
         }
     }
 
@@ -89,11 +99,18 @@ impl<'a> Reader<'a> {
         self.folder = path.parent().map(Path::to_path_buf).unwrap_or_default();
         self.read(path, text, Span::NONE);
         self.link_sections();
-        (!self.stopped).then_some(self.document)
+        (!self.stopped).then_some(Document { macros: self.macros, ..self.document })
     }
 
     /// The tokens of a formula by itself. `is_name` tells the author's names from Unicode's words.
-    pub fn fragment(mut self, name: &str, text: &str, is_name: &dyn Fn(Name) -> bool) -> Block {
+    pub fn fragment(
+        mut self,
+        name: &str,
+        text: &str,
+        macros: &Macros,
+        is_name: &dyn Fn(Name) -> bool,
+    ) -> Block {
+        self.macros = macros.clone();
         let file = self.sources.add(name, text.into());
         let place = Place::In { file, base: text };
         let tokens = if text.contains('\\') || text.contains("_{") {
@@ -120,15 +137,17 @@ impl<'a> Reader<'a> {
             return self.stop(from, limits::SOURCE_BYTES, "bytes of source");
         }
         self.open.push(path.canonicalize().unwrap_or_else(|_| path.to_path_buf()));
+        let extension = path.extension().and_then(|extension| extension.to_str());
+        // A part of a LaTeX document may have no Z, and a drawing made of boxes.
+        let is_part = self.open.len() > 1 && matches!(extension, Some("tex" | "sty"));
         if zml::is_zml(&text) {
             self.document.iso = true;
             self.zml(&text, file);
-        } else if !latex::has_environments(&text) && unicode::has_boxes(&text) {
+        } else if !is_part && !latex::has_environments(&text) && unicode::has_boxes(&text) {
             self.document.iso = true;
             self.unicode(&text, file);
         } else {
-            let is_style = path.extension().is_some_and(|extension| extension == "sty");
-            self.latex(&text, Place::In { file, base: &text }, is_style);
+            self.latex(&text, Place::In { file, base: &text }, extension == Some("sty"));
         }
         self.open.pop();
     }

@@ -107,3 +107,11 @@ pub(crate) fn closest_command(command: &str) -> Option<&'static str> {
     usual
         .find(|known| (3..20).contains(&command.len()) && strsim::osa_distance(command, known) == 1)
 }
+
+/// Whether `command` is part of Z in the usual styles, and not just another style's name for a
+/// symbol, which an author is free to use for something else.
+pub(crate) fn is_standard(command: &str) -> bool {
+    ["also", "spot", "negate", "empty", "varg", "infix"].contains(&command)
+        || of_command(command)
+            .is_some_and(|spelling| command_for(spelling).is_none_or(|usual| usual == command))
+}

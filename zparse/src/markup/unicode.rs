@@ -121,13 +121,16 @@ pub(super) fn reserve_words(blocks: &mut [&mut Vec<Token>], is_name: &dyn Fn(Nam
     for tokens in blocks {
         let first = tokens.iter().position(|token| !token.is(NEW_LINE)).unwrap_or(0);
         let opening = tokens.get(first).map_or("", |token| token.kind.text());
+        let is_header =
+            opening == "section" && tokens.get(first + 1).is_some_and(|next| next.word().is_some());
         for (position, token) in tokens.iter_mut().enumerate() {
             let Some(word) = token.word() else { continue };
             let Some(spelling) = symbols::of_unicode_word(word.as_str()) else { continue };
             let is_free = declared.contains(word.as_str()) || is_name(word);
             let is_reserved = match spelling {
-                "parents" => opening == "section",
-                "section" | "function" | "generic" | "relation" => position == first && !is_free,
+                "parents" => is_header,
+                "section" => position == first && is_header,
+                "function" | "generic" | "relation" => position == first && !is_free,
                 _ => !is_free,
             };
             if is_reserved {

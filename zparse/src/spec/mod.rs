@@ -11,7 +11,7 @@ pub use model::{
 };
 
 use crate::check::{self, Checked, Fragment, TOOLKIT};
-use crate::markup::{Reader, read_file};
+use crate::markup::{Macros, Reader, read_file};
 use crate::source::{Problem, Sources, normalise};
 use crate::stack::on_large_stack;
 use crate::syntax::{self, Operators};
@@ -24,6 +24,7 @@ pub struct Specification {
     definitions: Vec<Definition>,
     /// The operators of the last section.
     operators: Operators,
+    macros: Macros,
     sources: Sources,
 }
 
@@ -43,6 +44,45 @@ fn file_error(name: &str, message: String) -> Vec<Diagnostic> {
     let mut sources = Sources::default();
     sources.add(name, "".into());
     sources.diagnostics(vec![Problem::error(Span::NONE, message)])
+}
+
+/// One attempt to read and check a text.
+#[derive(Default)]
+struct Reading {
+    specification: Specification,
+    problems: Vec<Problem>,
+    has_hidden: bool,
+    iso: bool,
+}
+
+impl Reading {
+    fn new(path: &Path, text: &str, reads_hidden: bool) -> Reading {
+        let (mut sources, mut problems) = (Sources::default(), Vec::new());
+        let mut reader = Reader::new(&mut sources, &mut problems);
+        reader.reads_hidden = reads_hidden;
+        let Some(document) = reader.document(path, text) else {
+            let specification = Specification { sources, ..Specification::default() };
+            return Reading { specification, problems, ..Reading::default() };
+        };
+        let (sections, mut operators): (Vec<_>, Vec<_>) =
+            syntax::parse(&document, &TOOLKIT.operators, &sources, &mut problems)
+                .into_iter()
+                .unzip();
+        let operators = operators.pop().unwrap_or_else(|| TOOLKIT.operators.clone());
+        let checked = check::check(&document, &sections, &sources, &mut problems);
+        if document.sections.is_empty() && problems.is_empty() {
+            let note = "Z is read from `zed`, `schema`, `axdef` and `gendef` environments, Unicode boxes and ZML";
+            problems.push(Problem::warning(Span::NONE, "there is no Z in this file").note(note));
+        }
+        let macros = document.macros;
+        let specification =
+            Specification { checked, definitions: Vec::new(), operators, macros, sources };
+        Reading { specification, problems, has_hidden: document.has_hidden, iso: document.iso }
+    }
+
+    fn is_sound(&self) -> bool {
+        !self.problems.iter().any(Problem::is_error)
+    }
 }
 
 impl Specification {
@@ -65,9 +105,15 @@ impl Specification {
 
     fn load_text(path: &Path, text: &str) -> Loaded {
         let loaded = on_large_stack(|| {
-            let (mut specification, mut problems) = (Specification::default(), Vec::new());
-            specification.read(path, text, &mut problems);
-            let is_sound = !problems.iter().any(Problem::is_error);
+            let mut reading = Reading::new(path, text, true);
+            // Z behind `%%` is live for fuzz and a comment for ISO's tools; the other way is a fallback.
+            if reading.has_hidden && (reading.iso || !reading.is_sound()) {
+                reading = Some(Reading::new(path, text, false))
+                    .filter(Reading::is_sound)
+                    .unwrap_or(reading);
+            }
+            let is_sound = reading.is_sound();
+            let Reading { mut specification, problems, .. } = reading;
             let diagnostics = specification.sources.diagnostics(problems);
             if is_sound {
                 specification.definitions =
@@ -79,22 +125,6 @@ impl Specification {
             specification: None,
             diagnostics: file_error(&path.display().to_string(), NO_THREAD.into()),
         })
-    }
-
-    fn read(&mut self, path: &Path, text: &str, problems: &mut Vec<Problem>) {
-        let Some(document) = Reader::new(&mut self.sources, problems).document(path, text) else {
-            return;
-        };
-        let (sections, mut operators): (Vec<_>, Vec<_>) =
-            syntax::parse(&document, &TOOLKIT.operators, &self.sources, problems)
-                .into_iter()
-                .unzip();
-        self.operators = operators.pop().unwrap_or_else(|| TOOLKIT.operators.clone());
-        self.checked = check::check(&document, &sections, &self.sources, problems);
-        if document.sections.is_empty() && problems.is_empty() {
-            let problem = Problem::warning(Span::NONE, "there is no Z in this file");
-            problems.push(problem.note("Z is read from `zed`, `schema`, `axdef` and `gendef` environments, Unicode boxes and ZML"));
-        }
     }
 
     /// All globals. Types and their constants come first, then the rest as they are needed.
@@ -182,8 +212,12 @@ impl Specification {
             let tables = &self.checked.tables;
             let is_name =
                 |word| variables.iter().any(|(name, _)| *name == word) || tables.defines(word);
-            let block =
-                Reader::new(&mut sources, &mut problems).fragment(NAME, &normalise(text), &is_name);
+            let block = Reader::new(&mut sources, &mut problems).fragment(
+                NAME,
+                &normalise(text),
+                &self.macros,
+                &is_name,
+            );
             let result = match syntax::parse_fragment(&block, &self.operators, &sources) {
                 _ if !problems.is_empty() => Err(problems),
                 Ok(term) => check(Fragment { tables, sources: &sources, variables, term: &term }),

@@ -167,7 +167,19 @@ fn primary(input: Input<'_>) -> Parsed<'_, Term> {
         }
         _ => return input.expected("an expression"),
     };
-    Ok((rest, Term::new(kind, rest.since(input))))
+    let span = rest.since(input);
+    let redefined = layout::DISPLAY_BRACKETS
+        .contains(&input.key())
+        .then(|| input.context.operators.starting_with(input.key().into(), false));
+    let kind = match (redefined, kind) {
+        (Some([own]), TermKind::Sequence(items) | TermKind::Bag(items)) => {
+            let name =
+                Term::name(Ident { name: operator_name(&own.spelling(), ""), span: input.here() });
+            TermKind::Apply(Box::new(name), Box::new(Term::new(TermKind::Sequence(items), span)))
+        }
+        (_, kind) => kind,
+    };
+    Ok((rest, Term::new(kind, span)))
 }
 
 /// The inside of a set display or comprehension.

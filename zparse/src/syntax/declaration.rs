@@ -16,7 +16,10 @@ use crate::source::Problem;
 /// `_ op _` and the like, without brackets.
 fn bare_operator(input: Input<'_>) -> Parsed<'_, Ident> {
     let is_operand = |token: &Token| token.is("_") || token.is(",,");
-    let is_word = |token: &Token| token.word().is_some() || token.is("=") || token.is("∈");
+    let is_word = |token: &Token| {
+        token.word().is_some()
+            || ["=", "∈"].iter().chain(super::layout::DISPLAY_BRACKETS).any(|key| token.is(key))
+    };
     let parity = usize::from(input.tokens.first().is_some_and(is_operand));
     let fits = |(at, token): &(usize, &Token)| {
         if at % 2 == parity { is_word(token) } else { is_operand(token) }

@@ -125,7 +125,9 @@ pub(super) fn problem_of(error: nom::Err<SyntaxError<'_>>) -> Problem {
 }
 
 pub(super) fn unexpected(expected: &str, input: Input<'_>) -> Problem {
-    let written = |span| input.context.sources.text(span).filter(|text| text.len() < 30);
+    let written = |span| {
+        input.context.sources.text(span).filter(|text| text.len() < 30 && !text.contains('\n'))
+    };
     let found = match input.peek() {
         None => "the end of the paragraph".to_string(),
         Some(Kind::Key(NEW_LINE)) => "a line break".to_string(),

@@ -6,6 +6,8 @@ use crate::markup::{Kind, NEW_LINE, Token};
 
 const OPENING: &[&str] = &["(", "[", "{", "⟨", "⟦", "⦉", "⟪"];
 const CLOSING: &[&str] = &[")", "]", "}", "⟩", "⟧", "⦊", "⟫"];
+/// Keys here, but operator words in ISO Z, whose toolkit an author may write out again.
+pub(super) const DISPLAY_BRACKETS: &[&str] = &["⟨", "⟩", "⟦", "⟧"];
 /// The keys that can start a phrase, besides opening brackets.
 #[rustfmt::skip]
 const STARTING: &[&str] = &[

@@ -13,7 +13,7 @@ use super::term::{lines, term};
 use super::{
     Branch, Ident, Paragraph, ParagraphKind, SchemaText, Term, TermKind, layout, template,
 };
-use crate::markup::{Block, BlockKind, NEW_LINE, Token};
+use crate::markup::{Block, BlockKind, NEW_LINE, Token, WHERE};
 use crate::source::Problem;
 
 type Contents = (Vec<Ident>, ParagraphKind);
@@ -93,11 +93,11 @@ fn skip_separator(input: Input<'_>) -> Input<'_> {
 
 /// The number of tokens up to the next definition after the error.
 fn length_of_broken(input: Input<'_>, problem: &Problem) -> usize {
+    let is_past_error = |sign: Input<'_>| sign.here().start >= problem.span.start;
     let resumes = |at: &usize| {
-        let token = &input.tokens[*at];
-        token.is(NEW_LINE)
-            && token.span.start >= problem.span.start
-            && definition_sign(input.advance(at + 1)).is_some()
+        let next = input.advance(at + 1);
+        input.tokens[*at].is(NEW_LINE)
+            && definition_sign(next).is_some_and(|(length, _)| is_past_error(next.advance(length)))
     };
     (1..input.tokens.len()).find(resumes).unwrap_or(input.tokens.len())
 }
@@ -116,8 +116,11 @@ fn with_help(problem: Problem, tokens: &[Token], context: &Context<'_>) -> Probl
     let is_name_list = |token: &&Token| token.word().is_some() || token.is(",");
     let names = tokens[..at].iter().rev().take_while(is_name_list).count();
     let line = &tokens[(at - names).saturating_sub(1)..=at];
-    let starts_line =
-        line.windows(2).any(|two| context.sources.breaks_line(two[0].span, two[1].span));
+    let starts_line = line.windows(2).any(|two| {
+        !two[0].is(NEW_LINE)
+            && !two[0].is(WHERE)
+            && context.sources.breaks_line(two[0].span, two[1].span)
+    });
     match tokens[at].kind.text() {
         _ if !problem.message.contains("expected") => problem,
         sign if starts_line
@@ -156,7 +159,11 @@ fn schema_box(input: Input<'_>) -> Parsed<'_, Contents> {
 /// The position and spelling of the sign, if a definition starts here.
 fn definition_sign(input: Input<'_>) -> Option<(usize, &'static str)> {
     let in_head = |token: &&Token| {
-        token.word().is_some() || ["_", ",", ",,", "(", ")", "[", "]"].iter().any(|k| token.is(k))
+        token.word().is_some()
+            || ["_", ",", ",,", "(", ")", "[", "]"]
+                .iter()
+                .chain(layout::DISPLAY_BRACKETS)
+                .any(|k| token.is(k))
     };
     let length = input.tokens.iter().take(200).take_while(in_head).count();
     let sign = input.advance(length).key();

@@ -84,6 +84,9 @@ fn paragraph(category: Category, start: Span, tokens: &[Token]) -> Result<Templa
             Err(Problem::error(span, format!("the operator word `{word}` must not be decorated")))
         }
         Kind::Word(word) => Ok(Part::Word(*word)),
+        Kind::Key(bracket) if layout::DISPLAY_BRACKETS.contains(bracket) => {
+            Ok(Part::Word(Name::new(bracket)))
+        }
         Kind::Key("_") => Ok(Part::Operand),
         Kind::Key(",,") => Ok(Part::List),
         _ => Err(malformed()),

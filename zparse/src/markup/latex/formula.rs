@@ -68,8 +68,9 @@ impl Reader<'_> {
             rest = after;
             match lexeme {
                 Lexeme::Symbol("%") if is_hidden_line(&text[..text.len() - here.len()], here) => {
+                    self.document.has_hidden = true;
                     tokens.set_hidden(true);
-                    rest = &here[2..];
+                    rest = if self.reads_hidden { &here[2..] } else { tex::line(here).0 };
                 }
                 Lexeme::Symbol("%") => rest = tex::line(here).0,
                 Lexeme::Symbol("~" | "$" | "{" | "}") => tokens.space(),
@@ -142,7 +143,10 @@ impl Reader<'_> {
             let next = text.trim_start_matches(' ');
             return if next.starts_with(char::is_alphanumeric) { next } else { text };
         }
-        if let Some(spelling) = symbols::of_command(name).filter(|_| !self.is_authors_own(name)) {
+        if self.is_authors_own(name) {
+            tokens.space();
+            return self.authors_command(name, text, span, tokens);
+        } else if let Some(spelling) = symbols::of_command(name) {
             tokens.push(Kind::spelt(spelling), span);
             let is_length = |inside: &str| {
                 ["pt", "ex", "em", "mm", "cm", "amount"].iter().any(|unit| {
@@ -188,9 +192,7 @@ impl Reader<'_> {
                 rest
             }
             _ if LAYOUT.contains(&name) => text,
-            _ if REMARKS.contains(&name) && !self.is_authors_own(name) => {
-                tex::skip(tex::group, tex::unstarred(text))
-            }
+            _ if REMARKS.contains(&name) => tex::skip(tex::group, tex::unstarred(text)),
             _ if TEXT.contains(&name) => match tex::group(text) {
                 Ok((rest, inside)) if !is_single_word(inside) => rest,
                 _ => text,
@@ -199,18 +201,13 @@ impl Reader<'_> {
         }
     }
 
-    /// Whether the author has defined `\name` anew. The standard commands of Z cannot be, since
-    /// documents redefine those only to change their look; the ones from other styles can.
+    /// Whether the author has given `\name` a meaning in Z. Documents redefine the standard
+    /// commands only to change their look.
     fn is_authors_own(&self, name: &str) -> bool {
-        let is_standard = symbols::of_command(name).is_some_and(|spelling| {
-            symbols::command_for(spelling).is_none_or(|usual| usual == name)
-        });
-        let is_dialect = ["also", "spot", "negate", "empty", "varg", "infix"].contains(&name);
-        let defined = self.macros.defined.get(name);
-        !is_standard
-            && !is_dialect
-            && !REMARKS.contains(&name)
-            && defined.is_some_and(|own| self.macros.is_z(&own.body))
+        let is_defined =
+            self.macros.defined.get(name).is_some_and(|own| self.macros.is_z(&own.body));
+        let is_alias = symbols::of_command(name).is_some() && !symbols::is_standard(name);
+        self.macros.meanings.contains_key(name) || is_alias && is_defined
     }
 
     fn authors_command<'t>(

@@ -27,8 +27,8 @@ pub(super) enum Meaning {
     Expanded,
 }
 
-#[derive(Default)]
-pub(in crate::markup) struct Macros {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Macros {
     pub(super) defined: FxHashMap<String, Macro>,
     pub(super) meanings: FxHashMap<String, Meaning>,
     /// The number of expansions under way.
@@ -193,7 +193,7 @@ impl Reader<'_> {
 
     fn spell(&mut self, command: &str, spelling: &str) {
         let name = command.trim_start_matches('\\');
-        if !spelling.is_empty() && symbols::of_command(name).is_none() {
+        if command != name && !spelling.is_empty() && !symbols::is_standard(name) {
             self.macros.meanings.insert(name.to_string(), Meaning::Word(spelling.to_string()));
         }
     }
@@ -219,7 +219,7 @@ impl Reader<'_> {
             if let Ok(("", name)) = tex::command(operator)
                 && !matches!(self.macros.meanings.get(name), Some(Meaning::Word(_)))
             {
-                self.spell(name, operator);
+                self.spell(operator, operator);
             }
             let tokens = self.latex_formula(operator, Place::Expansion(span));
             let word: String = tokens.iter().map(|token| token.kind.text()).collect();

@@ -4,7 +4,7 @@ mod formula;
 mod macros;
 mod tex;
 
-pub(super) use macros::Macros;
+pub(crate) use macros::Macros;
 
 use super::lexeme::Tokens;
 use super::{Block, BlockKind, Kind, Place, Reader, Token};
@@ -25,12 +25,13 @@ fn is_z_environment(name: &str) -> bool {
 pub(super) fn has_environments(text: &str) -> bool {
     text.split("\\begin")
         .skip(1)
-        .any(|rest| tex::group(rest).is_ok_and(|(_, name)| is_z_environment(name)))
+        .any(|rest| tex::environment(rest).is_ok_and(|(_, name)| is_z_environment(name)))
 }
 
 /// Whether a comment that starts here is fuzz's mark for a line that only LaTeX ignores.
 fn is_hidden_line(before: &str, comment: &str) -> bool {
-    starts_line(before) && (comment.starts_with("%% ") || comment.starts_with("%%\t"))
+    comment.strip_prefix("%%").is_some_and(|line| line.starts_with([' ', '\t', '\\']))
+        && starts_line(before)
 }
 
 fn starts_line(before: &str) -> bool {
@@ -39,20 +40,24 @@ fn starts_line(before: &str) -> bool {
 }
 
 /// The inside of the environment `name` and what follows it, if it ends before another begins.
-fn environment_body<'t>(name: &str, text: &'t str) -> Result<(&'t str, &'t str), &'t str> {
+fn environment_body<'t>(
+    name: &str,
+    text: &'t str,
+    reads_hidden: bool,
+) -> Result<(&'t str, &'t str), &'t str> {
     let mut rest = text;
     while let Some(at) = rest.find(['\\', '%']) {
         let (before, here) = text.split_at(text.len() - rest.len() + at);
         rest = match tex::command(here) {
-            Ok((after, command @ ("end" | "begin"))) => match tex::group(after) {
-                Ok((after, own)) if command == "end" && own.trim() == name => {
+            Ok((after, command @ ("end" | "begin"))) => match tex::environment(after) {
+                Ok((after, own)) if command == "end" && own == name => {
                     return Ok((before, after));
                 }
                 Ok((_, other)) if is_z_environment(other) || other == name => return Err(here),
                 _ => after,
             },
             Ok((after, _)) => after,
-            Err(_) if is_hidden_line(before, here) => &here[2..],
+            Err(_) if reads_hidden && is_hidden_line(before, here) => &here[2..],
             Err(_) => tex::line(here).0,
         };
     }
@@ -95,8 +100,10 @@ impl Reader<'_> {
                     let content = line.strip_prefix("%%").filter(|_| starts_line(before));
                     match content {
                         Some(content) if is_hidden_line(before, here) => {
-                            let opens = content.trim_start().starts_with("\\begin");
-                            if opens && has_environments(content) { &here[2..] } else { after }
+                            let opens = content.trim_start().starts_with("\\begin")
+                                && has_environments(content);
+                            self.document.has_hidden |= opens;
+                            if opens && self.reads_hidden { &here[2..] } else { after }
                         }
                         Some(content) => {
                             unchecked |= content.trim_end() == "unchecked";
@@ -182,8 +189,7 @@ impl Reader<'_> {
         place: Place<'_>,
         unchecked: &mut bool,
     ) -> &'t str {
-        let Ok((inside, name)) = tex::group(after_begin) else { return after_begin };
-        let name = name.trim();
+        let Ok((inside, name)) = tex::environment(after_begin) else { return after_begin };
         if VERBATIM.contains(&name) {
             let end = inside.split_once(&format!("\\end{{{name}}}"));
             return end.map_or(&inside[inside.len()..], |(_, rest)| rest);
@@ -193,7 +199,7 @@ impl Reader<'_> {
             return inside;
         }
         let skipped = std::mem::take(unchecked);
-        match environment_body(name, inside) {
+        match environment_body(name, inside, self.reads_hidden) {
             Ok((_, rest)) if skipped => rest,
             // Only a theorem with ISO's turnstile is Z; the others are prose, or for a prover.
             Ok((body, _)) if is_conjecture && !body.contains("\\vdash?") => inside,
@@ -227,10 +233,20 @@ impl Reader<'_> {
         }
         let kind = match environment {
             "schema" | "genschema" => {
+                // Some styles put the generic parameters before the name.
+                let formals = &body[..body.len() - tex::skip(tex::option, body).len()];
+                body = &body[formals.len()..];
                 if let Ok((rest, name)) = tex::group(body) {
-                    tokens = join_name(self.latex_formula(name, place));
+                    tokens = self.latex_formula(name, place);
+                    let pieces = &tokens[..name_pieces(&tokens)];
+                    if pieces.len() > 1 {
+                        let whole: String = pieces.iter().map(|piece| piece.kind.text()).collect();
+                        self.spaced_names.insert(whole.trim_start_matches(['Δ', 'Ξ']).to_string());
+                    }
+                    tokens = self.join_names(&tokens);
                     body = rest;
                 }
+                tokens.extend(self.latex_formula(formals, place));
                 BlockKind::Schema
             }
             "axdef" | "gendef" => BlockKind::Axiomatic,
@@ -247,12 +263,36 @@ impl Reader<'_> {
             tokens.push(Token::new(Kind::Key("]"), place.of(formals)));
             body = rest;
         }
-        tokens.extend(self.latex_formula(body, place));
+        let contents = self.latex_formula(body, place);
+        tokens.extend(self.join_names(&contents));
         // Where all of it is hidden, it cannot be a comment within Z.
         if tokens.iter().skip(usize::from(kind == BlockKind::Schema)).all(|token| token.hidden) {
             tokens.iter_mut().for_each(|token| token.hidden = false);
         }
         self.add_block(Block { kind, tokens, span });
+    }
+
+    /// Makes one word of each schema name that has blanks in it, as ISO Z does.
+    fn join_names(&self, mut rest: &[Token]) -> Vec<Token> {
+        let mut joined = Vec::with_capacity(rest.len());
+        while let Some(first) = rest.first() {
+            let spell = |count: usize| {
+                Name::new(&rest[..count].iter().map(|piece| piece.kind.text()).collect::<String>())
+            };
+            let is_schema = |count: &usize| {
+                self.spaced_names.contains(spell(*count).base().trim_start_matches(['Δ', 'Ξ']))
+            };
+            let longest = if self.spaced_names.is_empty() { 0 } else { name_pieces(rest) };
+            let count = (2..=longest).rev().find(is_schema).unwrap_or(1);
+            let span = first.span.to(rest[count - 1].span);
+            joined.push(if count == 1 {
+                *first
+            } else {
+                Token { kind: Kind::Word(spell(count)), span, ..*first }
+            });
+            rest = &rest[count..];
+        }
+        joined
     }
 
     pub(super) fn latex_formula(&mut self, text: &str, place: Place<'_>) -> Vec<Token> {
@@ -267,15 +307,10 @@ fn holds_paragraphs(body: &str) -> bool {
     body.contains("\\end") && has_environments(body)
 }
 
-/// Makes one word of a schema's name that has blanks in it.
-fn join_name(mut tokens: Vec<Token>) -> Vec<Token> {
+/// How many of the first tokens could be the pieces of one name.
+fn name_pieces(tokens: &[Token]) -> usize {
+    const MOST: usize = 8;
     let is_piece =
         |token: &&Token| token.kind.text().starts_with(|c: char| c.is_alphanumeric() || c == '_');
-    let count = tokens.iter().take_while(is_piece).count();
-    if count > 1 {
-        let name: String = tokens[..count].iter().map(|token| token.kind.text()).collect();
-        let span = tokens[0].span.to(tokens[count - 1].span);
-        tokens.splice(..count, [Token::new(Kind::Word(Name::new(&name)), span)]);
-    }
-    tokens
+    tokens.iter().take(MOST).take_while(is_piece).count()
 }

@@ -40,6 +40,12 @@ pub(super) fn group(text: &str) -> IResult<&str, &str> {
     fail().parse(text)
 }
 
+/// `{name}` after `\begin` or `\end`, giving the name.
+pub(super) fn environment(text: &str) -> IResult<&str, &str> {
+    let name = take_till(|c| matches!(c, '{' | '}' | '\\'));
+    preceded(multispace0, delimited(char('{'), name, char('}'))).map(str::trim).parse(text)
+}
+
 /// A macro's argument: a group, a command or one character.
 pub(super) fn argument(text: &str) -> IResult<&str, &str> {
     alt((group, preceded(multispace0, alt((recognize(command), recognize(anychar)))))).parse(text)

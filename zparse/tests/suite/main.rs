@@ -1,0 +1,10 @@
+//! The tests of the public interface, as one program so that they link once.
+
+mod brute_force;
+mod evaluator;
+mod files;
+mod fuzz;
+mod language;
+mod limits;
+mod messages;
+mod support;
