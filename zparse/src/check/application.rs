@@ -28,6 +28,39 @@ impl Checker<'_> {
     }
 
     pub(super) fn application(&mut self, term: &Term, function: &Term, argument: &Term) -> Expr {
+        let (postfix, operand) = match &argument.kind {
+            TermKind::Apply(postfix, operand)
+                if operand.span.start == argument.span.start && self.is_postfix(postfix) =>
+            {
+                (postfix, operand)
+            }
+            _ => {
+                let value = self.expr(argument);
+                return self.apply(term, function, argument, value);
+            }
+        };
+        // Spivey reads `f(x) \inv` as `f(x \inv)`. Where that cannot be, ISO's reading is meant.
+        let value = self.expr(operand);
+        let ty = self.inference.resolve(value.ty());
+        if ty.as_relation().is_some() || ty.any(&mut |part| matches!(part, Type::Unknown(_))) {
+            let value = self.apply(argument, postfix, operand, value);
+            self.apply(term, function, argument, value)
+        } else {
+            let value = self.apply(argument, function, operand, value);
+            self.apply(term, postfix, argument, value)
+        }
+    }
+
+    /// Whether `function` is one of the toolkit's postfix operators, which all take a relation.
+    fn is_postfix(&self, function: &Term) -> bool {
+        let TermKind::Name(ident, _) = &function.kind else { return false };
+        let is_standard = matches!(self.global_symbol(ident.name), Some(Symbol::Primitive(_)));
+        is_standard
+            && ident.name.as_str().strip_prefix("_ ").is_some_and(|word| !word.contains(' '))
+    }
+
+    /// `term`, in which `function` is applied to `value`, the meaning of `argument`.
+    fn apply(&mut self, term: &Term, function: &Term, argument: &Term, value: Expr) -> Expr {
         let span = term.span;
         let primitive = self
             .primitive(function)
@@ -41,7 +74,6 @@ impl Checker<'_> {
         if matches!(meaning, Some(Meaning::Function(Builtin::Size, _))) {
             self.warn_of_bare_size(argument, span);
         }
-        let value = self.expr(argument);
         let reported = self.walk.problems.len();
         let Some((from, to)) = self.function_type(term, &callee) else {
             self.explain(reported, function, argument);

@@ -88,6 +88,11 @@ impl Checker<'_> {
                     flat.theta(|v| self.component(Ident { name: v.name, span }, &v.ty, &user));
                 return if flat.leaky { error_expr(span) } else { binding.at(span) };
             }
+            TermKind::Truth(truth)
+                if self.global_symbol(Name::new(&truth.to_string())).is_some() =>
+            {
+                return self.named(term, Ident { name: Name::new(&truth.to_string()), span }, &[]);
+            }
             _ if term.is_predicate() => {
                 let problem = Problem::error(span, "expected an expression, found a predicate");
                 return self.fail(problem.note(

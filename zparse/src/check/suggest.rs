@@ -44,7 +44,9 @@ impl Checker<'_> {
         let is_latex = !self.sources.is_unicode(span);
         let spelt = |name: Name| if is_latex { name.latex() } else { name.to_string() };
         let locals = || self.walk.frames.iter().flat_map(|frame| frame.variables.keys().copied());
-        if self.walk.declaring.contains(&name) {
+        if name.as_str() == "^" {
+            return Some("conjunction is written `\\land`, and concatenation `\\cat`".into());
+        } else if self.walk.declaring.contains(&name) {
             return Some("a variable is not in scope in the declarations beside it; state this as a predicate".into());
         } else if let Some(before) =
             name.unprimed().filter(|before| locals().any(|local| local == *before))

@@ -15,6 +15,10 @@ use crate::{
 
 /// So few values that looking for fewer would cost more than trying them.
 const FEW: usize = 8;
+/// So few choices of all the variables that they are tried without splitting into cases.
+const SHORT: usize = 64;
+/// How many values of a universal quantifier may guide a search.
+const INSTANCES: usize = 2;
 /// So many values that guesses are tried first.
 pub(super) const MANY: usize = 4_096;
 
@@ -55,6 +59,7 @@ impl Best {
 impl Evaluator<'_> {
     pub(super) fn next_step(&mut self, node: &mut Node, goal: Goal) -> Outcome<Step> {
         let mut best = Best { cost: usize::MAX, step: None };
+        let mut choices = 1usize;
         for (position, variable) in
             node.unbound.iter().enumerate().filter(|(_, variable)| variable.is_wanted)
         {
@@ -67,11 +72,9 @@ impl Evaluator<'_> {
                     are_members: true,
                 });
             }
-            best.offer(
-                self.cost(&variable.set),
-                Step::Elements { position, set: variable.set.clone() },
-                None,
-            );
+            let cost = self.cost(&variable.set);
+            choices = choices.saturating_mul(cost);
+            best.offer(cost, Step::Elements { position, set: variable.set.clone() }, None);
         }
         let enough = if node.unbound.len() == 1 { FEW } else { 1 };
         for (number, condition) in node
@@ -89,7 +92,9 @@ impl Evaluator<'_> {
         if best.cost > enough && node.unbound.iter().any(|variable| variable.is_integer) {
             self.offer_bounds(node, &mut best)?;
         }
+        // Cases overlap, so they pay only where plain enumeration is long.
         if best.cost > enough
+            && choices > SHORT
             && let Some(cases) = self.split(node, best.cost > MANY)
         {
             return Ok(Step::Cases(cases));
@@ -229,7 +234,7 @@ impl Evaluator<'_> {
             false => Pred::new(PredKind::Implies(scope.guard.clone(), body.clone()), body.span()),
         };
         let mut conditions = Vec::new();
-        for value in self.try_list(&set).ok()??.iter().take(FEW) {
+        for value in self.try_list(&set).ok()??.iter().take(INSTANCES) {
             let name = self.unused(binder.name, unbound);
             unbound.push(Unbound { name, set: set.clone(), is_integer: false, is_wanted: false });
             conditions.push(Condition::matches(&Expr::variable(name, binder.ty().clone()), value));
@@ -254,6 +259,7 @@ impl Evaluator<'_> {
         let splits = |condition: &Condition| match &condition.test {
             Test::Holds(pred, positive) if condition.used_with.is_none() => {
                 match (pred.kind(), positive) {
+                    (PredKind::Quantified(Quantifier::Forall, ..), true) if !is_needed => None,
                     (PredKind::Or(_) | PredKind::Implies(..) | PredKind::Quantified(..), true)
                     | (PredKind::And(_) | PredKind::Quantified(Quantifier::Forall, ..), false) => {
                         Some((pred.clone(), *positive))

@@ -138,10 +138,11 @@ impl Tokens {
         }
     }
 
-    /// Adds the operator that a superscript stands for, if it is a closure or an inverse.
+    /// Adds the operator that a superscript stands for, if it is not an iteration.
     pub fn superscript(&mut self, text: &str, span: Span) -> bool {
         let operator = match text.trim() {
             "+" => "⁺",
+            "\\frown" => "⁀",
             "*" | "\\ast" | "\\star" => "⃰",
             "∼" | "\\sim" | "-1" => "∼",
             _ => return false,

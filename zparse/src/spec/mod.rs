@@ -25,6 +25,8 @@ pub struct Specification {
     /// The operators of the last section.
     operators: Operators,
     macros: Macros,
+    /// Whether it is in the ISO dialect, in which formulas about it are read too.
+    iso: bool,
     sources: Sources,
 }
 
@@ -52,7 +54,6 @@ struct Reading {
     specification: Specification,
     problems: Vec<Problem>,
     has_hidden: bool,
-    iso: bool,
 }
 
 impl Reading {
@@ -74,10 +75,10 @@ impl Reading {
             let note = "Z is read from `zed`, `schema`, `axdef` and `gendef` environments, Unicode boxes and ZML";
             problems.push(Problem::warning(Span::NONE, "there is no Z in this file").note(note));
         }
-        let macros = document.macros;
+        let (macros, iso) = (document.macros, document.iso);
         let specification =
-            Specification { checked, definitions: Vec::new(), operators, macros, sources };
-        Reading { specification, problems, has_hidden: document.has_hidden, iso: document.iso }
+            Specification { checked, definitions: Vec::new(), operators, macros, iso, sources };
+        Reading { specification, problems, has_hidden: document.has_hidden }
     }
 
     fn is_sound(&self) -> bool {
@@ -107,7 +108,7 @@ impl Specification {
         let loaded = on_large_stack(|| {
             let mut reading = Reading::new(path, text, true);
             // Z behind `%%` is live for fuzz and a comment for ISO's tools; the other way is a fallback.
-            if reading.has_hidden && (reading.iso || !reading.is_sound()) {
+            if reading.has_hidden && (reading.specification.iso || !reading.is_sound()) {
                 reading = Some(Reading::new(path, text, false))
                     .filter(Reading::is_sound)
                     .unwrap_or(reading);
@@ -218,7 +219,7 @@ impl Specification {
                 &self.macros,
                 &is_name,
             );
-            let result = match syntax::parse_fragment(&block, &self.operators, &sources) {
+            let result = match syntax::parse_fragment(&block, &self.operators, &sources, self.iso) {
                 _ if !problems.is_empty() => Err(problems),
                 Ok(term) => check(Fragment { tables, sources: &sources, variables, term: &term }),
                 Err(problem) => Err(vec![problem]),

@@ -2,7 +2,7 @@
 
 use super::Operators;
 use crate::Name;
-use crate::markup::{Kind, NEW_LINE, Token};
+use crate::markup::{Kind, NEW_LINE, Token, WHERE};
 
 const OPENING: &[&str] = &["(", "[", "{", "⟨", "⟦", "⦉", "⟪"];
 const CLOSING: &[&str] = &[")", "]", "}", "⟩", "⟧", "⦊", "⟫"];
@@ -60,6 +60,23 @@ pub(super) fn join_symbols(tokens: &[Token], is_operator: impl Fn(Name) -> bool)
     joined
 }
 
+/// Whether `line` starts with the minus of a new predicate, and does not continue a subtraction:
+/// that is so if both it and the line before have a relation of their own.
+fn negates(before: &[Token], line: &[Token], operators: &Operators) -> bool {
+    const FURTHEST: usize = 200;
+    let goes_on = |token: &&Token| {
+        ![NEW_LINE, WHERE, ";", "∧", "∨", "⇒", "⇔", "⦁", "|"].iter().any(|key| token.is(key))
+    };
+    let relates = |token: &Token| {
+        token.is("=")
+            || token.is("∈")
+            || token.word().is_some_and(|word| operators.is_relation(word))
+    };
+    line[0].kind.text() == "-"
+        && outermost(&line[..line.len().min(FURTHEST)]).take_while(goes_on).any(relates)
+        && before.iter().rev().take(FURTHEST).take_while(goes_on).any(relates)
+}
+
 /// Keeps only the line breaks that separate two phrases, and drops alignment marks and the
 /// punctuation that makes a paragraph part of a sentence.
 pub(super) fn tidy(tokens: &[Token], operators: &Operators) -> Vec<Token> {
@@ -91,6 +108,7 @@ pub(super) fn tidy(tokens: &[Token], operators: &Operators) -> Vec<Token> {
             }
             // `- _` starts the name of an operator, though `-` alone would continue the line.
             let starts = can_start(token)
+                || line_break.is_some() && negates(&kept, &tokens[position..], operators)
                 || token.word().is_some()
                     && tokens.get(position + 1).is_some_and(|next| next.is("_"));
             kept.extend(line_break.take().filter(|_| starts && kept.last().is_some_and(can_end)));

@@ -57,8 +57,9 @@ pub(crate) fn parse_fragment(
     block: &Block,
     operators: &Operators,
     sources: &Sources,
+    iso: bool,
 ) -> Result<Term, Problem> {
-    let context = Context { operators, sources, iso: true };
+    let context = Context { operators, sources, iso };
     let tokens = layout::tidy(&block.tokens, operators);
     let input = Input::new(&tokens, &context, block.span);
     input::complete(term::lines(input))

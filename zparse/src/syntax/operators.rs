@@ -176,6 +176,12 @@ impl Operators {
         found.map_or(&[], Vec::as_slice)
     }
 
+    pub(super) fn is_relation(&self, word: Name) -> bool {
+        self.starting_with(word, true)
+            .iter()
+            .any(|template| template.category == Category::Relation)
+    }
+
     /// Whether `word` comes after an operand.
     pub(super) fn needs_left(&self, word: Name) -> bool {
         self.resolve(word)

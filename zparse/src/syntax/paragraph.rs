@@ -191,7 +191,14 @@ fn unboxed(input: Input<'_>) -> Parsed<'_, Contents> {
 
 fn free_type(input: Input<'_>) -> Parsed<'_, ParagraphKind> {
     let domain = opt(delimited(key("⟪"), term, cut(key("⟫"))));
-    let branch = (cut(name), domain).map(|(name, domain)| Branch { name, domain });
+    // Authors who miss a Boolean type often define one with these two words.
+    let truth = |input| {
+        key("true")
+            .or(key("false"))
+            .map(|()| Ident { name: Input::key(input).into(), span: input.here() })
+            .parse(input)
+    };
+    let branch = (cut(truth.or(name)), domain).map(|(name, domain)| Branch { name, domain });
     (terminated(word, key("::=")), preceded(opt(key("|")), separated_list1(key("|"), branch)))
         .map(|(name, branches)| ParagraphKind::FreeType(name, branches))
         .parse(input)

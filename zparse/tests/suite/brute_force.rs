@@ -2,19 +2,19 @@
 //!
 //! `ZEDGEN_CASES` sets how many are tried.
 
-use std::rc::Rc;
-
 use crate::support::{Random, cases};
 use zparse::{Environment, Evaluator, Truth};
 
 /// Text, and its meaning for the values of `x0`, `x1`, ...; `None` is undefined.
 struct Formula<T> {
     text: String,
-    meaning: Rc<dyn Fn(&[i64]) -> Option<T>>,
+    meaning: Box<Meaning<T>>,
 }
 
+type Meaning<T> = dyn Fn(&[i64]) -> Option<T>;
+
 fn formula<T>(text: String, meaning: impl Fn(&[i64]) -> Option<T> + 'static) -> Formula<T> {
-    Formula { text: format!("({text})"), meaning: Rc::new(meaning) }
+    Formula { text: format!("({text})"), meaning: Box::new(meaning) }
 }
 
 const TABLE: [(i64, i64); 4] = [(-2, 3), (0, 0), (1, 5), (4, 1)];

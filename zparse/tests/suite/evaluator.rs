@@ -103,6 +103,7 @@ fn huge_and_infinite_sets_are_not_listed() {
         \{ x, y : \nat | 3 * x + 5 * y = 11 \} = \{(2, 1)\}
         \forall s, t : \seq \nat | s \cat t = \langle 1, 2 \rangle @ \# s \leq 2
         \lnot (\forall s : \seq \nat @ \# s < 2)
+        \# \{ a, b : -5 \upto 7 | \forall c : -5 \upto 7 @ a \neq a \land 6 = b \implies c \mod b = c \} = 169
         \exists a, b, c : \num @ (a = 1 \land b = 2 \lor a = 3 \land b = 4) \land (\exists m : \num @ m = b * 2 \land c = m + a) \land c = 11",
     );
 }

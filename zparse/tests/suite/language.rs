@@ -238,3 +238,28 @@ fn printed_formulas_parse_back_to_the_same_tree() {
         );
     }
 }
+
+#[test]
+fn a_line_that_starts_with_a_minus_is_a_new_predicate_only_if_it_has_a_relation() {
+    let specification = load(
+        r"\begin{schema}{S} x : \num \where x \geq 0 \\ -x \leq 0 \\ x = 9 \\ - 1 \\ x \\ - 2 < 9 \end{schema}",
+    );
+    assert_eq!(conjuncts(&specification, "S")[1..], ["x ≥ 0", "-x ≤ 0", "x = 9 - 1", "x - 2 < 9"]);
+}
+
+#[test]
+fn a_postfix_operator_takes_the_reading_that_is_well_typed() {
+    let specification = load(
+        r"<< r == \{1 \mapsto 2\} \also f == \{0 \mapsto r\} \also S == [| \dom r \inv = \{2\} \land f(0) \inv = r] >>",
+    );
+    assert_eq!(conjuncts(&specification, "S"), ["dom(r ∼) = {2}", "(f 0) ∼ = r"]);
+}
+
+#[test]
+fn a_free_type_may_have_the_constants_true_and_false() {
+    let specification = load(r"<< BOOL ::= true | false >>");
+    assert_eq!(
+        truth(&specification, r"\forall b : BOOL @ b \neq true \implies b = false \land true"),
+        Truth::True
+    );
+}

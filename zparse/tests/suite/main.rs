@@ -4,6 +4,7 @@ mod brute_force;
 mod evaluator;
 mod files;
 mod fuzz;
+mod infinite;
 mod language;
 mod limits;
 mod messages;

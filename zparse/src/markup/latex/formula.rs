@@ -74,6 +74,12 @@ impl Reader<'_> {
                 }
                 Lexeme::Symbol("%") => rest = tex::line(here).0,
                 Lexeme::Symbol("~" | "$" | "{" | "}") => tokens.space(),
+                Lexeme::Symbol("^")
+                    if after.starts_with(char::is_whitespace)
+                        && !after.trim_start().starts_with('{') =>
+                {
+                    tokens.add(lexeme, span)
+                }
                 Lexeme::Symbol(script @ ("_" | "^")) => {
                     rest = self.script(script, after, span, place, tokens);
                 }
