@@ -10,6 +10,7 @@ mod merge;
 mod options;
 mod setlog;
 mod solve;
+mod termsets;
 
 use std::process::ExitCode;
 
@@ -42,6 +43,7 @@ enum Command {
     Merge(merge::Arguments),
     Fastest(fastest::Arguments),
     Setlog(setlog::Arguments),
+    Termsets(termsets::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
 }
@@ -56,6 +58,7 @@ impl Command {
             Command::Merge(arguments) => merge::run(arguments),
             Command::Fastest(arguments) => fastest::run(arguments),
             Command::Setlog(arguments) => setlog::run(arguments),
+            Command::Termsets(arguments) => termsets::run(arguments),
             Command::Completions(arguments) => completions::run(arguments),
             Command::Man(arguments) => man::run(arguments),
         }

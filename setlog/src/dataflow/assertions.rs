@@ -29,7 +29,9 @@ impl fmt::Display for Judgement {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Judgement::Holds => write!(out, "the assertion holds"),
-            Judgement::Impossible(point) => write!(out, "the path is impossible: no state reaches point {point}"),
+            Judgement::Impossible(point) => {
+                write!(out, "the path is impossible: no state reaches point {point}")
+            }
             Judgement::Fails(state) => write!(out, "the assertion does not follow from {state}"),
             Judgement::Unknown(reason) => write!(out, "the assertion is undecided: {reason}"),
         }
@@ -38,7 +40,6 @@ impl fmt::Display for Judgement {
 
 /// Why an intermittent assertion cannot be checked.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum BadAssertion {
     /// The points are no path of the graph.
     Path(String),
@@ -53,7 +54,11 @@ fn join_indices(raw: &mut Raw) {
     if let Some(("^", [variable, index])) = raw.functor()
         && let (Shape::Variable(name), Shape::Int(index)) = (&variable.shape, &index.shape)
     {
-        raw.shape = Shape::Variable(if index.is_zero() { name.clone() } else { format!("{name}^{index}").into() });
+        raw.shape = Shape::Variable(if index.is_zero() {
+            name.clone()
+        } else {
+            format!("{name}^{index}").into()
+        });
     }
     match &mut raw.shape {
         Shape::Compound(_, parts) => parts.iter_mut().for_each(join_indices),
@@ -68,16 +73,22 @@ fn join_indices(raw: &mut Raw) {
 /// arguments of the wrong sort, so those cases are added.
 fn complement(formula: Formula) -> Formula {
     let (roles, arguments): (Vec<Role>, Vec<&Term>) = match &formula {
-        Formula::And(parts) => return Formula::any(parts.iter().cloned().map(complement).collect()),
+        Formula::And(parts) => {
+            return Formula::any(parts.iter().cloned().map(complement).collect());
+        }
         Formula::Or(parts) => return Formula::all(parts.iter().cloned().map(complement).collect()),
         Formula::Test { test, arguments, .. } => {
             arguments.iter().enumerate().map(|(at, term)| (test.argument_role(at), term)).unzip()
         }
         Formula::Yields { operator, arguments, result, .. } => {
-            let operands = arguments.iter().enumerate().map(|(at, term)| (operator.argument_role(at), term));
+            let operands =
+                arguments.iter().enumerate().map(|(at, term)| (operator.argument_role(at), term));
             operands.chain([(operator.result_role(), result)]).unzip()
         }
-        Formula::Foreach(binder, _) | Formula::Exists(binder, _) | Formula::NotForeach(binder, _) | Formula::NotExists(binder, _)
+        Formula::Foreach(binder, _)
+        | Formula::Exists(binder, _)
+        | Formula::NotForeach(binder, _)
+        | Formula::NotExists(binder, _)
             if !binder.is_unrestricted() =>
         {
             (vec![Role::Set], vec![&binder.domain])
@@ -85,7 +96,10 @@ fn complement(formula: Formula) -> Formula {
         _ => (Vec::new(), Vec::new()),
     };
     let mut cases = Vec::new();
-    roles.into_iter().zip(arguments).for_each(|(role, term)| collect_misfits(role, term, &mut cases));
+    roles
+        .into_iter()
+        .zip(arguments)
+        .for_each(|(role, term)| collect_misfits(role, term, &mut cases));
     cases.push(formula.negated());
     Formula::any(cases)
 }
@@ -94,11 +108,15 @@ fn collect_misfits(role: Role, term: &Term, cases: &mut Vec<Formula>) {
     match (role, term) {
         (_, Term::Apply(operator, operands)) => {
             let operands = operands.iter().enumerate();
-            operands.for_each(|(at, operand)| collect_misfits(operator.argument_role(at), operand, cases));
+            operands.for_each(|(at, operand)| {
+                collect_misfits(operator.argument_role(at), operand, cases)
+            });
         }
         (_, Term::Set(_, Some(tail))) => collect_misfits(Role::Set, tail, cases),
         (Role::Any, _) | (Role::Integer, Term::Int(_)) => {}
-        (Role::Integer, _) => cases.push(Formula::test(Test::IsInteger, vec![term.clone()]).negated()),
+        (Role::Integer, _) => {
+            cases.push(Formula::test(Test::IsInteger, vec![term.clone()]).negated())
+        }
         _ => cases.push(Formula::test(Test::IsSet, vec![term.clone()]).negated()),
     }
 }
@@ -123,7 +141,12 @@ impl Analysis<'_> {
 
     /// The path rule: takes the states that satisfy `premise` at the first point along the path,
     /// and checks `conclusion` at the last. `X^1` is the variable `X` of the calling clause.
-    pub fn check(&self, path: &[usize], premise: &str, conclusion: &str) -> Result<Judgement, BadAssertion> {
+    pub fn check(
+        &self,
+        path: &[usize],
+        premise: &str,
+        conclusion: &str,
+    ) -> Result<Judgement, BadAssertion> {
         let points = self.points(path)?;
         let premise = self.read(premise).map_err(BadAssertion::Premise)?;
         let conclusion = self.read(conclusion).map_err(BadAssertion::Conclusion)?;
@@ -136,10 +159,15 @@ impl Analysis<'_> {
     fn points(&self, path: &[usize]) -> Result<Vec<Point>, BadAssertion> {
         let arcs = self.arcs();
         if path.is_empty() || !path.iter().all(|point| (1..=self.graph.visible).contains(point)) {
-            return Err(BadAssertion::Path(format!("a path is a list of points from 1 to {}", self.graph.visible)));
+            return Err(BadAssertion::Path(format!(
+                "a path is a list of points from 1 to {}",
+                self.graph.visible
+            )));
         }
         match path.windows(2).find(|step| !arcs.contains(&(step[0], step[1]))) {
-            Some(step) => Err(BadAssertion::Path(format!("there is no arc from {} to {}", step[0], step[1]))),
+            Some(step) => {
+                Err(BadAssertion::Path(format!("there is no arc from {} to {}", step[0], step[1])))
+            }
             None => Ok(path.iter().map(|point| point - 1).collect()),
         }
     }
@@ -148,13 +176,16 @@ impl Analysis<'_> {
         let inference = &mut Inference::new(self.program, &self.options);
         let mut states = Vec::new();
         if let Some(mut state) = self.callers(path, inference)? {
-            let formula = self.interpret(premise, &mut state, true).map_err(|it| Stop::Bad(BadAssertion::Premise(it)))?;
+            let formula = self
+                .interpret(premise, &mut state, true)
+                .map_err(|it| Stop::Bad(BadAssertion::Premise(it)))?;
             states.extend(inference.conjoin(state, formula)?);
         }
         for (position, &point) in path.iter().enumerate() {
             if let Some(&from) = position.checked_sub(1).and_then(|before| path.get(before)) {
                 let mut next = Vec::new();
-                for arc in self.graph.arcs.iter().filter(|arc| (arc.from, arc.to) == (from, point)) {
+                for arc in self.graph.arcs.iter().filter(|arc| (arc.from, arc.to) == (from, point))
+                {
                     for state in &states {
                         next.extend(state.along(arc, &self.graph, inference)?);
                     }
@@ -167,12 +198,19 @@ impl Analysis<'_> {
         }
         let mut judgement = Judgement::Impossible(path.last().map_or(0, |point| point + 1));
         for mut state in states {
-            let claim = self.interpret(conclusion, &mut state, false).map_err(|it| Stop::Bad(BadAssertion::Conclusion(it)))?;
+            let claim = self
+                .interpret(conclusion, &mut state, false)
+                .map_err(|it| Stop::Bad(BadAssertion::Conclusion(it)))?;
             let doubted = [state.constraints(), vec![complement(claim)]].concat();
-            match (inference.ask(&state.goal(state.constraints())), inference.ask(&state.goal(doubted))) {
+            match (
+                inference.ask(&state.goal(state.constraints())),
+                inference.ask(&state.goal(doubted)),
+            ) {
                 (Verdict::Unsat(_), _) => {}
                 (_, Verdict::Sat(_)) => return Ok(Judgement::Fails(state.text(&self.graph))),
-                (Verdict::Unknown(reason), _) | (_, Verdict::Unknown(reason)) => return Ok(Judgement::Unknown(reason)),
+                (Verdict::Unknown(reason), _) | (_, Verdict::Unknown(reason)) => {
+                    return Ok(Judgement::Unknown(reason));
+                }
                 (Verdict::Sat(_), Verdict::Unsat(_)) => judgement = Judgement::Holds,
             }
         }
@@ -180,7 +218,11 @@ impl Analysis<'_> {
     }
 
     /// The most general state at the start of a path, with the callers that the path returns to.
-    fn callers(&self, path: &[Point], inference: &mut Inference) -> Result<Option<State>, Exhausted> {
+    fn callers(
+        &self,
+        path: &[Point],
+        inference: &mut Inference,
+    ) -> Result<Option<State>, Exhausted> {
         let graph = &self.graph;
         let (mut depth, mut calls, mut outermost) = (0, Vec::new(), path[0]);
         for step in path.windows(2) {
@@ -213,7 +255,12 @@ impl Analysis<'_> {
 
     /// The assertion over the variables of a state. A name that the state lacks becomes one of its
     /// parameters, if `may_declare`.
-    fn interpret(&self, assertion: &Goal, state: &mut State, may_declare: bool) -> Result<Formula, SyntaxError> {
+    fn interpret(
+        &self,
+        assertion: &Goal,
+        state: &mut State,
+        may_declare: bool,
+    ) -> Result<Formula, SyntaxError> {
         let mut formula = Formula::all(assertion.conjuncts.clone());
         let free = Part::Formula(&formula).free_variables();
         let (mut values, mut anonymous) = (Vec::new(), Vec::new());
@@ -223,7 +270,8 @@ impl Analysis<'_> {
             values.push(match known.map(|(_, value)| value.clone()) {
                 _ if !variable.reported => {
                     let fresh = state.fresh();
-                    anonymous.extend(fresh.as_var().filter(|_| free.iter().any(|var| var.0 == number)));
+                    anonymous
+                        .extend(fresh.as_var().filter(|_| free.iter().any(|var| var.0 == number)));
                     fresh
                 }
                 Some(value) => value,

@@ -9,6 +9,7 @@ mod expr;
 mod flat;
 mod generic;
 mod infer;
+mod inhabited;
 mod mismatch;
 mod order;
 mod paragraph;
@@ -40,7 +41,18 @@ pub(crate) fn check(
     sources: &Sources,
     problems: &mut Vec<Problem>,
 ) -> Checked {
-    order::check(Tables::default(), Some(&TOOLKIT.tables), document, sections, sources, problems)
+    let checked = order::check(
+        Tables::default(),
+        Some(&TOOLKIT.tables),
+        document,
+        sections,
+        sources,
+        problems,
+    );
+    if !problems.iter().any(Problem::is_error) {
+        problems.extend(inhabited::warnings(&checked.tables.globals));
+    }
+    checked
 }
 
 /// Checks a formula by itself, against finished tables.

@@ -19,9 +19,10 @@ struct Finder<'a> {
 }
 
 pub(super) fn find(globals: &[Global], axioms: &[Pred]) -> Vec<Definition> {
-    let mut finder = Finder { globals, found: BTreeMap::new() };
-    let rest: Vec<_> =
-        axioms.iter().enumerate().filter(|(at, axiom)| !finder.equation(*at, axiom)).collect();
+    let mut finder = Finder { globals, found: super::regular::find(globals, axioms) };
+    let regular: BTreeSet<usize> = finder.found.values().flat_map(|it| it.axioms.clone()).collect();
+    let others = axioms.iter().enumerate().filter(|(at, _)| !regular.contains(at));
+    let rest: Vec<_> = others.filter(|(at, axiom)| !finder.equation(*at, axiom)).collect();
     let mut candidates: BTreeMap<GlobalId, (Vec<Piece>, Vec<usize>)> = BTreeMap::new();
     for (position, axiom) in rest {
         let mut pieces = Vec::new();

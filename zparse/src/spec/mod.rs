@@ -2,6 +2,7 @@
 
 mod definitions;
 mod model;
+mod regular;
 
 use std::path::Path;
 

@@ -1,5 +1,6 @@
 //! `zedgen setlog`: the solver by itself, on one goal, a file of goals, or at a prompt.
 
+mod analysis;
 mod batch;
 mod prompt;
 mod session;
@@ -9,7 +10,9 @@ use std::io::Read;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
+use self::analysis::AnalysisOptions;
 use self::session::Session;
+pub(super) use self::session::syntax_failure;
 use super::options::SolverOptions;
 use crate::failure::{Failure, Outcome};
 
@@ -65,12 +68,19 @@ pub struct Arguments {
 
     #[command(flatten)]
     solver: SolverOptions,
+
+    #[command(flatten)]
+    analysis: AnalysisOptions,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
     let mut session = Session::new(&arguments);
     for path in &arguments.programs {
         session.load(path)?;
+    }
+    if arguments.analysis.is_requested() {
+        let goal = arguments.goal.as_ref().map(|text| session.read_goal(text)).transpose()?;
+        return arguments.solver.in_pool(|| arguments.analysis.run(&session, goal.as_ref()));
     }
     match (&arguments.goal, &arguments.batch) {
         (Some(text), _) => session.report(&session.read_goal(text)?),
@@ -80,7 +90,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 /// The text of a file, or of standard input for `-`. What is not UTF-8 is taken as Latin-1.
-fn read(path: &Path) -> Outcome<String> {
+pub(super) fn read(path: &Path) -> Outcome<String> {
     let cannot = |why: String| Failure::Input(format!("cannot read {}: {why}", path.display()));
     let source: Box<dyn Read> = if path == Path::new("-") {
         Box::new(std::io::stdin())

@@ -22,7 +22,7 @@ fn show_rule(rule: Rule, constraint: &str) {
 }
 
 /// The error's place and message, then the part of its line around it, and a caret.
-fn syntax_failure(origin: &str, text: &str, error: &SyntaxError) -> Failure {
+pub fn syntax_failure(origin: &str, text: &str, error: &SyntaxError) -> Failure {
     const REACH: usize = 60;
     let line = text.lines().nth(error.line - 1).unwrap_or("");
     let skipped = error.column.saturating_sub(REACH);
