@@ -31,6 +31,13 @@ impl Allowance {
         Allowance { steps, deadline, payments: 0 }
     }
 
+    /// Takes out one of so many equal parts.
+    pub(crate) fn split(&mut self, parts: u64) -> Allowance {
+        let steps = self.steps / parts;
+        self.steps -= steps;
+        Allowance::new(steps, self.deadline)
+    }
+
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Exhausted> {
         self.payments = (self.payments + 1) % CLOCK_INTERVAL;
         if self.payments == 0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

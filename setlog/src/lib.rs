@@ -33,6 +33,7 @@ mod program;
 mod propagation;
 mod rewriting;
 mod solver;
+mod specialists;
 pub mod syntax;
 pub mod termsets;
 mod verdict;

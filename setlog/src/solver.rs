@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::evaluation::{Evaluator, Stop};
 use crate::goal::Goal;
 use crate::rewriting::{Answer, Conclusion, Engine, Rule, Tracer};
-use crate::{Options, Outcome, Program, Stage, Verdict, Witness, labeling, propagation};
+use crate::{Options, Outcome, Program, Stage, Verdict, Witness, propagation, specialists};
 
 /// What rewriting may spend before the labeling core gets its turn.
 const QUICK_STEPS: u64 = 4_000;
@@ -138,7 +138,7 @@ impl<'a> Solver<'a> {
     }
 
     fn label(&self, goal: &Goal) -> Outcome {
-        let mut outcome = labeling::solve(goal, self.options);
+        let mut outcome = specialists::solve(goal, self.options);
         if let (Verdict::Sat(witness), true) = (&mut outcome.verdict, self.options.check_witness) {
             match verify(goal, witness, self.options) {
                 Ok(true) => {}

@@ -14,6 +14,8 @@ pub struct Options {
     pub inference: bool,
     /// Whether what rewriting leaves open goes on to the labeling core.
     pub labeling: bool,
+    /// Whether recursive definitions first go to the solvers for loops and for sets of terms.
+    pub specialists: bool,
     /// The budget. It counts steps, so that a verdict does not depend on the machine.
     pub steps: u64,
     /// A safety net beside the budget.
@@ -35,6 +37,7 @@ impl Default for Options {
             rewriting: true,
             inference: true,
             labeling: true,
+            specialists: true,
             steps: 20_000_000,
             deadline: None,
             revealing: false,
@@ -80,6 +83,10 @@ pub enum Stage {
     Labeling,
     /// Propagation and search over set domains and integer ranges.
     Propagation,
+    /// Recursive functions of integers, run as loops.
+    Loops,
+    /// Regular sets of terms.
+    TermSets,
 }
 
 impl std::fmt::Display for Stage {
@@ -89,6 +96,8 @@ impl std::fmt::Display for Stage {
             Stage::Inference => "inference",
             Stage::Labeling => "labeling",
             Stage::Propagation => "propagation",
+            Stage::Loops => "loops",
+            Stage::TermSets => "termsets",
         })
     }
 }

@@ -1,5 +1,6 @@
 //! End-to-end tests of the `zedgen` command. They are one program, so that they link once.
 
+mod analyses;
 mod ci;
 mod corpus;
 mod errors;
@@ -11,6 +12,7 @@ mod generate;
 mod output;
 mod plans;
 mod random_schemas;
+mod recursion;
 mod sandbox;
 mod solve;
 mod tactics;

@@ -63,7 +63,7 @@ fn simple_slopes(initial: &[usize], state: &[usize]) -> Vec<Linear> {
 }
 
 /// The directions of the tests that a relation makes on the state before it, put on `state`.
-fn tested_slopes(statements: &[Statement], state: &[usize]) -> Vec<Linear> {
+pub(super) fn tested_slopes(statements: &[Statement], state: &[usize]) -> Vec<Linear> {
     let slopes = statements.iter().flat_map(|statement| match statement {
         Statement::Linear(Constraint { linear, .. })
             if unknowns(linear).all(|it| it < state.len()) =>

@@ -7,10 +7,14 @@
 mod approximation;
 mod definition;
 mod filtering;
+mod goals;
 mod polyhedron;
 mod projection;
+mod recursion;
 mod relaxation;
+mod termination;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use definition::{Loop, compile, constraint, is_about_integers};
+pub(crate) use goals::decide;

@@ -19,6 +19,7 @@ mod answer;
 mod atomic;
 mod closure;
 mod expression;
+mod goals;
 mod inhabitation;
 mod minimisation;
 mod program;
@@ -30,5 +31,6 @@ mod tests;
 mod unification;
 
 pub use answer::Answer;
+pub(crate) use goals::decide;
 pub use program::Program;
 pub use resolution::{Answers, Undecided};

@@ -58,6 +58,10 @@ pub struct Arguments {
     #[arg(long)]
     no_labeling: bool,
 
+    /// Leave recursive definitions to unfolding, without loops or sets of terms
+    #[arg(long)]
+    no_specialists: bool,
+
     /// Switch off rewriting, and with it the inference rules
     #[arg(long, conflicts_with_all = ["no_labeling", "all"])]
     no_rewriting: bool,

@@ -66,6 +66,7 @@ impl<'a> Session<'a> {
         options.rewriting = !self.arguments.no_rewriting;
         options.inference = !self.arguments.no_inference;
         options.labeling = !self.arguments.no_labeling;
+        options.specialists = !self.arguments.no_specialists;
         options.steps = self.arguments.steps.map_or(options.steps, u64::from);
         options.deadline = Some(Instant::now() + self.arguments.solver.timeout);
         options

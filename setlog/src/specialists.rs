@@ -1,0 +1,84 @@
+//! Gives a typed goal to the solvers for recursive definitions, ahead of the labeling core.
+//!
+//! They prove goals unsatisfiable where that takes induction. Otherwise they only suggest values,
+//! and the core solves the whole goal with those.
+
+use crate::allowance::{Allowance, Exhausted};
+use crate::goal::{Formula, Goal};
+use crate::{Options, Outcome, Stage, Verdict, labeling, loops, termsets};
+
+/// Each specialist gets this part of the budget, and so does each of its trials.
+const SHARE: u64 = 8;
+
+/// How many suggestions of one specialist are tried.
+const TRIAL_LIMIT: usize = 8;
+
+type Specialist = fn(&Goal, &mut Allowance, &mut Trials) -> Option<Verdict>;
+
+const SPECIALISTS: [(Stage, Specialist); 2] =
+    [(Stage::TermSets, termsets::decide), (Stage::Loops, loops::decide)];
+
+/// Runs the core on a goal with some of its values given.
+pub(crate) struct Trials {
+    options: Options,
+    variables: usize,
+    left: usize,
+    steps: u64,
+}
+
+impl Trials {
+    pub(crate) fn wants_revealing(&self) -> bool {
+        self.options.revealing
+    }
+
+    /// `goal` is the original one, perhaps with more variables for the pins.
+    pub(crate) fn run(&mut self, mut goal: Goal, pins: Vec<Formula>) -> Result<Verdict, Exhausted> {
+        self.left = self.left.checked_sub(1).ok_or(Exhausted)?;
+        goal.conjuncts.extend(pins);
+        let mut outcome = labeling::solve(&goal, &self.options);
+        self.steps += outcome.steps;
+        match &mut outcome.verdict {
+            Verdict::Sat(witness) => {
+                witness.auxiliary.retain(|(var, _)| (var.0 as usize) < self.variables)
+            }
+            // What the core cannot decide with some values given, it seldom can with others.
+            Verdict::Unknown(_) => self.left /= 4,
+            Verdict::Unsat(_) => {}
+        }
+        Ok(outcome.verdict)
+    }
+}
+
+/// Decides a goal by a specialist if one can, and else by the labeling core.
+pub(crate) fn solve(goal: &Goal, options: &Options) -> Outcome {
+    let has_definitions = goal.conjuncts.iter().any(|it| matches!(it, Formula::Unfold(..)));
+    let share = Options { steps: options.steps / SHARE, ..options.clone() };
+    let (mut steps, mut reserve) = (0, None);
+    for (stage, decide) in
+        SPECIALISTS.into_iter().filter(|_| has_definitions && options.specialists)
+    {
+        let mut allowance = Allowance::new(share.steps, options.deadline);
+        let mut trials = Trials {
+            options: share.clone(),
+            variables: goal.variables.len(),
+            left: TRIAL_LIMIT,
+            steps: 0,
+        };
+        let verdict = decide(goal, &mut allowance, &mut trials);
+        steps += share.steps - allowance.steps + trials.steps;
+        match verdict {
+            // Suggested values take no account of preferences, so the core has the first word.
+            Some(verdict @ Verdict::Sat(_)) if !options.preferences.is_empty() => {
+                reserve = Some((verdict, stage))
+            }
+            Some(verdict) => return Outcome { verdict, stage, steps },
+            None => {}
+        }
+    }
+    let labeled = labeling::solve(goal, if reserve.is_some() { &share } else { options });
+    let steps = steps + labeled.steps;
+    match (reserve, &labeled.verdict) {
+        (Some((verdict, stage)), Verdict::Unknown(_)) => Outcome { verdict, stage, steps },
+        _ => Outcome { steps, ..labeled },
+    }
+}

@@ -1,0 +1,110 @@
+//! Recursive functions and recursive sets of Z, which the solver decides by induction.
+
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, all, items, zed};
+
+/// The verdict on each schema, in order.
+fn verdicts(definitions: &str, schemas: &[&str]) -> Vec<Value> {
+    let named: Vec<String> =
+        (1..).zip(schemas).map(|(number, it)| format!("S{number} \\defs [{it}]")).collect();
+    let text = definitions.to_owned() + &zed(&named.iter().map(String::as_str).collect::<Vec<_>>());
+    items(&Sandbox::with_spec(&text).run("solve spec.zed --format json").json()["schemas"]).to_vec()
+}
+
+fn function(space: &str, axioms: &str) -> String {
+    format!("\\begin{{axdef}} f : {space} \\where {axioms} \\end{{axdef}}\n")
+}
+
+/// The verdict and the stage of each class's goal.
+fn stages(spec: &str, options: &[&str]) -> Vec<(String, String)> {
+    let sandbox = Sandbox::with_copy(spec);
+    let goals = sandbox.run("goals spec.zed --format setlog --tactics dnf").exits(0).stdout;
+    let lines = goals.lines().filter(|line| line.starts_with("type_check"));
+    let batch: String =
+        lines.map(|goal| format!("{}\n", serde_json::json!({"id": 0, "goal": goal}))).collect();
+    let results =
+        sandbox.run_with(&[&["setlog", "--batch", "-"], options].concat(), &batch).exits(0).stdout;
+    let results = results.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    results
+        .map(|it| ["verdict", "stage"].map(|key| it[key].as_str().unwrap().to_owned()).into())
+        .collect()
+}
+
+#[test]
+fn the_examples_need_induction_and_get_it() {
+    for (spec, stage) in [("specs/warehouse.zed", "loops"), ("specs/formulas.zed", "termsets")] {
+        let suite = Sandbox::with_copy(spec).suite("--tactics dnf");
+        assert!(all(&suite, "classes").iter().all(|class| class["verdict"] != "unknown"), "{spec}");
+        let (with, without) =
+            (stages(spec, &[]), stages(spec, &["--no-specialists", "--steps", "200000"]));
+        let by_specialist = |verdict: &str| (verdict.to_owned(), stage.to_owned());
+        assert!(with.contains(&by_specialist("sat")), "{with:?}");
+        let gained = with
+            .iter()
+            .zip(&without)
+            .any(|(new, old)| *new == by_specialist("unsat") && old.0 == "unknown");
+        assert!(gained, "{with:?} and {without:?}");
+    }
+}
+
+#[test]
+fn functions_are_solved_backwards() {
+    let factorial =
+        function(r"\nat \fun \nat", r"f~0 = 1 \land (\forall n : \nat_1 @ f~n = n * f(n - 1))");
+    let found = verdicts(
+        &factorial,
+        &[r"n : \nat | f~n = 3628800", r"n : \nat | f~n = 100", r"n : \nat | f~n < 1"],
+    );
+    assert_eq!(found[0]["values"]["n"], 10);
+    assert!(found[1..].iter().all(|it| it["verdict"] == "unsat"), "{found:?}");
+}
+
+#[test]
+fn values_that_the_equations_leave_open_are_not_refuted() {
+    for axioms in [
+        // The recursion never ends, and every constant function satisfies it.
+        r"\forall n : \nat @ f~n = \IF n \geq 0 \THEN f(n + 1) \ELSE 0",
+        // Nothing is said of 0.
+        r"\forall n : \nat_1 @ f~n = f(n - 1) + 1",
+    ] {
+        let found =
+            verdicts(&function(r"\nat \fun \nat", axioms), &[r"n : \nat | n < 3 \land f~n = 7"]);
+        assert_ne!(found[0]["verdict"], "unsat", "{axioms}");
+    }
+}
+
+#[test]
+fn regular_sets_give_their_smallest_members() {
+    let definitions = zed(&[
+        r"N ::= zero | next \ldata N \rdata",
+        r"LIST ::= nil | cons \ldata \num \cross LIST \rdata",
+    ]) + r"\begin{axdef} even, odd, thirds : \power N; small : \power LIST \where
+            even = \{zero\} \cup next \limg odd \rimg \\ odd = next \limg even \rimg \\
+            thirds = \{zero\} \cup next \limg next \limg next \limg thirds \rimg \rimg \rimg \\
+            small = \{nil\} \cup cons \limg (1 \upto 3) \cross small \rimg \end{axdef}";
+    let found = verdicts(
+        &definitions,
+        &[
+            r"n : N | n \in odd \cap thirds",
+            r"l : LIST | l \notin small",
+            r"k : \num; l : LIST | cons(k, l) \in small \land l \neq nil",
+            r"n : even | next(next~n) \notin even",
+            r"n : odd; m : odd | m = next~n",
+            r"k : \num; l : LIST | cons(k, l) \in small \land l \notin small",
+            r"n : N | even \cap odd \neq \emptyset",
+        ],
+    );
+    assert_eq!(found[0]["values"]["n"], serde_json::json!({"next": {"next": {"next": "zero"}}}));
+    let verdicts: Vec<&str> = found.iter().map(|it| it["verdict"].as_str().unwrap()).collect();
+    assert_eq!(verdicts, ["sat", "sat", "sat", "unsat", "unsat", "unsat", "unsat"]);
+}
+
+#[test]
+fn a_free_type_without_a_finite_element_is_reported() {
+    let check = |paragraph| Sandbox::with_spec(&zed(&[paragraph])).run("check spec.zed").exits(0);
+    check(r"STREAM ::= more \ldata \nat \cross STREAM \rdata")
+        .says("`STREAM` has no finite element");
+    check(r"BUSH ::= fork \ldata \seq_1 BUSH \rdata").says("`BUSH` has no finite element");
+    assert!(!check(r"TREE ::= node \ldata \seq TREE \rdata").stderr.contains("finite element"));
+}
