@@ -15,6 +15,31 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{ending}")
 }
 
+/// A share, rounded down so that `100.0%` means all.
+pub fn percent(part: usize, whole: usize) -> String {
+    let thousandths = (part * 1000).checked_div(whole).unwrap_or(1000);
+    format!("{}.{}%", thousandths / 10, thousandths % 10)
+}
+
+/// Rows of a name and figures, in aligned columns.
+pub fn table(rows: &[impl AsRef<[String]>]) -> String {
+    let width = |column: usize| {
+        let cells = rows.iter().filter_map(|row| row.as_ref().get(column));
+        cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> =
+        (0..rows.first().map_or(0, |row| row.as_ref().len())).map(width).collect();
+    let line = |row: &[String]| {
+        let cells =
+            row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| match column {
+                0 => format!("{cell:<width$}"),
+                _ => format!("{cell:>width$}"),
+            });
+        cells.collect::<Vec<_>>().join("  ")
+    };
+    rows.iter().map(|row| line(row.as_ref())).collect::<Vec<_>>().join("\n")
+}
+
 /// The text, cut after `longest` characters.
 pub fn brief(text: &impl ToString, longest: usize) -> String {
     let text = text.to_string();

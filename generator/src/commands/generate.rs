@@ -14,9 +14,11 @@ use crate::faults::without_place;
 use crate::formats::{self, Format};
 use crate::generation::{Job, Task};
 use crate::input::Source;
+use crate::mutation::{self, Score};
 use crate::solving::INTERNAL_ERROR;
 use crate::suite::shards::Part;
 use crate::suite::{self, Reason, Shard, Suite, Verdict};
+use crate::traces::{self, Tracer};
 use crate::{loading, output, wording};
 
 /// Write the test suite of a specification
@@ -48,6 +50,22 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     per_class: Option<NonZeroUsize>,
 
+    /// Give each case a sequence of operations that leads to it from the initial state
+    #[arg(long)]
+    traces: bool,
+
+    /// The most operations before a case's own; implies --traces [default: 12]
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
+
+    /// Also write each trace into this folder, in the Informal Trace Format; implies --traces
+    #[arg(long, value_name = "FOLDER", conflicts_with = "check")]
+    itf: Option<PathBuf>,
+
+    /// Report how many mutants of each operation's predicate the suite kills
+    #[arg(long)]
+    mutation_score: bool,
+
     /// Do only this share of the operations; `zedgen merge` joins the shards
     #[arg(long, value_name = "I/N")]
     shard: Option<Part>,
@@ -64,6 +82,13 @@ pub struct Arguments {
     solver: SolverOptions,
 }
 
+impl Arguments {
+    /// How long a trace may be, if traces are asked for.
+    fn trace_depth(&self) -> Option<usize> {
+        self.depth.or((self.traces || self.itf.is_some()).then_some(traces::DEFAULT_DEPTH))
+    }
+}
+
 pub fn run(arguments: Arguments) -> Outcome {
     let started = Instant::now();
     let inputs: Vec<&Path> =
@@ -75,12 +100,15 @@ pub fn run(arguments: Arguments) -> Outcome {
     plan.per_class = arguments.per_class.map(NonZeroUsize::get).or(plan.per_class);
     let stored = arguments.check.as_deref().map(Source::read).transpose()?;
 
-    let (suite, times) = arguments.solver.in_pool(|| {
+    let (suite, times, scores) = arguments.solver.in_pool(|| {
         let mut job = Job::new(&specification, plan, arguments.solver.timeout)?;
         job.judge.progress = output::progress_bar();
         generate(&job, &arguments)
     })?;
 
+    if let Some(folder) = &arguments.itf {
+        traces::itf::write(folder, &suite, &specification)?;
+    }
     let format = Format::choose(
         arguments.format,
         arguments.output.as_deref().or(arguments.check.as_deref()),
@@ -95,14 +123,20 @@ pub fn run(arguments: Arguments) -> Outcome {
     if matches!(delivered, Ok(()) | Err(Failure::Check(_))) {
         report_undecided(&suite);
         output::remark(suite::summary::table(&suite.operations, &times, started.elapsed()));
+        if arguments.trace_depth().is_some() {
+            output::remark(format_args!("\n{}", traces::summary(&suite)));
+        }
+        if arguments.mutation_score {
+            output::remark(format_args!("\n{}", mutation::report(&scores)));
+        }
     }
     // A reader that stops early must not hide a failure of --strict.
     let strictness = if arguments.strict { check_strictly(&suite) } else { Ok(()) };
     if delivered == Err(Failure::ClosedPipe) { strictness } else { delivered.and(strictness) }
 }
 
-/// The suite, and the time that each operation took.
-fn generate(job: &Job, arguments: &Arguments) -> Outcome<(Suite, Vec<Duration>)> {
+/// The suite, and for each operation the time that it took and any mutation score.
+fn generate(job: &Job, arguments: &Arguments) -> Outcome<(Suite, Vec<Duration>, Vec<Score>)> {
     let tasks = job.tasks()?;
     if tasks.is_empty() {
         return Err(Failure::Input(format!(
@@ -120,23 +154,31 @@ fn generate(job: &Job, arguments: &Arguments) -> Outcome<(Suite, Vec<Duration>)>
     };
     let warnings = report(&job.specification_faults());
 
-    let (mut operations, mut times) = (Vec::new(), Vec::new());
+    let tracer = arguments.trace_depth().map(|depth| Tracer::new(&job.judge, &job.roles, depth));
+    let (mut operations, mut times, mut scores) = (Vec::new(), Vec::new(), Vec::new());
     for task in arguments.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks) {
         let started = Instant::now();
-        let (tree, faults) = job.cases(task)?;
-        operations.push(tree.export(job.encoder(), report(&faults)));
+        let (mut tree, faults) = job.cases(task)?;
+        let reach = tracer.as_ref().map(|tracer| tracer.reach(&mut tree));
+        let mut operation = tree.export(job.encoder(), report(&faults));
+        if let Some(reach) = reach {
+            reach.attach(&mut operation, job.encoder());
+        }
+        operations.push(operation);
+        scores.extend(arguments.mutation_score.then(|| Score::of(&tree, &job.judge)));
         job.judge.progress.suspend(|| tree.shortfalls.iter().for_each(output::warning));
         times.push(started.elapsed());
     }
     let name = arguments.spec.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut suite = Suite::new(name, job.plan.seed.unwrap_or(0), warnings, operations);
-    suite.shard = arguments.shard.map(|part| shard(job, &tasks, part));
-    Ok((suite, times))
+    suite.shard = arguments.shard.map(|part| shard(job, &tasks, part, arguments.trace_depth()));
+    Ok((suite, times, scores))
 }
 
-fn shard(job: &Job, tasks: &[Task], part: Part) -> Shard {
+fn shard(job: &Job, tasks: &[Task], part: Part, depth: Option<usize>) -> Shard {
     let specification = job.judge.specification;
     let mut parts = vec![env!("CARGO_PKG_VERSION").to_owned(), job.plan.describe()];
+    parts.extend(depth.map(|depth| format!("traces of {depth}")));
     for global in specification.globals() {
         parts.push(match &global.kind {
             GlobalKind::Constant(set)

@@ -1,5 +1,6 @@
 //! The command line. Each command is a file with its `Arguments` and a `run` function.
 
+mod adapter;
 mod check;
 mod completions;
 mod fastest;
@@ -8,6 +9,7 @@ mod goals;
 mod man;
 mod merge;
 mod options;
+mod run;
 mod setlog;
 mod solve;
 mod termsets;
@@ -40,6 +42,8 @@ enum Command {
     Check(check::Arguments),
     Solve(solve::Arguments),
     Goals(goals::Arguments),
+    Run(run::Arguments),
+    Adapter(adapter::Arguments),
     Merge(merge::Arguments),
     Fastest(fastest::Arguments),
     Setlog(setlog::Arguments),
@@ -55,6 +59,8 @@ impl Command {
             Command::Check(arguments) => check::run(arguments),
             Command::Solve(arguments) => solve::run(arguments),
             Command::Goals(arguments) => goals::run(arguments),
+            Command::Run(arguments) => run::run(arguments),
+            Command::Adapter(arguments) => adapter::run(arguments),
             Command::Merge(arguments) => merge::run(arguments),
             Command::Fastest(arguments) => fastest::run(arguments),
             Command::Setlog(arguments) => setlog::run(arguments),

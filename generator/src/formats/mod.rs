@@ -6,7 +6,7 @@
 pub mod document;
 mod html;
 pub mod latex;
-mod xml;
+pub mod xml;
 pub mod yaml;
 
 use std::path::Path;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::mutation;
 use crate::plan::Strategy;
 use crate::tactics::partitions::Partitions;
 use crate::tactics::{Partition, automatic};
@@ -40,6 +41,7 @@ pub fn apply(strategy: Strategy, tree: &mut Tree, judge: &Judge, table: &Partiti
         for (partitions, children) in applied {
             add_pairs(tree, &partitions, children);
         }
+        mutation::apply(tree, judge);
     }
 }
 

@@ -48,7 +48,7 @@ pub enum Strategy {
     /// Under each disjunct, every tactic that applies, side by side
     #[default]
     Standard,
-    /// Also every pair of those tactics
+    /// Also every pair of those tactics, and cases that kill mutants of the predicate
     Thorough,
 }
 

@@ -1,6 +1,6 @@
 //! What the generator asks of the solver, and what it gets back.
 
-use zparse::{Name, Pred, Type, Value};
+use zparse::{GlobalId, Name, Pred, Type, Value};
 
 use super::Witness;
 
@@ -10,6 +10,10 @@ pub(crate) struct Question {
     /// The variables that a witness gives values to: at least the conjuncts' free ones.
     pub(crate) variables: Vec<(Name, Type)>,
     pub(crate) conjuncts: Vec<Pred>,
+    /// Predicates that must not be true: each is false, or undefined.
+    pub(crate) denied: Vec<Pred>,
+    /// Further given sets and constants that a witness gives values to.
+    pub(crate) globals: Vec<GlobalId>,
     /// Whether to spend time on values that show faults: distinct, non-zero, not empty.
     pub(crate) revealing: bool,
     pub(crate) seed: u64,

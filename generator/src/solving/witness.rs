@@ -77,6 +77,11 @@ impl Witness {
         for pred in translation.axioms.iter().chain(&question.conjuncts) {
             check(specification, &mut evaluator, pred)?;
         }
+        for pred in &question.denied {
+            if evaluator.predicate(pred) != Truth::Undefined {
+                check(specification, &mut evaluator, &pred.negated())?;
+            }
+        }
         witness.add_defined_constants(specification, &mut evaluator, &translation.unfolded);
         Ok(witness)
     }

@@ -70,6 +70,7 @@ fn class_changes(old: &Class, new: &Class) -> String {
         ("tactic", (&old.tactic, old.negative) != (&new.tactic, new.negative)),
         ("predicate", old.predicate != new.predicate),
         ("effect", old.effect != new.effect),
+        ("mutant", old.mutant != new.mutant),
         ("verdict", (old.verdict, old.exhausted) != (new.verdict, new.exhausted)),
         ("reason", old.reason != new.reason),
     ])
@@ -85,6 +86,7 @@ fn case_changes(old: &Case, new: &Case) -> String {
         ("outputs", old.outputs != new.outputs),
         ("after", old.after != new.after),
         ("loose", old.loose != new.loose),
+        ("trace", (&old.trace, &old.unreached) != (&new.trace, &new.unreached)),
     ])
 }
 

@@ -63,6 +63,9 @@ pub struct Class {
     /// For a disjunct of the operation, what it says of the results.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub effect: Vec<String>,
+    /// For a MUT class, the mutant that its case kills.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mutant: Option<String>,
     pub verdict: Verdict,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
@@ -117,9 +120,79 @@ pub struct Case {
     pub after: Option<Valuation>,
     /// The results not shown to be unique, by their Z names.
     pub loose: Vec<String>,
+    /// How to get into the state before.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+    /// Why there is no trace, although one was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unreached: Option<String>,
+}
+
+/// The calls that lead from the initial state to the state before a case.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Trace {
+    /// The initialisations, each of its own part of the state.
+    #[serde(default)]
+    pub init: Vec<String>,
+    /// Their inputs.
+    #[serde(default, skip_serializing_if = "Valuation::is_empty")]
+    pub inputs: Valuation,
+    pub initial: Valuation,
+    #[serde(default)]
+    pub loose: Vec<String>,
+    #[serde(default)]
+    pub steps: Vec<Step>,
+}
+
+/// One call of an operation. The keys are those of a case.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub operation: String,
+    pub inputs: Valuation,
+    pub outputs: Valuation,
+    pub after: Valuation,
+    #[serde(default)]
+    pub loose: Vec<String>,
+}
+
+impl Trace {
+    /// The initialisation and each step, for people to read.
+    pub fn calls(&self) -> impl Iterator<Item = String> {
+        [self.start()].into_iter().chain(self.steps.clone()).map(|step| step.call())
+    }
+
+    /// The initialisation, as a step.
+    pub fn start(&self) -> Step {
+        Step {
+            operation: if self.init.is_empty() { "reset".into() } else { self.init.join(" and ") },
+            inputs: self.inputs.clone(),
+            outputs: Valuation::new(),
+            after: self.initial.clone(),
+            loose: self.loose.clone(),
+        }
+    }
+}
+
+impl Step {
+    /// `Deposit(a? = "account1", m? = 5)`.
+    pub fn call(&self) -> String {
+        let inputs = self.inputs.iter().map(|(name, datum)| format!("{name} = {datum}"));
+        format!("{}({})", self.operation, inputs.collect::<Vec<_>>().join(", "))
+    }
 }
 
 impl Case {
+    /// The case's own call, as the step that follows its trace.
+    pub fn as_step(&self, operation: &str) -> Step {
+        Step {
+            operation: operation.to_owned(),
+            inputs: self.inputs.clone(),
+            outputs: self.outputs.clone().unwrap_or_default(),
+            after: self.after.clone().unwrap_or_default(),
+            loose: self.loose.clone(),
+        }
+    }
+
     /// The value of every variable, under its full name.
     pub fn variables(&self) -> impl Iterator<Item = (String, &Datum)> {
         let plain = self.before.iter().chain(&self.inputs).chain(self.outputs.iter().flatten());

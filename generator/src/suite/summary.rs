@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{Operation, Verdict};
+use crate::wording;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Summary {
@@ -34,11 +35,9 @@ impl Summary {
         summary
     }
 
-    /// The share of classes with a verdict, rounded down so that `100.0%` means all of them.
+    /// The share of classes with a verdict.
     pub fn percent_decided(&self) -> String {
-        let decided = self.satisfiable + self.unsatisfiable;
-        let thousandths = (decided * 1000).checked_div(self.classes).unwrap_or(1000);
-        format!("{}.{}%", thousandths / 10, thousandths % 10)
+        wording::percent(self.satisfiable + self.unsatisfiable, self.classes)
     }
 }
 
@@ -71,13 +70,5 @@ pub fn table(operations: &[Operation], times: &[Duration], total: Duration) -> S
         rows.push(row(&operation.name, Summary::of([operation]), *time));
     }
     rows.push(row("total", Summary::of(operations), total));
-
-    let widths: [usize; 8] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-    });
-    let line = |row: &[String; 8]| {
-        let figures = row.iter().zip(widths).skip(1).map(|(cell, width)| format!("{cell:>width$}"));
-        format!("{:<1$}  {2}", row[0], widths[0], figures.collect::<Vec<_>>().join("  "))
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    wording::table(&rows)
 }

@@ -36,7 +36,7 @@ impl Tree<'_> {
     }
 
     /// Asks for a member of the class that makes a good case.
-    pub(super) fn case_question(&self, judge: &Judge, id: ClassId) -> Question {
+    pub fn case_question(&self, judge: &Judge, id: ClassId) -> Question {
         let mut question = self.question(id);
         question.revealing = true;
         question.seed = judge.seed_for(&self[id].name);
@@ -90,7 +90,8 @@ impl Tree<'_> {
         (witnesses.into_iter().map(case).collect(), exhausted)
     }
 
-    fn loose(&self, judge: &Judge, witness: &Witness) -> Vec<Name> {
+    /// The results of a case that are not shown to be unique.
+    pub fn loose(&self, judge: &Judge, witness: &Witness) -> Vec<Name> {
         let environment = witness.environment();
         let mut evaluator = Evaluator::new(judge.specification, &environment);
         let whole = Pred::and(self.conjuncts(ROOT));

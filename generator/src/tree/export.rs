@@ -43,6 +43,7 @@ impl Tree<'_> {
             negative: class.negative,
             predicate: latex(&class.predicate),
             effect: latex(&class.effect),
+            mutant: class.mutant.clone(),
             verdict,
             reason,
             exhausted: class.exhausted,
@@ -94,5 +95,7 @@ fn export_case(
         outputs: expected(Name::is_output),
         after: expected(Name::is_primed),
         loose: case.loose.iter().map(Name::to_string).collect(),
+        trace: None,
+        unreached: None,
     }
 }

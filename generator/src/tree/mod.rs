@@ -49,6 +49,8 @@ pub struct Class {
     pub predicate: Vec<Pred>,
     /// For a disjunct of the operation, what it says of the results.
     pub effect: Vec<Pred>,
+    /// For a MUT class, the mutant that its case kills.
+    pub mutant: Option<String>,
     /// All its conjuncts, unless they are just its parent's and `predicate`.
     whole: Option<Vec<Pred>>,
     /// Whether it lies outside the precondition.
@@ -82,6 +84,7 @@ impl Class {
             children: Vec::new(),
             predicate,
             effect: Vec::new(),
+            mutant: None,
             whole: None,
             negative: false,
             status: None,

@@ -57,9 +57,12 @@ function classDetails(testClass) {
   const body = element("div", "", ...conjuncts("Predicate", predicate), ...conjuncts("Effect", effect));
   if (Array.isArray(reason)) body.append(...conjuncts("Empty, because these cannot all hold", reason));
   else if (reason) body.append(element("h3", "", verdict === "unsat" ? "Empty, because" : "Undecided, because"), reason);
+  if (testClass.mutant) body.append(element("h3", "", "Kills the mutant"), testClass.mutant);
   for (const testCase of cases) {
     const title = negative ? `${testCase.name}: outside the precondition, so no result is expected` : testCase.name;
     body.append(element("h3", "", title), ...caseTable(testCase));
+    body.append(...conjuncts("Reached by", testCase.trace));
+    if (testCase.unreached) body.append(element("p", "faint", `Not reached: ${testCase.unreached}.`));
   }
   if (verdict === "sat" && !cases.length) body.append(element("p", "faint", "Its cases are in the classes below it."));
   return body;

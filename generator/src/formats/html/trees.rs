@@ -57,6 +57,7 @@ impl<'a> Writer<'a> {
                     Some(Reason::Conjuncts(conjuncts)) => json!(self.predicates(conjuncts)),
                     other => json!(other),
                 },
+                "mutant": class.mutant,
                 "cases": own_cases,
             }));
         }
@@ -77,6 +78,8 @@ impl<'a> Writer<'a> {
 
     /// Each section of a case is a list of pairs of a name and a value.
     fn case(&mut self, case: &Case) -> Value {
+        let calls = case.trace.iter().flat_map(|trace| trace.calls());
+        let trace: Vec<usize> = calls.map(|call| self.texts.insert_full(call).0).collect();
         let values = CaseInZ::new(self.specification, self.schema, case);
         let mut entry = |name: &str, term: Option<Expr>, datum: &Datum| {
             let shown = term.map_or_else(|| datum.to_string(), |term| term.to_string());
@@ -106,6 +109,8 @@ impl<'a> Writer<'a> {
             "before": section(Some(&case.before), ""),
             "after": section(case.after.as_ref(), "'"),
             "loose": case.loose,
+            "trace": trace,
+            "unreached": case.unreached,
         })
     }
 }

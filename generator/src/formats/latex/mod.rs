@@ -141,6 +141,8 @@ fn class_schema(operation: &Schema, tested: &Operation, class: &Class) -> String
         }
         _ => String::new(),
     };
+    let mutant = class.mutant.iter().map(|mutant| comment(&format!("kills {mutant}")));
+    let remark = remark + &mutant.collect::<String>();
     schema(&Name::new(&class.name).latex(), &declarations, &conjuncts) + &remark
 }
 
@@ -190,6 +192,10 @@ fn case_schema(specification: &Specification, operation: &Schema, case: &Case) -
     if !case.loose.is_empty() {
         text += &comment(&format!("other values may do for {}", case.loose.join(", ")));
     }
+    if let Some(trace) = &case.trace {
+        text.extend(trace.calls().map(|call| comment(&format!("trace: {call}"))));
+    }
+    text.extend(case.unreached.iter().map(|reason| comment(&format!("unreached: {reason}"))));
     text.extend(
         values.problems.iter().map(|problem| comment(&format!("a value is left out; {problem}"))),
     );

@@ -7,10 +7,10 @@ mod read;
 mod write;
 
 pub use read::read;
-pub use write::write;
+pub use write::{legal, write};
 
 /// The keys that hold lists, and the element for one item of each.
-const LISTS: [(&str, &str); 8] = [
+const LISTS: [(&str, &str); 10] = [
     ("operations", "operation"),
     ("classes", "class"),
     ("cases", "case"),
@@ -19,10 +19,13 @@ const LISTS: [(&str, &str); 8] = [
     ("effect", "effect"),
     ("reason", "reason"),
     ("loose", "loose"),
+    ("init", "init"),
+    ("steps", "step"),
 ];
 
 /// The keys that hold maps by Z name.
-const MAPS: [&str; 7] = ["types", "given", "constants", "before", "inputs", "outputs", "after"];
+const MAPS: [&str; 8] =
+    ["types", "given", "constants", "before", "inputs", "outputs", "after", "initial"];
 
 pub fn is_xml(text: &str) -> bool {
     text.trim_start().starts_with('<')

@@ -12,7 +12,8 @@ use crate::input::Source;
 const DEEPEST: usize = 256;
 
 /// The attributes that hold text even if it looks like a number.
-const TEXTS: [&str; 8] = ["format", "spec", "job", "name", "parent", "class", "tactic", "reason"];
+const TEXTS: [&str; 9] =
+    ["format", "spec", "job", "name", "parent", "class", "tactic", "reason", "operation"];
 
 #[derive(Default)]
 struct Element {

@@ -87,6 +87,6 @@ fn text_of(value: &Value) -> String {
 }
 
 /// XML has no way to write most control characters.
-fn legal(text: &str) -> String {
+pub fn legal(text: &str) -> String {
     text.replace(|c: char| c.is_control() || "\u{fffe}\u{ffff}".contains(c), "\u{fffd}")
 }

@@ -82,6 +82,10 @@ impl Translation {
             .iter()
             .enumerate()
             .for_each(|(index, pred)| translator.assert(pred, Some(index)));
+        for pred in &question.denied {
+            let formula = translator.holds(pred, true).negated();
+            translator.push(formula, None);
+        }
         let mut preferences: Vec<_> =
             question.preferences.iter().map(|pred| translator.holds(pred, true)).collect();
         for (name, value) in &question.avoided {
@@ -105,7 +109,8 @@ impl Translation {
 
 /// The globals that a question names.
 fn roots(question: &Question) -> Vec<GlobalId> {
-    let named = question.conjuncts.iter().chain(&question.preferences).flat_map(Pred::globals);
+    let preds = question.conjuncts.iter().chain(&question.denied).chain(&question.preferences);
+    let named = preds.flat_map(Pred::globals).chain(question.globals.iter().copied());
     named.chain(question.variables.iter().flat_map(|(_, ty)| named_types(ty))).collect()
 }
 

@@ -1,4 +1,4 @@
-//! Where a declaration says that a value is a sequence, which its type cannot tell.
+//! Where a declaration says that a value is a sequence or a function, which its type cannot tell.
 
 use zparse::{Builtin, Expr, ExprKind, GlobalId, GlobalKind, Name, Scope, Specification};
 
@@ -10,6 +10,8 @@ pub enum Form {
     Plain,
     Sequence(Box<Form>),
     Set(Box<Form>),
+    /// A set of pairs that is declared to be a function.
+    Function(Box<Form>),
     Tuple(Vec<Form>),
     Binding(Vec<(Name, Form)>),
 }
@@ -20,21 +22,23 @@ impl Form {
         use Builtin::*;
         let of = |set: &Expr| Form::of_members(specification, set);
         let set_of = |form| Form::Set(Box::new(form));
+        let function = |form| Form::Function(Box::new(form));
         match unfold(specification, set).kind() {
             ExprKind::Builtin(operator, sets) => match (operator, sets.as_slice()) {
                 (Power | Power1 | Finite | Finite1, [members]) => set_of(of(members)),
                 (Sequences | Sequences1 | InjectiveSequences, [items]) => {
                     Form::Sequence(Box::new(of(items)))
                 }
-                (Bags, [items]) => set_of(Form::Tuple(vec![of(items), Form::Plain])),
+                (Bags, [items]) => function(Form::Tuple(vec![of(items), Form::Plain])),
                 (Product, _) => Form::Tuple(sets.iter().map(of).collect()),
                 (Union | Intersection | Difference, [first, _]) => of(first),
+                (Relations, _) => set_of(Form::Tuple(sets.iter().map(of).collect())),
                 (
-                    Relations | PartialFunctions | TotalFunctions | PartialInjections
-                    | TotalInjections | PartialSurjections | TotalSurjections | Bijections
-                    | FiniteFunctions | FiniteInjections,
+                    PartialFunctions | TotalFunctions | PartialInjections | TotalInjections
+                    | PartialSurjections | TotalSurjections | Bijections | FiniteFunctions
+                    | FiniteInjections,
                     _,
-                ) => set_of(Form::Tuple(sets.iter().map(of).collect())),
+                ) => function(Form::Tuple(sets.iter().map(of).collect())),
                 _ => Form::Plain,
             },
             ExprKind::Comprehension(scope, term) => Form::of_term(specification, Some(scope), term),
@@ -75,7 +79,7 @@ impl Form {
 
     pub fn element(&self) -> &Form {
         match self {
-            Form::Set(element) => element,
+            Form::Set(element) | Form::Function(element) => element,
             _ => &Form::Plain,
         }
     }

@@ -7,9 +7,11 @@ mod decode;
 mod elements;
 mod encode;
 mod form;
+mod itf;
 mod notation;
 
 pub use decode::Decoder;
 pub use elements::ElementNames;
 pub use encode::Encoder;
+pub use itf::to_itf;
 pub use notation::{CaseInZ, show};

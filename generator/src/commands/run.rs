@@ -1,0 +1,113 @@
+//! `zedgen run`: a suite against an implementation.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::options::seconds;
+use crate::failure::{Failure, Outcome};
+use crate::input::Source;
+use crate::running::{self, Adapter, Tested, Verdict};
+use crate::solving::{Settings, Solver};
+use crate::suite::Suite;
+use crate::tree::Judge;
+use crate::{formats, loading, output, wording, workers};
+
+/// The safety net for one question about a state that the adapter does not report.
+const SOLVER_TIMEOUT: Duration = Duration::from_secs(60);
+
+/// Run a suite against an implementation, through its adapter
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  zedgen run suite.yaml --spec bank.zed -- python3 adapter.py
+  zedgen run suite.yaml --spec bank.zed --junit results.xml -- target/debug/adapter
+
+`zedgen adapter` writes an adapter to fill in.")]
+pub struct Arguments {
+    /// The suite: YAML, JSON or XML
+    suite: PathBuf,
+
+    /// The specification that the suite was made from; it judges the results
+    #[arg(long, value_name = "SPEC")]
+    spec: PathBuf,
+
+    /// Also write the results to this file, as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// Run only the cases of this operation (repeatable)
+    #[arg(long = "op", value_name = "NAME")]
+    operations: Vec<String>,
+
+    /// Run only this case (repeatable)
+    #[arg(long = "case", value_name = "NAME")]
+    cases: Vec<String>,
+
+    /// Set each case's state directly, even if the suite has traces
+    #[arg(long)]
+    set_state: bool,
+
+    /// Skip the cases after the first failure
+    #[arg(long)]
+    fail_fast: bool,
+
+    /// How long to wait for one reply of the adapter
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    timeout: Duration,
+
+    /// The adapter's command and its arguments
+    #[arg(last = true, required = true, value_name = "ADAPTER")]
+    adapter: Vec<OsString>,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    output::check_destination(arguments.junit.as_deref(), &[&arguments.suite, &arguments.spec])?;
+    let mut suite = formats::read_suite(&Source::read(&arguments.suite)?)?;
+    select(&mut suite, &arguments).map_err(Failure::Input)?;
+    let specification = loading::load(&arguments.spec)?;
+    let settings = Settings { timeout: Some(SOLVER_TIMEOUT), ..Settings::default() };
+    let mut judge = Judge::new(&specification, Solver::new(&specification, settings), suite.seed);
+    judge.progress = output::progress_bar();
+
+    let scripts = workers::in_pool(None, || running::prepare(&suite, &judge, arguments.set_state))?;
+    let mut adapter = Adapter::new(arguments.adapter, arguments.timeout);
+    let results = running::run(scripts, &judge, &mut adapter, arguments.fail_fast)?;
+    drop(adapter);
+
+    output::remark(running::summary(&results));
+    if let Some(file) = &arguments.junit {
+        let name = arguments.spec.file_stem().unwrap_or_default().to_string_lossy();
+        output::write(Some(file), &running::junit(&name, &results)?)?;
+    }
+    conclude(&results)
+}
+
+/// Keeps the cases that `--op` and `--case` ask for.
+fn select(suite: &mut Suite, arguments: &Arguments) -> Result<(), String> {
+    let check = |kind: &str, wanted: &[String], known: Vec<&String>| {
+        let unknown = wanted.iter().find(|name| !known.contains(name));
+        unknown.map_or(Ok(()), |name| Err(wording::unknown(kind, name, known)))
+    };
+    let is_wanted = |wanted: &[String], name: &String| wanted.is_empty() || wanted.contains(name);
+    let operations = &mut suite.operations;
+    check("operation", &arguments.operations, operations.iter().map(|it| &it.name).collect())?;
+    operations.retain(|operation| is_wanted(&arguments.operations, &operation.name));
+    let cases = operations.iter().flat_map(|operation| &operation.cases);
+    check("case", &arguments.cases, cases.map(|case| &case.name).collect())?;
+    for operation in operations {
+        operation.cases.retain(|case| is_wanted(&arguments.cases, &case.name));
+    }
+    Ok(())
+}
+
+fn conclude(results: &[Tested]) -> Outcome {
+    let has_failed = |it: &&Tested| matches!(it.verdict, Verdict::Failed(_) | Verdict::Broken(_));
+    match results.iter().filter(has_failed).count() {
+        0 if results.iter().any(|result| matches!(result.verdict, Verdict::Passed)) => Ok(()),
+        0 => Err(Failure::Check("no case was run to its end".into())),
+        failed => Err(Failure::Check(format!(
+            "{failed} of {} failed",
+            wording::count(results.len(), "case")
+        ))),
+    }
+}

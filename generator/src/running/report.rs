@@ -1,0 +1,131 @@
+//! The results of a run, for people to read.
+
+use indexmap::IndexMap;
+use zparse::Value;
+
+use super::script::Stage;
+use crate::suite::{Datum, Valuation};
+use crate::traces::Bindings;
+use crate::wording;
+
+/// A value is cut after this many characters.
+const LONGEST_VALUE: usize = 300;
+
+pub struct Tested<'a> {
+    pub operation: &'a str,
+    pub case: &'a str,
+    pub verdict: Verdict,
+}
+
+pub enum Verdict {
+    Passed,
+    /// The implementation did what the specification does not allow.
+    Failed(Fault),
+    /// The adapter gave nothing that could be judged.
+    Broken(Fault),
+    Skipped(String),
+}
+
+pub struct Fault {
+    pub headline: String,
+    /// Labelled texts, of which the empty ones are not shown.
+    pub details: Vec<(&'static str, String)>,
+}
+
+impl Fault {
+    pub fn show(&self, case: &str, in_full: bool) -> String {
+        let heading = format!("FAIL {case}: {}\n", self.headline);
+        if in_full { format!("{heading}{}\n", self.body()) } else { heading }
+    }
+
+    pub fn body(&self) -> String {
+        let mut text = String::new();
+        for (label, lines) in &self.details {
+            for (position, line) in lines.lines().enumerate() {
+                let label = if position == 0 { label } else { "" };
+                text += &format!("  {label:<11}{}\n", line.replace(char::is_control, " "));
+            }
+        }
+        text
+    }
+}
+
+/// How many cases passed, failed, broke the adapter and were skipped.
+pub fn counts(results: &[Tested]) -> [usize; 4] {
+    let mut counts = [0; 4];
+    for result in results {
+        counts[match result.verdict {
+            Verdict::Passed => 0,
+            Verdict::Failed(_) => 1,
+            Verdict::Broken(_) => 2,
+            Verdict::Skipped(_) => 3,
+        }] += 1;
+    }
+    counts
+}
+
+/// A row for each operation and a total, then the reasons for skipping.
+pub fn summary(results: &[Tested]) -> String {
+    let row = |name: &str, results: &[Tested]| {
+        let [passed, failed, broken, skipped] = counts(results);
+        let figures = [results.len(), passed, failed + broken, skipped].map(|it| it.to_string());
+        [name.to_owned()].into_iter().chain(figures).collect::<Vec<_>>()
+    };
+    let mut rows =
+        vec![["operation", "cases", "passed", "failed", "skipped"].map(String::from).to_vec()];
+    rows.extend(
+        results.chunk_by(|a, b| a.operation == b.operation).map(|it| row(it[0].operation, it)),
+    );
+    rows.push(row("total", results));
+
+    let mut skipped: IndexMap<&str, Vec<&str>> = IndexMap::new();
+    for result in results {
+        if let Verdict::Skipped(reason) = &result.verdict {
+            skipped.entry(reason).or_default().push(result.case);
+        }
+    }
+    let reasons =
+        skipped.into_iter().map(|(why, it)| format!("skipped, as {why}: {}", wording::list(it)));
+    [wording::table(&rows)].into_iter().chain(reasons).collect::<Vec<_>>().join("\n")
+}
+
+/// `name = value` for each entry, as the adapter sees it.
+pub fn values(valuation: &Valuation) -> Vec<String> {
+    valuation.iter().map(|(name, datum)| format!("{name} = {}", show(datum))).collect()
+}
+
+fn show(datum: &Datum) -> String {
+    wording::brief(datum, LONGEST_VALUE)
+}
+
+/// The results that are not the expected ones. `outputs` and `state` are `observed` as data.
+pub(super) fn differences(
+    stage: &Stage,
+    observed: &Bindings,
+    outputs: &Valuation,
+    state: &Valuation,
+) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (name, value) in observed.iter().filter(|it| !stage.expected.contains(it)) {
+        let (expected, found) = match name.unprimed() {
+            Some(plain) => (stage.step.after.get(plain.as_str()), state.get(plain.as_str())),
+            None => (stage.step.outputs.get(name.as_str()), outputs.get(name.as_str())),
+        };
+        let (Some(expected), Some(found)) = (expected, found) else { continue };
+        let is_loose = stage.step.loose.iter().any(|loose| loose == name.as_str());
+        let hedge = if is_loose { ", for example," } else { "" };
+        lines.push(format!("{name}: expected{hedge} {}, found {}", show(expected), show(found)));
+        if let (Value::Set(_), Datum::Array(expected), Datum::Array(found)) =
+            (value, expected, found)
+        {
+            for (word, these, those) in [("lacks", expected, found), ("adds", found, expected)] {
+                let only: Vec<_> =
+                    these.iter().filter(|it| !those.contains(it)).map(show).collect();
+                if !only.is_empty() && expected.len() > 1 {
+                    lines.push(format!("  {word} {}", wording::list(only)));
+                }
+            }
+        }
+    }
+    lines
+}
