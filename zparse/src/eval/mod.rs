@@ -23,6 +23,7 @@ mod search;
 mod sequences;
 mod sets;
 mod sources;
+mod unpack;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

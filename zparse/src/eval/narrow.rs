@@ -102,6 +102,11 @@ impl Evaluator<'_> {
         if best.cost > MANY && goal == Goal::Some {
             self.offer_representatives(node, &mut best);
         }
+        if best.cost > MANY
+            && (0..node.unbound.len()).any(|position| self.unpack(node, position).is_some())
+        {
+            return Ok(Step::Cases(vec![Vec::new()]));
+        }
         let Some((step, from)) = best.step else { return ill_typed() };
         if let Some(number) = from {
             node.conditions[number].used_with = Some(node.unbound.len());
@@ -214,7 +219,7 @@ impl Evaluator<'_> {
         guesses
     }
 
-    fn unused(&self, like: Name, unbound: &[Unbound]) -> Name {
+    pub(super) fn unused(&self, like: Name, unbound: &[Unbound]) -> Name {
         like.fresh(|name| self.lookup(name).is_some() || unbound.iter().any(|v| v.name == name))
     }
 

@@ -86,7 +86,8 @@ pub(super) struct Unbound {
     pub name: Name,
     pub set: Value,
     pub is_integer: bool,
-    /// False for the variables of an inner quantifier, which only guide the search.
+    /// False where the search need not choose a value: the variable belongs to an inner
+    /// quantifier and only guides it, or follows from others.
     pub is_wanted: bool,
 }
 
@@ -156,7 +157,7 @@ impl<'a> Evaluator<'a> {
             Ok(true) if node.unbound.iter().any(|variable| variable.is_wanted) => {
                 self.branch(node, search)
             }
-            Ok(true) => (search.visit)(self, node.status),
+            Ok(true) => self.spend(1).and_then(|()| (search.visit)(self, node.status)),
             outcome => outcome,
         };
         self.bound.truncate(outer);

@@ -25,9 +25,11 @@ impl Evaluator<'_> {
             _ if is_ready(pattern.free_variables(), unbound) => self.value(pattern).is_ok(),
             ExprKind::Variable(_) => true,
             ExprKind::Tuple(parts) | ExprKind::Sequence(parts) | ExprKind::Set(parts) => all(parts),
-            ExprKind::Builtin(Negate | Add | Subtract | Multiply | Union | Domain, parts) => {
-                all(parts)
-            }
+            ExprKind::Builtin(
+                Negate | Add | Subtract | Multiply | Union | Difference | Domain | DomainSubtract
+                | Override,
+                parts,
+            ) => all(parts),
             ExprKind::Builtin(Concatenate, parts) => {
                 all(parts) && parts.iter().all(|part| self.is_sequence(part, unbound))
             }
@@ -92,11 +94,8 @@ impl Evaluator<'_> {
                 )
             }
             (Relation::Member, _) => (pattern, set),
-            (Relation::Subset | Relation::ProperSubset, ExprKind::Set(elements)) => {
-                (elements.iter().find(|e| !ready(e))?, set)
-            }
             (Relation::Subset | Relation::ProperSubset, _) => {
-                (pattern, self.deferred(Builtin::Power, &[set]).ok()?)
+                return self.part_of(pattern, set, unbound);
             }
             (Relation::InBag, _) => (pattern, self.operate(Builtin::Domain, vec![set]).ok()?),
             (Relation::Prefix | Relation::Suffix, _) => {
@@ -105,6 +104,19 @@ impl Evaluator<'_> {
             _ => return None,
         };
         Some(Source { pattern: pattern.clone(), set })
+    }
+
+    /// What follows from `pattern` being a subset of `set`.
+    fn part_of(&mut self, pattern: &Expr, set: Value, unbound: &[Unbound]) -> Option<Source> {
+        let ExprKind::Set(elements) = pattern.kind() else {
+            return Some(Source {
+                pattern: pattern.clone(),
+                set: self.deferred(Builtin::Power, &[set]).ok()?,
+            });
+        };
+        let element =
+            elements.iter().find(|element| !is_ready(element.free_variables(), unbound))?;
+        Some(Source { pattern: element.clone(), set })
     }
 
     /// The prefixes or the suffixes of a sequence; only the one of `length` items, if that is given.
@@ -126,9 +138,7 @@ impl Evaluator<'_> {
         let declared =
             |part: &Expr| position_of(part, unbound).map(|position| &unbound[position].set);
         let (part, set) = match pattern.kind() {
-            ExprKind::Set(elements) => {
-                (elements.iter().find(|element| !ready(element))?, value.clone())
-            }
+            ExprKind::Set(_) => return self.part_of(pattern, value.clone(), unbound),
             ExprKind::Builtin(Concatenate, sides) => {
                 let side = usize::from(
                     ready(&sides[0])
@@ -147,31 +157,55 @@ impl Evaluator<'_> {
                     .cuts(value, side == 0, length)
                     .map(|set| Source { pattern: sides[side].clone(), set });
             }
-            ExprKind::Builtin(Union, sides) => match (
-                sides.iter().position(ready),
-                sides.iter().find(|s| matches!(s.kind(), ExprKind::Set(_))),
-            ) {
-                (Some(known), _) => {
-                    // The other side is the rest, with any part of the known side.
-                    let shared = self.value(&sides[known]).ok()?;
-                    let (rest, parts) = (
-                        self.combine(Difference, value, &shared).ok()?,
-                        self.deferred(Power, &[shared]).ok()?,
+            ExprKind::Builtin(Override, sides) if !ready(&sides[1]) => {
+                return self.part_of(&sides[1], value.clone(), unbound);
+            }
+            ExprKind::Builtin(Union, sides) => {
+                let is_open_display =
+                    |side: &&Expr| matches!(side.kind(), ExprKind::Set(_)) && !ready(side);
+                let Some(known) = sides
+                    .iter()
+                    .position(ready)
+                    .filter(|_| !sides.iter().any(|side| is_open_display(&side)))
+                else {
+                    return self.part_of(
+                        sides.iter().find(is_open_display).unwrap_or(&sides[0]),
+                        value.clone(),
+                        unbound,
                     );
-                    let options = self
-                        .try_list(&parts)
-                        .ok()??
-                        .iter()
-                        .map(|part| self.combine(Union, &rest, part))
-                        .collect::<Outcome<_>>()
-                        .ok()?;
-                    (&sides[1 - known], self.set_of(options).ok()?)
-                }
-                (None, Some(display)) => return self.inverse(display, value, unbound),
-                (None, None) => {
-                    (&sides[0], self.deferred(Power, std::slice::from_ref(value)).ok()?)
-                }
-            },
+                };
+                // The other side is the rest, with any part of the known side.
+                let shared = self.value(&sides[known]).ok()?;
+                let (rest, parts) = (
+                    self.combine(Difference, value, &shared).ok()?,
+                    self.deferred(Power, &[shared]).ok()?,
+                );
+                let parts = self.try_list(&parts).ok()??;
+                let options = parts
+                    .iter()
+                    .map(|part| self.combine(Union, &rest, part))
+                    .collect::<Outcome<_>>()
+                    .ok()?;
+                (&sides[1 - known], self.set_of(options).ok()?)
+            }
+            // If taking one thing away makes a difference, the difference shows what it was.
+            ExprKind::Builtin(operator @ (Difference | DomainSubtract), sides) => {
+                let side = usize::from(*operator == DomainSubtract);
+                let (whole, ExprKind::Set(taken)) = (&sides[side], sides[1 - side].kind()) else {
+                    return None;
+                };
+                let ([only], true) = (taken.as_slice(), ready(whole)) else { return None };
+                let lost = self
+                    .value(whole)
+                    .and_then(|whole| self.combine(Difference, &whole, value))
+                    .ok()?;
+                let lost = if *operator == Difference {
+                    lost
+                } else {
+                    self.operate(Domain, vec![lost]).ok()?
+                };
+                (only, (self.is_empty(&lost) == Ok(false)).then_some(lost)?)
+            }
             ExprKind::Builtin(Domain, of) => match declared(&of[0])?.description()? {
                 Description::Applied(space, sets)
                     if (PartialFunctions..=FiniteInjections).contains(space) =>

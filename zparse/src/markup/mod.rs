@@ -184,7 +184,8 @@ impl<'a> Reader<'a> {
         if self.tokens > limits::TOKENS {
             return self.stop(block.span, limits::TOKENS, "tokens");
         }
-        if let Some(long) = block.tokens.iter().find(|t| t.kind.text().len() > limits::WORD_LENGTH)
+        if let Some(long) =
+            block.tokens.iter().find(|t| t.kind.text().chars().count() > limits::WORD_LENGTH)
         {
             return self.stop(long.span, limits::WORD_LENGTH, "characters in a name or numeral");
         }

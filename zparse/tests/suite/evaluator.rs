@@ -103,6 +103,9 @@ fn huge_and_infinite_sets_are_not_listed() {
         \{ x, y : \nat | 3 * x + 5 * y = 11 \} = \{(2, 1)\}
         \forall s, t : \seq \nat | s \cat t = \langle 1, 2 \rangle @ \# s \leq 2
         \lnot (\forall s : \seq \nat @ \# s < 2)
+        \exists_1 p : Pair @ \{1 \mapsto \lblot a == 0, b == 1 \rblot\} \oplus \{1 \mapsto p\} = \{1 \mapsto \lblot a == 70, b == 90 \rblot\}
+        (\mu p : Pair | p.a = 70 \land p.b \leq p.a + 1).b = 71 \land (\forall p : Pair | p.b < 3 @ p.a < 2)
+        \{ n : \nat | (1 \upto 99) \setminus \{n\} = 2 \upto 99 \} = \{ n : \nat | (2 \upto 99) \cup \{n\} = 1 \upto 99 \}
         \# \{ a, b : -5 \upto 7 | \forall c : -5 \upto 7 @ a \neq a \land 6 = b \implies c \mod b = c \} = 169
         \exists a, b, c : \num @ (a = 1 \land b = 2 \lor a = 3 \land b = 4) \land (\exists m : \num @ m = b * 2 \land c = m + a) \land c = 11",
     );
