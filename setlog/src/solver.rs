@@ -142,10 +142,11 @@ impl<'a> Solver<'a> {
         if let (Verdict::Sat(witness), true) = (&mut outcome.verdict, self.options.check_witness) {
             match verify(goal, witness, self.options) {
                 Ok(true) => {}
-                Ok(false) => {
-                    outcome.verdict =
-                        Verdict::Unknown("internal error: a witness fails its check".into())
+                Ok(false) if goal.typed => {
+                    outcome.verdict = Verdict::Unknown("internal error: a witness fails its check".into());
                 }
+                // Labeling sees an untyped goal through its sorts, and so may admit too much.
+                Ok(false) => outcome.verdict = Verdict::Unknown("the goal mixes values of different sorts".into()),
                 Err(reason) => {
                     outcome.verdict = Verdict::Unknown(format!(
                         "a witness cannot be checked: {}",

@@ -37,7 +37,7 @@ impl Program {
         let mut expander = Expander { program: self, goal: &mut goal, growth: 0 };
         for conjunct in &mut conjuncts {
             expander.visit(PartMut::Formula(conjunct), 0);
-            narrow(conjunct);
+            narrow(conjunct, expander.goal);
         }
         goal.conjuncts = conjuncts;
         Cow::Owned(goal)

@@ -3,18 +3,18 @@
 //! Outside every universal, their variables simply become free. Elsewhere the body often says
 //! where they come from: an equation, a membership or the result of an operator.
 
-use crate::goal::{Binder, Comprehension, Formula, Operator, Part, PartMut, Term, Test, Var};
+use crate::goal::{Binder, Comprehension, Formula, Goal, Operator, Part, PartMut, Term, Test, Var};
 use crate::syntax::NESTING_LIMIT;
 
-/// Narrows a conjunct of a goal.
-pub(super) fn narrow(formula: &mut Formula) {
+/// Narrows a conjunct of a goal, to which it may add variables.
+pub(super) fn narrow(formula: &mut Formula, goal: &mut Goal) {
     match formula {
-        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(narrow),
+        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(|part| narrow(part, goal)),
         Formula::Exists(binder, body) if is_plainly_unrestricted(binder) => {
             *formula = take(body);
-            narrow(formula);
+            narrow(formula, goal);
         }
-        _ => narrow_nested(PartMut::Formula(formula)),
+        _ => narrow_nested(PartMut::Formula(formula), goal),
     }
 }
 
@@ -23,20 +23,18 @@ fn take(formula: &mut Formula) -> Formula {
 }
 
 fn is_plainly_unrestricted(binder: &Binder) -> bool {
-    binder.is_unrestricted()
-        && binder.parameters.is_empty()
-        && binder.definitions == Formula::Bool(true)
+    binder.is_unrestricted() && binder.parameters.is_empty() && binder.definitions == Formula::Bool(true)
 }
 
-fn narrow_nested(mut part: PartMut) {
-    part.for_each_child(&mut narrow_nested);
+fn narrow_nested(mut part: PartMut, goal: &mut Goal) {
+    part.for_each_child(&mut |child| narrow_nested(child, goal));
     match part {
         PartMut::Formula(formula) => match formula {
             Formula::Exists(binder, body) if is_plainly_unrestricted(binder) => {
-                *formula = restrict(binder.variables(), conjuncts(take(body)));
+                *formula = restrict(binder.variables(), conjuncts(take(body)), goal);
             }
             Formula::NotExists(binder, body) if is_plainly_unrestricted(binder) => {
-                *formula = restrict(binder.variables(), conjuncts(take(body).negated())).negated();
+                *formula = restrict(binder.variables(), conjuncts(take(body).negated()), goal).negated();
             }
             _ => {}
         },
@@ -61,69 +59,77 @@ fn mentions(part: Part, variables: &[Var]) -> bool {
 }
 
 /// `exists(locals, parts)`, with the locals bound by what the parts say about them.
-fn restrict(mut locals: Vec<Var>, parts: Vec<Formula>) -> Formula {
+fn restrict(mut locals: Vec<Var>, parts: Vec<Formula>, goal: &mut Goal) -> Formula {
     locals.retain(|&local| parts.iter().any(|part| mentions(Part::Formula(part), &[local])));
     if locals.len() > NESTING_LIMIT / 8 {
         return Formula::for_some(locals, Formula::all(parts));
     }
     let (mut inside, mut outside): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| mentions(Part::Formula(part), &locals));
-    let source =
-        inside.iter().enumerate().find_map(|(index, part)| Some((index, source(part, &locals)?)));
+    let source = inside.iter().enumerate().find_map(|(index, part)| Some((index, source(part, &locals)?)));
     match source {
         None => outside.push(Formula::for_some(locals, Formula::all(inside))),
-        Some((index, (binder, guard))) => {
+        Some((index, Source { mut element, set, guard })) => {
             inside.remove(index);
-            let bound = binder.variables();
-            locals.retain(|local| !bound.contains(local));
+            make_pattern(&mut element, &mut locals, &mut inside, goal);
+            let body = restrict(locals, inside, goal);
             outside.extend(guard);
-            outside.push(Formula::Exists(Box::new(binder), Box::new(restrict(locals, inside))));
+            outside.push(Formula::Exists(Box::new(Binder::new(element, set)), Box::new(body)));
         }
     }
     Formula::all(outside)
 }
 
-/// A binder that says the same as `formula` about some of the locals, and the guard that it needs.
-fn source(formula: &Formula, locals: &[Var]) -> Option<(Binder, Option<Formula>)> {
-    let known = |term: &Term| !mentions(Part::Term(term), locals);
-    let equal_to = |pattern: &Term, value: &Term| {
-        (is_pattern(pattern, locals) && known(value))
-            .then(|| Binder::new(pattern.clone(), Term::set(vec![value.clone()])))
+/// `element in set`, where only the element has locals, and what must hold for the set to exist.
+struct Source {
+    element: Term,
+    set: Term,
+    guard: Option<Formula>,
+}
+
+/// A membership that says the same as `formula` about some of the locals.
+fn source(formula: &Formula, locals: &[Var]) -> Option<Source> {
+    let within = |element: &Term, set: Term, guard| {
+        (exposes(element, locals) && !mentions(Part::Term(&set), locals))
+            .then(|| Source { element: element.clone(), set, guard })
     };
+    let equal_to = |element: &Term, value: &Term, guard| within(element, Term::set(vec![value.clone()]), guard);
     match formula {
         Formula::Test { test, arguments, positive: true } => match (test, arguments.as_slice()) {
-            (Test::Member, [pattern, set]) if is_pattern(pattern, locals) && known(set) => {
-                Some((Binder::new(pattern.clone(), set.clone()), None))
+            (Test::Member, [element, set]) => within(element, set.clone(), None),
+            (Test::Equal, [left, right]) => equal_to(left, right, None).or_else(|| equal_to(right, left, None)),
+            (Test::NumericEqual, [left @ Term::Var(_), right]) => {
+                equal_to(left, right, Some(Formula::test(Test::IsInteger, vec![right.clone()])))
             }
-            (Test::Equal, [left, right]) => {
-                Some((equal_to(left, right).or_else(|| equal_to(right, left))?, None))
-            }
-            (Test::NumericEqual, [left @ Term::Var(_), right]) => Some((
-                equal_to(left, right)?,
-                Some(Formula::test(Test::IsInteger, vec![right.clone()])),
-            )),
             _ => None,
         },
         Formula::Yields { operator, arguments, result, positive: true } => {
             let value = Term::Apply(*operator, arguments.clone());
-            Some((equal_to(result, &value)?, Some(Formula::test(Test::Defined, vec![value]))))
+            equal_to(result, &value, Some(Formula::test(Test::Defined, vec![value.clone()])))
         }
         _ => None,
     }
 }
 
-/// Whether the term is a local, or a nested list of distinct locals.
-fn is_pattern(term: &Term, locals: &[Var]) -> bool {
-    let mut seen = Vec::new();
-    let misfit = Part::Term(term).any(&mut |part| match part {
-        Part::Term(Term::Var(var)) if locals.contains(var) && !seen.contains(var) => {
-            seen.push(*var);
-            false
+/// Whether the term is a local, or a nested list that has one as an item.
+fn exposes(term: &Term, locals: &[Var]) -> bool {
+    match term {
+        Term::Var(var) => locals.contains(var),
+        Term::List(items, None) => items.iter().any(|item| exposes(item, locals)),
+        _ => false,
+    }
+}
+
+/// Takes the pattern's variables from `locals`. Any other item gets a new variable and an equation.
+fn make_pattern(term: &mut Term, locals: &mut Vec<Var>, equations: &mut Vec<Formula>, goal: &mut Goal) {
+    match term {
+        Term::Var(var) if locals.contains(var) => locals.retain(|local| local != var),
+        Term::List(items, None) => items.iter_mut().for_each(|item| make_pattern(item, locals, equations, goal)),
+        _ => {
+            let name = Term::Var(goal.local("P", None));
+            equations.push(Formula::test(Test::Equal, vec![std::mem::replace(term, name.clone()), name]));
         }
-        Part::Term(Term::List(_, None)) => false,
-        _ => true,
-    });
-    !misfit && !seen.is_empty()
+    }
 }
 
 /// A set that holds every value of `pattern` for which `formula` is true.

@@ -116,7 +116,15 @@ impl Exporter<'_, '_> {
             }
         }
         conjuncts.extend(without_unrelated(constraints, &conjuncts, &self.declared));
-        Some((Goal { conjuncts, ..self.declared }, bindings))
+        // The classes that only the store has cannot be written in an untyped goal.
+        let is_class = &mut |part: Part| match part {
+            Part::Term(Term::Apply(operator, operands)) => {
+                operator.is_for_typed_goals() || operands.iter().any(|it| matches!(it, Term::Apply(Operator::Anything, _)))
+            }
+            other => matches!(other, Part::Term(Term::Universe(_))),
+        };
+        let is_writable = !conjuncts.iter().any(|conjunct| Part::Formula(conjunct).any(is_class));
+        is_writable.then_some((Goal { conjuncts, ..self.declared }, bindings))
     }
 
     /// The text of a constraint for a trace, where a variable keeps its name from line to line.

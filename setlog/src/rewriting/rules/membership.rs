@@ -292,19 +292,13 @@ impl Engine<'_> {
         target: Id,
     ) -> Vec<Ref> {
         let store = &mut self.store;
-        let pairs = store.product(&[source, target]);
-        let mut parts = vec![
-            store.is(function, Kind::Set),
-            store.subset(function, pairs),
-            store.function(function),
-        ];
+        let mut parts = vec![store.is(function, Kind::Set), store.function(function)];
         for (wanted, whole, projection) in
             [(kind.total, source, Operator::Domain), (kind.surjective, target, Operator::Range)]
         {
-            if wanted {
-                let covered = store.unary(projection, function);
-                parts.push(store.subset(whole, covered));
-            }
+            let covered = store.unary(projection, function);
+            parts.push(store.subset(covered, whole));
+            parts.extend(wanted.then(|| store.subset(whole, covered)));
         }
         if kind.injective {
             let inverse = store.unary(Operator::Inverse, function);

@@ -1,0 +1,138 @@
+//! On random goals, rewriting, labeling and plain evaluation agree.
+
+use rand::Rng;
+use setlog::goal::Goal;
+use setlog::{Listing, Options, Program, Solver, Verdict};
+
+use crate::random_goals::{Assignment, Dialect, Writer};
+use crate::{first_answers, options, parse, seeds, word};
+
+const STEPS: u64 = 60_000;
+
+/// How many assignments are tried against a refutation.
+const SAMPLES: usize = 150;
+
+fn rewriting(inference: bool) -> Options {
+    options(|it| (it.labeling, it.inference, it.steps) = (false, inference, STEPS))
+}
+
+/// The verdicts of rewriting, of rewriting without inference, and of labeling.
+fn verdicts(goal: &Goal, text: &str) -> [&'static str; 3] {
+    [rewriting(true), rewriting(false), options(|it| (it.rewriting, it.steps) = (false, STEPS))].map(|options| {
+        let verdict = setlog::solve(goal, &options).verdict;
+        assert!(!matches!(&verdict, Verdict::Unknown(reason) if reason.contains("internal")), "{verdict:?}: {text}");
+        word(&verdict)
+    })
+}
+
+/// Conjuncts that the assignment satisfies.
+fn planted(writer: &mut Writer, solution: &Assignment, most: usize) -> Vec<String> {
+    let (mut conjuncts, wanted) = (Vec::new(), writer.random.random_range(1..=most));
+    while conjuncts.len() < wanted {
+        let formula = writer.formula(2);
+        // Most random equations are false, so their negations would crowd them out.
+        let is_welcome = !formula.starts_with("neg") || writer.random.random_ratio(1, 3);
+        if is_welcome && solution.satisfies(&parse(&writer.goal(std::slice::from_ref(&formula)))) == Some(true) {
+            conjuncts.push(formula);
+        }
+    }
+    conjuncts
+}
+
+fn check_engines_agree(dialect: Dialect) {
+    let (mut cases, mut decided, mut refuted) = (0, [0; 3], 0);
+    for seed in seeds(300) {
+        let mut writer = Writer::new(seed, dialect);
+        let conjuncts: Vec<String> = (0..writer.random.random_range(1..7)).map(|_| writer.formula(2)).collect();
+        let text = writer.goal(&conjuncts);
+        let goal = parse(&text);
+        let found = verdicts(&goal, &text);
+        let reread = verdicts(&parse(&goal.flattened().to_string()), &text);
+        if found.contains(&"unsat") || reread.contains(&"unsat") {
+            assert!(!found.contains(&"sat") && !reread.contains(&"sat"), "seed {seed}, {found:?} {reread:?}: {text}");
+            for assignment in (0..SAMPLES).map(|_| writer.assignment()) {
+                assert_ne!(assignment.satisfies(&goal), Some(true), "seed {seed}: {text} & {}", assignment.equations());
+            }
+            refuted += 1;
+        }
+        cases += 1;
+        decided = std::array::from_fn(|engine| decided[engine] + usize::from(found[engine] != "unknown"));
+    }
+    println!("{dialect:?}: {cases} goals, {refuted} refuted, decided by each engine {decided:?}");
+    assert!(cases < 100 || (refuted * 20 > cases && decided[0] * 2 > cases), "the goals have stopped testing anything");
+}
+
+fn check_planted_solutions_survive(dialect: Dialect) {
+    for seed in seeds(300) {
+        let mut writer = Writer::new(seed, dialect);
+        let solution = writer.assignment();
+        let mut conjuncts = planted(&mut writer, &solution, 8);
+        // Pinning some variables leaves few other solutions to hide a lost one.
+        let pinned = solution.0.iter().filter(|_| writer.random.random_ratio(1, 2));
+        conjuncts.extend(pinned.map(|(name, value)| format!("subset({{{name}}},{{{value}}})")));
+        let text = writer.goal(&conjuncts);
+        let found = verdicts(&parse(&text), &text);
+        assert!(!found.contains(&"unsat"), "seed {seed}, {found:?}: {text} has the solution {}", solution.equations());
+    }
+}
+
+fn check_answers_have_the_same_solutions(dialect: Dialect) {
+    let (program, options) = (Program::new(), rewriting(true));
+    for seed in seeds(150) {
+        let mut writer = Writer::new(seed, dialect);
+        let solution = writer.assignment();
+        let conjuncts = planted(&mut writer, &solution, 3);
+        let text = writer.goal(&conjuncts);
+        let goal = parse(&text);
+        let (answers, listing) = first_answers(Solver::new(&program, &options), &goal, 30);
+        for assignment in [solution, writer.assignment(), writer.assignment()] {
+            let admits = |answer| word(&setlog::solve(&parse(&format!("{} & {answer}", assignment.equations())), &options).verdict);
+            let context = || format!("seed {seed}: {text} at {}", assignment.equations());
+            match assignment.satisfies(&goal) {
+                Some(true) if listing == Listing::Complete => assert!(answers.iter().any(|it| admits(it) != "unsat"), "lost, {}", context()),
+                Some(false) => answers.iter().for_each(|it| assert_ne!(admits(it), "sat", "{it} is too wide, {}", context())),
+                _ => {}
+            }
+        }
+    }
+}
+
+#[test]
+fn engines_agree_on_sorted_goals() {
+    check_engines_agree(Dialect::Sorted);
+}
+
+#[test]
+fn engines_agree_on_wild_goals() {
+    check_engines_agree(Dialect::Wild);
+}
+
+#[test]
+fn engines_agree_on_typed_goals() {
+    check_engines_agree(Dialect::Typed);
+}
+
+#[test]
+fn planted_solutions_survive_in_sorted_goals() {
+    check_planted_solutions_survive(Dialect::Sorted);
+}
+
+#[test]
+fn planted_solutions_survive_in_wild_goals() {
+    check_planted_solutions_survive(Dialect::Wild);
+}
+
+#[test]
+fn planted_solutions_survive_in_typed_goals() {
+    check_planted_solutions_survive(Dialect::Typed);
+}
+
+#[test]
+fn answers_of_sorted_goals_have_the_same_solutions() {
+    check_answers_have_the_same_solutions(Dialect::Sorted);
+}
+
+#[test]
+fn answers_of_wild_goals_have_the_same_solutions() {
+    check_answers_have_the_same_solutions(Dialect::Wild);
+}
