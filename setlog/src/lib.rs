@@ -32,6 +32,7 @@ mod loops;
 mod program;
 mod propagation;
 mod rewriting;
+mod scaling;
 mod solver;
 mod specialists;
 pub mod syntax;

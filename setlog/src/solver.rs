@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::evaluation::{Evaluator, Stop};
 use crate::goal::Goal;
 use crate::rewriting::{Answer, Conclusion, Engine, Rule, Tracer};
-use crate::{Options, Outcome, Program, Stage, Verdict, Witness, propagation, specialists};
+use crate::{Options, Outcome, Program, Stage, Verdict, Witness, propagation, scaling, specialists};
 
 /// What rewriting may spend before the labeling core gets its turn.
 const QUICK_STEPS: u64 = 4_000;
@@ -26,6 +26,11 @@ const TYPED_SHARE: u64 = 100;
 /// ```
 pub fn solve(goal: &Goal, options: &Options) -> Outcome {
     Solver::new(&Program::new(), options).solve(goal)
+}
+
+/// Decides a goal without calls by rewriting and labeling alone.
+pub(crate) fn solve_by_engines(goal: &Goal, options: &Options) -> Outcome {
+    Solver { scales: false, ..Solver::new(&Program::new(), options) }.solve_expanded(goal)
 }
 
 /// Whether a witness satisfies a goal without calls, by the evaluator alone.
@@ -64,12 +69,14 @@ pub struct Solver<'a> {
     program: &'a Program,
     options: &'a Options,
     tracer: Option<Tracer<'a>>,
+    /// Whether a goal with large sizes is first tried on a small scale.
+    scales: bool,
 }
 
 impl<'a> Solver<'a> {
     /// A solver for the goals of this program.
     pub fn new(program: &'a Program, options: &'a Options) -> Solver<'a> {
-        Solver { program, options, tracer: None }
+        Solver { program, options, tracer: None, scales: true }
     }
 
     /// Tells `tracer` each rule that fires, with the constraint that it concerns.
@@ -102,8 +109,15 @@ impl<'a> Solver<'a> {
         if !matches!(quick.verdict, Verdict::Unknown(_)) {
             return quick;
         }
-        let mut labeled = self.label(goal);
-        labeled.steps += quick.steps;
+        let (scaled, steps) =
+            if self.scales && !is_for_labeling { scaling::solve(goal, options) } else { (None, 0) };
+        let mut labeled = match scaled {
+            Some(witness) => {
+                Outcome { verdict: Verdict::Sat(witness), stage: Stage::Labeling, steps: 0 }
+            }
+            None => self.label(goal),
+        };
+        labeled.steps += quick.steps + steps;
         if !matches!(labeled.verdict, Verdict::Unknown(_)) {
             return labeled;
         }
@@ -143,10 +157,14 @@ impl<'a> Solver<'a> {
             match verify(goal, witness, self.options) {
                 Ok(true) => {}
                 Ok(false) if goal.typed => {
-                    outcome.verdict = Verdict::Unknown("internal error: a witness fails its check".into());
+                    outcome.verdict =
+                        Verdict::Unknown("internal error: a witness fails its check".into());
                 }
                 // Labeling sees an untyped goal through its sorts, and so may admit too much.
-                Ok(false) => outcome.verdict = Verdict::Unknown("the goal mixes values of different sorts".into()),
+                Ok(false) => {
+                    outcome.verdict =
+                        Verdict::Unknown("the goal mixes values of different sorts".into())
+                }
                 Err(reason) => {
                     outcome.verdict = Verdict::Unknown(format!(
                         "a witness cannot be checked: {}",

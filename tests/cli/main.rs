@@ -14,6 +14,7 @@ mod plans;
 mod random_schemas;
 mod recursion;
 mod sandbox;
+mod setlog;
 mod solve;
 mod tactics;
 mod tutorial;

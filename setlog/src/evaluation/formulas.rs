@@ -116,9 +116,7 @@ impl Evaluator<'_> {
         positive: bool,
     ) -> Evaluated<bool> {
         let (values, result) = (self.terms(arguments)?, self.term(result)?);
-        if !are_well_sorted(&values, |at| operator.argument_role(at))
-            || !plays(&result, operator.result_role())
-        {
+        if !self.suit(operator, &values)? || !plays(&result, operator.result_role()) {
             return Ok(false);
         }
         if let (Operator::ApplyTo, [function, _], [_, key]) = (operator, arguments, &values[..]) {
@@ -134,7 +132,9 @@ impl Evaluator<'_> {
     fn test(&mut self, test: Test, arguments: &[Term], positive: bool) -> Evaluated<bool> {
         if let (Test::Defined, [Term::Apply(operator, operands)]) = (test, arguments) {
             let values = self.terms(operands)?;
-            return Ok(self.is_defined(*operator, values)? == positive);
+            return Ok(
+                self.suit(*operator, &values)? && self.is_defined(*operator, values)? == positive
+            );
         }
         let values = self.terms(arguments)?;
         if !are_well_sorted(&values, |position| test.argument_role(position)) {
@@ -169,6 +169,19 @@ impl Evaluator<'_> {
             _ => return Err(Stop::Undecided("a constraint has the wrong number of arguments")),
         };
         Ok(truth == positive)
+    }
+
+    /// Whether the arguments have the sorts that a constraint and its negation both want.
+    fn suit(&mut self, operator: Operator, values: &[Value]) -> Evaluated<bool> {
+        let role = if self.goal.typed { Role::Any } else { operator.element_role() };
+        Ok(are_well_sorted(values, |position| operator.argument_role(position))
+            && match values.first() {
+                Some(Value::Ranges(_)) => role != Role::Set,
+                Some(set) if role != Role::Any => {
+                    self.elements(set)?.iter().all(|it| plays(it, role))
+                }
+                _ => true,
+            })
     }
 
     fn is_defined(&mut self, operator: Operator, values: Vec<Value>) -> Evaluated<bool> {

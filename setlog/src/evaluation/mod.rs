@@ -108,10 +108,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Rewrites the witness's terms as plain values, with sorted sets, where those are finite.
-    pub(crate) fn normalise(&self, witness: &mut Witness) {
+    pub(crate) fn normalise(&mut self, witness: &mut Witness) {
         for (var, term) in witness.values.iter_mut().chain(&mut witness.auxiliary) {
-            let value = self.values.get(var.0 as usize).and_then(Option::as_ref);
-            if let Some(plain) = value.and_then(Value::to_term) {
+            let value = match self.value_of(*var).cloned() {
+                Some(set @ Value::Symbolic(_)) if !self.goal.typed => {
+                    self.elements(&set).and_then(|elements| self.set(elements.to_vec())).ok()
+                }
+                value => value,
+            };
+            if let Some(plain) = value.as_ref().and_then(Value::to_term) {
                 *term = plain;
             }
         }

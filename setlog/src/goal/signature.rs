@@ -48,6 +48,15 @@ impl Operator {
         }
     }
 
+    /// What the elements of the first argument must be, also for the negated constraint.
+    pub(crate) fn element_role(self) -> Role {
+        match self {
+            Operator::Minimum | Operator::Maximum | Operator::Sum => Role::Integer,
+            Operator::BigUnion => Role::Set,
+            _ => Role::Any,
+        }
+    }
+
     pub(crate) fn result_role(self) -> Role {
         use Operator::*;
         match self {

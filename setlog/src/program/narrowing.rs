@@ -9,7 +9,9 @@ use crate::syntax::NESTING_LIMIT;
 /// Narrows a conjunct of a goal, to which it may add variables.
 pub(super) fn narrow(formula: &mut Formula, goal: &mut Goal) {
     match formula {
-        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(|part| narrow(part, goal)),
+        Formula::And(parts) | Formula::Or(parts) => {
+            parts.iter_mut().for_each(|part| narrow(part, goal))
+        }
         Formula::Exists(binder, body) if is_plainly_unrestricted(binder) => {
             *formula = take(body);
             narrow(formula, goal);
@@ -23,7 +25,9 @@ fn take(formula: &mut Formula) -> Formula {
 }
 
 fn is_plainly_unrestricted(binder: &Binder) -> bool {
-    binder.is_unrestricted() && binder.parameters.is_empty() && binder.definitions == Formula::Bool(true)
+    binder.is_unrestricted()
+        && binder.parameters.is_empty()
+        && binder.definitions == Formula::Bool(true)
 }
 
 fn narrow_nested(mut part: PartMut, goal: &mut Goal) {
@@ -34,7 +38,8 @@ fn narrow_nested(mut part: PartMut, goal: &mut Goal) {
                 *formula = restrict(binder.variables(), conjuncts(take(body)), goal);
             }
             Formula::NotExists(binder, body) if is_plainly_unrestricted(binder) => {
-                *formula = restrict(binder.variables(), conjuncts(take(body).negated()), goal).negated();
+                *formula =
+                    restrict(binder.variables(), conjuncts(take(body).negated()), goal).negated();
             }
             _ => {}
         },
@@ -66,7 +71,8 @@ fn restrict(mut locals: Vec<Var>, parts: Vec<Formula>, goal: &mut Goal) -> Formu
     }
     let (mut inside, mut outside): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| mentions(Part::Formula(part), &locals));
-    let source = inside.iter().enumerate().find_map(|(index, part)| Some((index, source(part, &locals)?)));
+    let source =
+        inside.iter().enumerate().find_map(|(index, part)| Some((index, source(part, &locals)?)));
     match source {
         None => outside.push(Formula::for_some(locals, Formula::all(inside))),
         Some((index, Source { mut element, set, guard })) => {
@@ -90,14 +96,21 @@ struct Source {
 /// A membership that says the same as `formula` about some of the locals.
 fn source(formula: &Formula, locals: &[Var]) -> Option<Source> {
     let within = |element: &Term, set: Term, guard| {
-        (exposes(element, locals) && !mentions(Part::Term(&set), locals))
-            .then(|| Source { element: element.clone(), set, guard })
+        (exposes(element, locals) && !mentions(Part::Term(&set), locals)).then(|| Source {
+            element: element.clone(),
+            set,
+            guard,
+        })
     };
-    let equal_to = |element: &Term, value: &Term, guard| within(element, Term::set(vec![value.clone()]), guard);
+    let equal_to = |element: &Term, value: &Term, guard| {
+        within(element, Term::set(vec![value.clone()]), guard)
+    };
     match formula {
         Formula::Test { test, arguments, positive: true } => match (test, arguments.as_slice()) {
             (Test::Member, [element, set]) => within(element, set.clone(), None),
-            (Test::Equal, [left, right]) => equal_to(left, right, None).or_else(|| equal_to(right, left, None)),
+            (Test::Equal, [left, right]) => {
+                equal_to(left, right, None).or_else(|| equal_to(right, left, None))
+            }
             (Test::NumericEqual, [left @ Term::Var(_), right]) => {
                 equal_to(left, right, Some(Formula::test(Test::IsInteger, vec![right.clone()])))
             }
@@ -121,13 +134,23 @@ fn exposes(term: &Term, locals: &[Var]) -> bool {
 }
 
 /// Takes the pattern's variables from `locals`. Any other item gets a new variable and an equation.
-fn make_pattern(term: &mut Term, locals: &mut Vec<Var>, equations: &mut Vec<Formula>, goal: &mut Goal) {
+fn make_pattern(
+    term: &mut Term,
+    locals: &mut Vec<Var>,
+    equations: &mut Vec<Formula>,
+    goal: &mut Goal,
+) {
     match term {
         Term::Var(var) if locals.contains(var) => locals.retain(|local| local != var),
-        Term::List(items, None) => items.iter_mut().for_each(|item| make_pattern(item, locals, equations, goal)),
+        Term::List(items, None) => {
+            items.iter_mut().for_each(|item| make_pattern(item, locals, equations, goal))
+        }
         _ => {
             let name = Term::Var(goal.local("P", None));
-            equations.push(Formula::test(Test::Equal, vec![std::mem::replace(term, name.clone()), name]));
+            equations.push(Formula::test(
+                Test::Equal,
+                vec![std::mem::replace(term, name.clone()), name],
+            ));
         }
     }
 }

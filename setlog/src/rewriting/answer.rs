@@ -119,7 +119,8 @@ impl Exporter<'_, '_> {
         // The classes that only the store has cannot be written in an untyped goal.
         let is_class = &mut |part: Part| match part {
             Part::Term(Term::Apply(operator, operands)) => {
-                operator.is_for_typed_goals() || operands.iter().any(|it| matches!(it, Term::Apply(Operator::Anything, _)))
+                operator.is_for_typed_goals()
+                    || operands.iter().any(|it| matches!(it, Term::Apply(Operator::Anything, _)))
             }
             other => matches!(other, Part::Term(Term::Universe(_))),
         };

@@ -212,10 +212,8 @@ impl<'a> Engine<'a> {
             }
             (Test::Defined, [Term::Apply(operator, operands)]) => {
                 let operands = self.terms(operands, scope, needs);
-                let sorts = self.sorts_of_operands(*operator, &operands);
-                let ill_sorted = self.store.negate(sorts);
-                let undefined = self.undefined(*operator, &operands);
-                return self.store.either(&[ill_sorted], &[sorts, undefined]);
+                needs.push(self.sorts_of_operands(*operator, &operands));
+                return self.undefined(*operator, &operands);
             }
             (Test::Less | Test::LessOrEqual | Test::NumericEqual, [left, right]) => {
                 let comparison = match test {
@@ -263,7 +261,13 @@ impl<'a> Engine<'a> {
     fn sorts_of_operands(&mut self, operator: Operator, operands: &[Id]) -> Ref {
         let sorted =
             |(position, &operand)| self.store.is(operand, operator.argument_role(position).into());
-        let parts: Vec<Ref> = operands.iter().enumerate().map(sorted).collect();
+        let mut parts: Vec<Ref> = operands.iter().enumerate().map(sorted).collect();
+        let elements = match operator.element_role() {
+            Role::Integer => Id::INTEGERS,
+            Role::Set => self.store.unary(Operator::Subsets, Id::ANYTHING),
+            _ => return self.store.and(&parts),
+        };
+        parts.push(self.store.subset(first_two(operands).0, elements));
         self.store.and(&parts)
     }
 

@@ -53,14 +53,17 @@ impl Problem {
         !self.unknowns.iter().any(|unknown| matches!(unknown, Unknown::Opaque(..)))
     }
 
-    /// A variable whose value would make some product or quotient linear.
-    pub(super) fn nonlinear_variable(&self) -> Option<Id> {
-        self.unknowns.iter().find_map(|unknown| match unknown {
-            Unknown::Opaque(_, left, right) => {
-                right.terms().iter().chain(left.terms()).find_map(|term| self.variable(term.0))
-            }
+    /// The variables whose values would make the products and quotients linear.
+    pub(super) fn nonlinear_variables(&self) -> Vec<Id> {
+        let operands = self.unknowns.iter().filter_map(|unknown| match unknown {
+            Unknown::Opaque(_, left, right) => Some([right, left]),
             _ => None,
-        })
+        });
+        operands
+            .flatten()
+            .flat_map(Linear::terms)
+            .filter_map(|term| self.variable(term.0))
+            .collect()
     }
 
     fn unknown(&mut self, unknown: Unknown) -> Linear {
@@ -165,6 +168,23 @@ impl Problem {
 }
 
 impl Engine<'_> {
+    /// Whether the store has constant bounds on both sides of an integer variable.
+    pub(super) fn is_bounded(&mut self, var: Id) -> bool {
+        let mut signs = Vec::new();
+        for constraint in self.store.constraints_on(var) {
+            let Constraint::Compare(comparison, left, right) = constraint else { continue };
+            let mut problem = Problem::default();
+            if let Some(bound) = problem.comparison(&mut self.store, comparison, left, right)
+                && let ([(_, factor)], Relation::AtMostZero) =
+                    (bound.linear.terms(), bound.relation)
+                && problem.is_linear()
+            {
+                signs.push(factor.sign());
+            }
+        }
+        signs.windows(2).any(|pair| pair[0] != pair[1])
+    }
+
     /// Values that satisfy the linear part of the store's comparisons, or `None` if there are
     /// none. When that is undecided the values are a guess.
     pub(super) fn solve_arithmetic(&mut self) -> Option<Model> {

@@ -152,7 +152,8 @@ impl<'a> Engine<'a> {
                 Constraint::Compare(comparison, left, right) => {
                     let mut problem = Problem::default();
                     problem.comparison(&mut self.store, comparison, left, right);
-                    variables.extend(problem.nonlinear_variable());
+                    variables = problem.nonlinear_variables();
+                    variables.sort_by_cached_key(|&var| !self.is_bounded(var));
                 }
                 Constraint::Each(set, demand) => {
                     if let Node::Apply(Operator::Interval, low, high) = self.store.node(set) {

@@ -13,7 +13,8 @@ const CLAUSES: &str = "
 
 fn listed(text: &str, limit: usize) -> (Vec<String>, Listing) {
     let (program, options) = (program(CLAUSES), Options::default());
-    let (answers, listing) = first_answers(Solver::new(&program, &options), &program.goal(text).unwrap(), limit);
+    let (answers, listing) =
+        first_answers(Solver::new(&program, &options), &program.goal(text).unwrap(), limit);
     (answers.iter().map(ToString::to_string).collect(), listing)
 }
 
@@ -37,7 +38,7 @@ fn open_sets_unify_in_every_way() {
 
 #[test]
 fn finite_choices_are_spelled_out() {
-    assert_answers("un(A,B,{1})", &["A = {} & B = {1}", "A = {1} & B = {}", "A = {1} & B = {1}"]);
+    assert_answers("un(A,B,{1})", &["A = {1} & B = {}", "A = {1} & B = {1}", "A = {} & B = {1}"]);
     assert_answers("X in int(1,3) & X neq 2", &["X = 1", "X = 3"]);
     assert_answers("colour(C)", &["C = red", "C = green"]);
     assert_answers("1 in {}", &[]);
@@ -55,7 +56,10 @@ fn irreducible_constraints_remain() {
 
 #[test]
 fn a_bounded_function_has_one_labeling_for_each_size() {
-    assert_answers("pfun(F,2)", &["F = {}", "F = {[_N1,_N2]}", "F = {[_N1,_N2],[_N3,_N4]} & _N1 neq _N3"]);
+    assert_answers(
+        "pfun(F,2)",
+        &["F = {}", "F = {[_N1,_N2]}", "F = {[_N1,_N2],[_N3,_N4]} & _N1 neq _N3"],
+    );
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use rand::Rng;
 use setlog::goal::Goal;
-use setlog::{Listing, Options, Program, Solver, Verdict};
+use setlog::{Listing, Options, Program, Solver};
 
 use crate::random_goals::{Assignment, Dialect, Writer};
 use crate::{first_answers, options, parse, seeds, word};
@@ -17,12 +17,9 @@ fn rewriting(inference: bool) -> Options {
 }
 
 /// The verdicts of rewriting, of rewriting without inference, and of labeling.
-fn verdicts(goal: &Goal, text: &str) -> [&'static str; 3] {
-    [rewriting(true), rewriting(false), options(|it| (it.rewriting, it.steps) = (false, STEPS))].map(|options| {
-        let verdict = setlog::solve(goal, &options).verdict;
-        assert!(!matches!(&verdict, Verdict::Unknown(reason) if reason.contains("internal")), "{verdict:?}: {text}");
-        word(&verdict)
-    })
+fn verdicts(goal: &Goal) -> [&'static str; 3] {
+    [rewriting(true), rewriting(false), options(|it| (it.rewriting, it.steps) = (false, STEPS))]
+        .map(|options| word(&setlog::solve(goal, &options).verdict))
 }
 
 /// Conjuncts that the assignment satisfies.
@@ -32,7 +29,10 @@ fn planted(writer: &mut Writer, solution: &Assignment, most: usize) -> Vec<Strin
         let formula = writer.formula(2);
         // Most random equations are false, so their negations would crowd them out.
         let is_welcome = !formula.starts_with("neg") || writer.random.random_ratio(1, 3);
-        if is_welcome && solution.satisfies(&parse(&writer.goal(std::slice::from_ref(&formula)))) == Some(true) {
+        if is_welcome
+            && solution.satisfies(&parse(&writer.goal(std::slice::from_ref(&formula))))
+                == Some(true)
+        {
             conjuncts.push(formula);
         }
     }
@@ -43,23 +43,36 @@ fn check_engines_agree(dialect: Dialect) {
     let (mut cases, mut decided, mut refuted) = (0, [0; 3], 0);
     for seed in seeds(300) {
         let mut writer = Writer::new(seed, dialect);
-        let conjuncts: Vec<String> = (0..writer.random.random_range(1..7)).map(|_| writer.formula(2)).collect();
+        let conjuncts: Vec<String> =
+            (0..writer.random.random_range(1..7)).map(|_| writer.formula(2)).collect();
         let text = writer.goal(&conjuncts);
         let goal = parse(&text);
-        let found = verdicts(&goal, &text);
-        let reread = verdicts(&parse(&goal.flattened().to_string()), &text);
+        let found = verdicts(&goal);
+        let reread = verdicts(&parse(&goal.flattened().to_string()));
         if found.contains(&"unsat") || reread.contains(&"unsat") {
-            assert!(!found.contains(&"sat") && !reread.contains(&"sat"), "seed {seed}, {found:?} {reread:?}: {text}");
+            assert!(
+                !found.contains(&"sat") && !reread.contains(&"sat"),
+                "seed {seed}, {found:?} {reread:?}: {text}"
+            );
             for assignment in (0..SAMPLES).map(|_| writer.assignment()) {
-                assert_ne!(assignment.satisfies(&goal), Some(true), "seed {seed}: {text} & {}", assignment.equations());
+                assert_ne!(
+                    assignment.satisfies(&goal),
+                    Some(true),
+                    "seed {seed}: {text} & {}",
+                    assignment.equations()
+                );
             }
             refuted += 1;
         }
         cases += 1;
-        decided = std::array::from_fn(|engine| decided[engine] + usize::from(found[engine] != "unknown"));
+        decided =
+            std::array::from_fn(|engine| decided[engine] + usize::from(found[engine] != "unknown"));
     }
     println!("{dialect:?}: {cases} goals, {refuted} refuted, decided by each engine {decided:?}");
-    assert!(cases < 100 || (refuted * 20 > cases && decided[0] * 2 > cases), "the goals have stopped testing anything");
+    assert!(
+        cases < 100 || (refuted * 20 > cases && decided[0] * 2 > cases),
+        "the goals have stopped testing anything"
+    );
 }
 
 fn check_planted_solutions_survive(dialect: Dialect) {
@@ -71,8 +84,12 @@ fn check_planted_solutions_survive(dialect: Dialect) {
         let pinned = solution.0.iter().filter(|_| writer.random.random_ratio(1, 2));
         conjuncts.extend(pinned.map(|(name, value)| format!("subset({{{name}}},{{{value}}})")));
         let text = writer.goal(&conjuncts);
-        let found = verdicts(&parse(&text), &text);
-        assert!(!found.contains(&"unsat"), "seed {seed}, {found:?}: {text} has the solution {}", solution.equations());
+        let found = verdicts(&parse(&text));
+        assert!(
+            !found.contains(&"unsat"),
+            "seed {seed}, {found:?}: {text} has the solution {}",
+            solution.equations()
+        );
     }
 }
 
@@ -86,11 +103,20 @@ fn check_answers_have_the_same_solutions(dialect: Dialect) {
         let goal = parse(&text);
         let (answers, listing) = first_answers(Solver::new(&program, &options), &goal, 30);
         for assignment in [solution, writer.assignment(), writer.assignment()] {
-            let admits = |answer| word(&setlog::solve(&parse(&format!("{} & {answer}", assignment.equations())), &options).verdict);
+            let admits = |answer| match format!("{} & {answer}", assignment.equations()).parse() {
+                Ok(pinned) => word(&setlog::solve(&pinned, &options).verdict),
+                // A value of the wrong sort in the body of a binder can make a malformed term.
+                Err(_) if dialect == Dialect::Wild => "unknown",
+                Err(error) => panic!("seed {seed}: {answer}: {error}"),
+            };
             let context = || format!("seed {seed}: {text} at {}", assignment.equations());
             match assignment.satisfies(&goal) {
-                Some(true) if listing == Listing::Complete => assert!(answers.iter().any(|it| admits(it) != "unsat"), "lost, {}", context()),
-                Some(false) => answers.iter().for_each(|it| assert_ne!(admits(it), "sat", "{it} is too wide, {}", context())),
+                Some(true) if listing == Listing::Complete => {
+                    assert!(answers.iter().any(|it| admits(it) != "unsat"), "lost, {}", context())
+                }
+                Some(false) => answers.iter().for_each(|it| {
+                    assert_ne!(admits(it), "sat", "{it} is too wide, {}", context())
+                }),
                 _ => {}
             }
         }

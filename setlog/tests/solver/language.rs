@@ -27,7 +27,9 @@ const CLAUSES: &str = "
 /// Each line is a verdict and a goal. Neither engine by itself may contradict it.
 fn assert_verdicts(lines: &str) {
     let program = program(CLAUSES);
-    let alone = |rewriting: bool| options(|it| (it.rewriting, it.labeling, it.steps) = (rewriting, !rewriting, 200_000));
+    let alone = |rewriting: bool| {
+        options(|it| (it.rewriting, it.labeling, it.steps) = (rewriting, !rewriting, 200_000))
+    };
     for line in lines.lines().map(str::trim) {
         let (expected, text) = line.split_once(' ').unwrap();
         let goal = program.goal(text).unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -114,6 +116,10 @@ fn large_sets() {
         "sat size(A,3000) & size(B,2000) & inters(A,B,C) & size(C,1500)
          unsat size(A,3000) & size(B,2000) & un(A,B,C) & size(C,5001)
          sat pfun(F) & dom(F,int(1,1000)) & ran(F,{0})
+         sat pfun(F) & size(F,2000) & ran(F,B) & size(B,1000)
+         sat dom(R,A) & size(A,1500) & size(R,4000) & ran(R,B) & size(B,3)
+         sat un(A,B,C) & size(A,N) & size(B,M) & size(C,K) & N > 1000 & M > 2*N & K < N+M & nsubset(A,B)
+         sat subset(A,int(1,5000)) & size(A,N) & N > 4000
          sat size(int(1,99999999999),N) & diff(int(1,99999999999),int(2,99999999999),{X})
          sat id(int(1,3000),R) & comp(R,R,S) & inv(S,T) & size(T,3000)",
     );
@@ -166,5 +172,8 @@ fn typed_goals() {
 fn an_undecided_goal_says_why() {
     let goal = parse("X*X*X + Y*Y*Y =:= Z*Z*Z & X > 0 & Y > 0");
     let verdict = setlog::solve(&goal, &options(|it| it.steps = 50_000)).verdict;
-    assert!(matches!(&verdict, Verdict::Unknown(reason) if reason.contains("budget")), "{verdict:?}");
+    assert!(
+        matches!(&verdict, Verdict::Unknown(reason) if reason.contains("budget")),
+        "{verdict:?}"
+    );
 }

@@ -19,46 +19,135 @@ pub enum Dialect {
 /// In a template, `e` is an integer, `s` a set of them, `r` a relation, `n` a set of sets,
 /// `a` an arithmetic expression and `f` a formula, each after a `$`. `@` is a new bound variable.
 const CONSTRAINTS: &[&str] = &[
-    "$e = $e", "$s = $s", "$r = $r", "$n = $n", "[$e,$e] = [$e,$e]", "$e in $s", "[$e,$e] in $r", "$s in $n",
-    "subset($s,$s)", "subset($r,$r)", "subset($n,$n)", "ssubset($s,$s)", "disj($s,$s)", "disj($r,$r)",
-    "un($s,$s,$s)", "un($r,$r,$r)", "un($n,$n,$n)", "inters($s,$s,$s)", "inters($r,$r,$r)", "diff($s,$s,$s)",
-    "diff($r,$r,$r)", "sdiff($s,$s,$s)", "less($s,$e,$s)", "size($s,$e)", "size($r,$e)", "size($n,$e)",
-    "smin($s,$e)", "smax($s,$e)", "sum($s,$e)", "only($s,$e)", "bun($n,$s)",
-    "rel($r)", "pfun($r)", "pfun($r,$e)", "dom($r,$s)", "ran($r,$s)", "inv($r,$r)", "id($s,$r)", "comp($r,$r,$r)",
-    "dres($s,$r,$r)", "dares($s,$r,$r)", "rres($r,$s,$r)", "rares($r,$s,$r)", "oplus($r,$r,$r)", "rimg($r,$s,$s)",
-    "apply($r,$e,$e)", "applyTo($r,$e,$e)", "dompf($r,$s)", "tclosure($r,$r)", "seqtail($r,$r)", "seqcat($r,$r,$r)",
-    "$a < $a", "$a =< $a", "$a =:= $a", "quotient($e,$e,$e)", "remainder($e,$e,$e)",
+    "$e = $e",
+    "$s = $s",
+    "$r = $r",
+    "$n = $n",
+    "[$e,$e] = [$e,$e]",
+    "$e in $s",
+    "[$e,$e] in $r",
+    "$s in $n",
+    "subset($s,$s)",
+    "subset($r,$r)",
+    "subset($n,$n)",
+    "ssubset($s,$s)",
+    "disj($s,$s)",
+    "disj($r,$r)",
+    "un($s,$s,$s)",
+    "un($r,$r,$r)",
+    "un($n,$n,$n)",
+    "inters($s,$s,$s)",
+    "inters($r,$r,$r)",
+    "diff($s,$s,$s)",
+    "diff($r,$r,$r)",
+    "sdiff($s,$s,$s)",
+    "less($s,$e,$s)",
+    "size($s,$e)",
+    "size($r,$e)",
+    "size($n,$e)",
+    "smin($s,$e)",
+    "smax($s,$e)",
+    "sum($s,$e)",
+    "only($s,$e)",
+    "bun($n,$s)",
+    "rel($r)",
+    "pfun($r)",
+    "pfun($r,$e)",
+    "dom($r,$s)",
+    "ran($r,$s)",
+    "inv($r,$r)",
+    "id($s,$r)",
+    "comp($r,$r,$r)",
+    "dres($s,$r,$r)",
+    "dares($s,$r,$r)",
+    "rres($r,$s,$r)",
+    "rares($r,$s,$r)",
+    "oplus($r,$r,$r)",
+    "rimg($r,$s,$s)",
+    "apply($r,$e,$e)",
+    "applyTo($r,$e,$e)",
+    "dompf($r,$s)",
+    "tclosure($r,$r)",
+    "seqtail($r,$r)",
+    "seqcat($r,$r,$r)",
+    "$a < $a",
+    "$a =< $a",
+    "$a =:= $a",
+    "quotient($e,$e,$e)",
+    "remainder($e,$e,$e)",
 ];
 
 const CONNECTIVES: &[&str] = &[
-    "($f or $f)", "($f & $f)", "($f implies $f)",
-    "foreach(@ in $s,$f)", "exists(@ in $s,$f)", "foreach([@,@] in $r,$f)", "exists([@,@] in $r,$f)",
+    "($f or $f)",
+    "($f & $f)",
+    "($f implies $f)",
+    "foreach(@ in $s,$f)",
+    "exists(@ in $s,$f)",
+    "foreach([@,@] in $r,$f)",
+    "exists([@,@] in $r,$f)",
 ];
 
-const WILD_CONSTRAINTS: &[&str] = &["defined(#dom($r))", "defined(#smin($s))", "set($e)", "integer($e)", "pair($e)", "f($e,$s) = f($e,$s)", "[$e|$e] = $e"];
+const WILD_CONSTRAINTS: &[&str] = &[
+    "defined(#dom($r))",
+    "defined(#smin($s))",
+    "set($e)",
+    "integer($e)",
+    "pair($e)",
+    "f($e,$s) = f($e,$s)",
+    "[$e|$e] = $e",
+];
 
 const TYPED_CONSTRAINTS: &[&str] = &[
-    "$r in #functions([],$s,$s)", "$r in #functions([total],$s,$s)", "$r in #functions([injective,finite],$s,$s)",
-    "$r in #functions([surjective],$s,$s)", "$r in #sequences($s)", "$s in #fsubsets($s)", "$n = #subsets({$e})",
-    "(defined(#applyTo(R,X)) & #applyTo(R,X) < $a)", "(defined(#size(A)) & #size(A) =:= $a)",
+    "$r in #functions([],$s,$s)",
+    "$r in #functions([total],$s,$s)",
+    "$r in #functions([injective,finite],$s,$s)",
+    "$r in #functions([surjective],$s,$s)",
+    "$r in #sequences($s)",
+    "$s in #fsubsets($s)",
+    "$n = #subsets({$e})",
+    "(defined(#applyTo(R,X)) & #applyTo(R,X) < $a)",
+    "(defined(#size(A)) & #size(A) =:= $a)",
 ];
 
 const SET_TERMS: &[&str] = &[
-    "{}", "{$e}", "{$e,$e}", "{$e/$s}", "int($e,$e)", "ris(@ in $s,$f)", "ris([@,@] in $r,[],$f,$e)",
-    "#dom($r)", "#inters($s,$s)", "#if($f,$s,$s)",
+    "{}",
+    "{$e}",
+    "{$e,$e}",
+    "{$e/$s}",
+    "int($e,$e)",
+    "ris(@ in $s,$f)",
+    "ris([@,@] in $r,[],$f,$e)",
+    "#dom($r)",
+    "#inters($s,$s)",
+    "#if($f,$s,$s)",
 ];
 
-const RELATION_TERMS: &[&str] =
-    &["{}", "{[$e,$e]}", "{[$e,$e],[$e,$e]}", "{[$e,$e]/$r}", "cp($s,$s)", "ris(@ in $s,[],$f,[$e,$e])", "#inv($r)"];
+const RELATION_TERMS: &[&str] = &[
+    "{}",
+    "{[$e,$e]}",
+    "{[$e,$e],[$e,$e]}",
+    "{[$e,$e]/$r}",
+    "cp($s,$s)",
+    "ris(@ in $s,[],$f,[$e,$e])",
+    "#inv($r)",
+];
 
 const EXPRESSIONS: &[&str] = &["$a + $a", "$a - $e", "2 * $e", "$e * $e", "$e div 2", "$e mod 3"];
 
 /// Every variable that a goal may use, with the letter of its sort.
-const VARIABLES: [(&str, char); 9] =
-    [("X", 'e'), ("Y", 'e'), ("Z", 'e'), ("A", 's'), ("B", 's'), ("C", 's'), ("R", 'r'), ("S", 'r'), ("N", 'n')];
+const VARIABLES: [(&str, char); 9] = [
+    ("X", 'e'),
+    ("Y", 'e'),
+    ("Z", 'e'),
+    ("A", 's'),
+    ("B", 's'),
+    ("C", 's'),
+    ("R", 'r'),
+    ("S", 'r'),
+    ("N", 'n'),
+];
 
-const DECLARATIONS: &str =
-    "type_check & dec([X,Y,Z],int) & dec([A,B,C],set(int)) & dec([R,S],rel(int,int)) & dec(N,set(set(int)))";
+const DECLARATIONS: &str = "type_check & dec([X,Y,Z],int) & dec([A,B,C],set(int)) & dec([R,S],rel(int,int)) & dec(N,set(set(int)))";
 
 pub struct Writer {
     pub random: ChaCha8Rng,
@@ -119,7 +208,9 @@ impl Writer {
             'f' => self.formula(inner),
             'a' if nests => self.fill(EXPRESSIONS, inner),
             'a' => self.hole('e', 0),
-            _ if self.dialect == Dialect::Wild && self.random.random_ratio(1, 5) => self.pick(&VARIABLES).0.to_owned(),
+            _ if self.dialect == Dialect::Wild && self.random.random_ratio(1, 5) => {
+                self.pick(&VARIABLES).0.to_owned()
+            }
             'e' if !self.bound.is_empty() && self.random.random() => {
                 self.bound.choose(&mut self.random).expect("some are bound").clone()
             }
@@ -131,7 +222,8 @@ impl Writer {
             'r' if nests => self.fill(RELATION_TERMS, inner),
             'n' if nests => self.fill(&["{}", "{$s}", "{$s,$s}", "{$s/$n}"], inner),
             _ => {
-                let fitting: Vec<_> = VARIABLES.iter().filter(|variable| variable.1 == sort).collect();
+                let fitting: Vec<_> =
+                    VARIABLES.iter().filter(|variable| variable.1 == sort).collect();
                 self.pick(&fitting).0.to_owned()
             }
         }
@@ -163,7 +255,9 @@ impl Assignment {
     /// The truth of the goal under these values, if the evaluator can tell.
     pub fn satisfies(&self, goal: &Goal) -> Option<bool> {
         let mut witness = Witness::default();
-        for (index, variable) in (0..).zip(&goal.variables).filter(|(_, variable)| variable.reported) {
+        for (index, variable) in
+            (0..).zip(&goal.variables).filter(|(_, variable)| variable.reported)
+        {
             let (_, value) = self.0.iter().find(|(name, _)| **name == *variable.name)?;
             witness.values.push((Var(index), value.clone()));
         }
@@ -171,6 +265,10 @@ impl Assignment {
     }
 
     pub fn equations(&self) -> String {
-        self.0.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(" & ")
+        self.0
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect::<Vec<_>>()
+            .join(" & ")
     }
 }

@@ -27,7 +27,10 @@ fn errors_have_a_place() {
         ("X < a", "1:5: expected an arithmetic expression"),
         ("X = 1, Y = 2", "1:1: formulas are joined by `&`, not by a comma"),
         ("foreach([X,X] in R, true)", "1:12: X occurs twice in this pattern"),
-        ("prolog_call(write(x))", "1:1: `prolog_call` is not supported: there is no Prolog underneath"),
+        (
+            "prolog_call(write(x))",
+            "1:1: `prolog_call` is not supported: there is no Prolog underneath",
+        ),
         ("X", "1:1: expected a formula"),
     ] {
         assert_eq!(error(text), expected);
@@ -38,19 +41,29 @@ fn errors_have_a_place() {
 fn programs_are_checked() {
     let error = |text: &str| Program::new().load(text).expect_err(text).to_string();
     assert_eq!(error("p.\nun(A,B,C)."), "2:1: un/3 is built in and cannot be defined");
-    assert_eq!(error("p :- true"), "1:10: expected an operator or a final dot, found the end of the text");
+    assert_eq!(
+        error("p :- true"),
+        "1:10: expected an operator or a final dot, found the end of the text"
+    );
     let message = program("p :- q(1).").goal("true & p").unwrap_err().to_string();
     assert_eq!(message, "1:8: q/1 is not defined, and p/0 needs it");
 }
 
 #[test]
 fn nesting_is_limited_but_length_is_not() {
-    for text in ["(".repeat(200_000), "[".repeat(200_000), "neg ".repeat(200_000), format!("X is 1{}", "+1".repeat(500_000))] {
+    for text in [
+        "(".repeat(200_000),
+        "[".repeat(200_000),
+        "neg ".repeat(200_000),
+        format!("X is 1{}", "+1".repeat(500_000)),
+    ] {
         assert!(error(&text).ends_with("terms may nest at most 256 deep"));
     }
     let long = parse(&format!("true{}", " & X in {1,2}".repeat(20_000)));
     assert_eq!(word(&setlog::solve(&long, &setlog::Options::default()).verdict), "sat");
-    let deep = |open: &str, close: &str| format!("X = {}a{}", open.repeat(NESTING_LIMIT - 2), close.repeat(NESTING_LIMIT - 2));
+    let deep = |open: &str, close: &str| {
+        format!("X = {}a{}", open.repeat(NESTING_LIMIT - 2), close.repeat(NESTING_LIMIT - 2))
+    };
     for text in [deep("{", "}"), deep("[", "]"), deep("f(", ")")] {
         assert_eq!(word(&setlog::solve(&parse(&text), &setlog::Options::default()).verdict), "sat");
     }
@@ -59,15 +72,23 @@ fn nesting_is_limited_but_length_is_not() {
 #[test]
 fn short_texts_cannot_stand_for_huge_goals() {
     assert!(error(&format!("{}true{}", "bool(V,".repeat(60), ")".repeat(60))).contains("at most"));
-    let doubling: String = (0..80).map(|level| format!("p{level}(X) :- p{0}([X,X]) & p{0}([X,X]).", level + 1)).collect();
+    let doubling: String = (0..80)
+        .map(|level| format!("p{level}(X) :- p{0}([X,X]) & p{0}([X,X]).", level + 1))
+        .collect();
     let program = program(&(doubling + "p80(_)."));
     let options = options(|it| it.steps = 100_000);
-    assert_eq!(word(&setlog::Solver::new(&program, &options).solve(&program.goal("p0(Y)").unwrap()).verdict), "unknown");
+    assert_eq!(
+        word(
+            &setlog::Solver::new(&program, &options).solve(&program.goal("p0(Y)").unwrap()).verdict
+        ),
+        "unknown"
+    );
 }
 
 #[test]
 fn other_languages_can_add_operators() {
-    let operators = Operators::standard().with("::", 700, Fixity::Infix).with("..", 550, Fixity::Infix);
+    let operators =
+        Operators::standard().with("::", 700, Fixity::Infix).with("..", 550, Fixity::Infix);
     let raw = syntax::read_term("X :: 1..5.", &operators).unwrap();
     let Some(("::", [_, range])) = raw.functor() else { panic!("{raw:?}") };
     assert!(matches!(range.functor(), Some(("..", [_, _]))));
@@ -75,7 +96,10 @@ fn other_languages_can_add_operators() {
 
 #[test]
 fn sentences_end_at_a_dot_outside_quotations() {
-    assert_eq!(syntax::split_sentence("X = 'a. b' % c. d\n & 1.5 > 1. rest"), Some(("X = 'a. b' % c. d\n & 1.5 > 1.", " rest")));
+    assert_eq!(
+        syntax::split_sentence("X = 'a. b' % c. d\n & 1.5 > 1. rest"),
+        Some(("X = 'a. b' % c. d\n & 1.5 > 1.", " rest"))
+    );
     assert_eq!(syntax::split_sentence("X = 1 /* a. b"), None);
 }
 
@@ -95,15 +119,24 @@ fn awkward_terms_print_as_they_read() {
 fn names_from_z_become_valid_and_distinct() {
     let mut goal = Goal::default();
     goal.typed = true;
-    let sort = Sort::Named(goal.define_type(TypeDefinition { name: "int".into(), constructors: Vec::new() }));
-    let variables = ["a?", "A_i", "sum'", "_", "λ"].map(|name| Term::Var(goal.variable(name, Some(sort.clone()))));
+    let sort = Sort::Named(
+        goal.define_type(TypeDefinition { name: "int".into(), constructors: Vec::new() }),
+    );
+    let variables = ["a?", "A_i", "sum'", "_", "λ"]
+        .map(|name| Term::Var(goal.variable(name, Some(sort.clone()))));
     let hidden = Term::Var(goal.local("a?", Some(Sort::Set(Box::new(sort)))));
     goal.conjuncts.push(Formula::test(Test::Equal, vec![Term::set(variables.to_vec()), hidden]));
     let text = goal.to_string();
     assert!(text.ends_with("{A_i,A_i_1,Sum_,V_,Vλ} = _A1"), "{text}");
     let again = parse(&text);
     assert_eq!((&again.conjuncts, &again.types), (&goal.conjuncts, &goal.types));
-    assert!(again.variables.iter().zip(&goal.variables).all(|(a, b)| (&a.sort, a.reported) == (&b.sort, b.reported)));
+    assert!(
+        again
+            .variables
+            .iter()
+            .zip(&goal.variables)
+            .all(|(a, b)| (&a.sort, a.reported) == (&b.sort, b.reported))
+    );
 }
 
 #[test]
@@ -119,9 +152,54 @@ fn printing_reaches_a_fixed_point() {
 #[test]
 fn mutated_text_is_read_or_refused() {
     const PIECES: &[&str] = &[
-        "(", ")", "[", "]", "{", "}", ",", "|", "/", "\\", "'", "\"", "%", "/*", ".", ". ", ":-", ":", "#", "!", "-", "é", "\n", "\0", "_",
-        "neg ", "naf ", "n", "1.5", " with ", "#anything", "#all(t)", "#nth(9,", "unfold(R,X,", "let([X],", "exists(X,", "ris(", "dec(X,",
-        "def_type(t,sum([c(t)]))", "#table(A,R,", "#sequence", "{X : (", "#cp", "a", "t:a", "X", "R", "[]",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        ",",
+        "|",
+        "/",
+        "\\",
+        "'",
+        "\"",
+        "%",
+        "/*",
+        ".",
+        ". ",
+        ":-",
+        ":",
+        "#",
+        "!",
+        "-",
+        "é",
+        "\n",
+        "\0",
+        "_",
+        "neg ",
+        "naf ",
+        "n",
+        "1.5",
+        " with ",
+        "#anything",
+        "#all(t)",
+        "#nth(9,",
+        "unfold(R,X,",
+        "let([X],",
+        "exists(X,",
+        "ris(",
+        "dec(X,",
+        "def_type(t,sum([c(t)]))",
+        "#table(A,R,",
+        "#sequence",
+        "{X : (",
+        "#cp",
+        "a",
+        "t:a",
+        "X",
+        "R",
+        "[]",
     ];
     let (mut accepted, options) = (0, options(|it| it.steps = 5_000));
     for seed in seeds(2_000) {
@@ -136,10 +214,17 @@ fn mutated_text_is_read_or_refused() {
         let text: String = text.into_iter().collect();
         let _ = Program::new().load(&format!("p(X) :- {text}."));
         match text.parse::<Goal>() {
-            Err(error) => assert!(error.line <= text.lines().count() + 1 && !error.message.is_empty(), "{text}"),
+            Err(error) => assert!(
+                error.line <= text.lines().count() + 1 && !error.message.is_empty(),
+                "{text}"
+            ),
             Ok(goal) => {
-                let verdicts = [parse(&goal.to_string()), goal].map(|goal| word(&setlog::solve(&goal, &options).verdict));
-                assert!(verdicts[0] == verdicts[1] || verdicts.contains(&"unknown"), "seed {seed}: {text}");
+                let verdicts = [parse(&goal.to_string()), goal]
+                    .map(|goal| word(&setlog::solve(&goal, &options).verdict));
+                assert!(
+                    verdicts[0] == verdicts[1] || verdicts.contains(&"unknown"),
+                    "seed {seed}: {text}"
+                );
                 accepted += 1;
             }
         }

@@ -22,6 +22,7 @@ const GOALS: &[&str] = &[
     "[X,A] neq [Y,B] & set(A) & set(B)",
     "X in A & Y in A & 1 nin A",
     "nset(V) or ninteger(X) or npair(V)",
+    "integer(V) & set(V) or V = 0",
     "un(A,B,{X})",
     "un({X/A},B,C)",
     "nun(A,{X},B)",
@@ -84,14 +85,20 @@ const GOALS: &[&str] = &[
 ];
 
 fn subsets(elements: &[Term]) -> Vec<Term> {
-    let chosen = |bits: usize| (0..elements.len()).filter(move |at| bits >> at & 1 == 1).map(|at| elements[at].clone());
+    let chosen = |bits: usize| {
+        (0..elements.len()).filter(move |at| bits >> at & 1 == 1).map(|at| elements[at].clone())
+    };
     (0..1 << elements.len()).map(|bits| Term::set(chosen(bits).collect())).collect()
 }
 
 fn universe(name: &str) -> (&'static str, Vec<Term>) {
     let numbers = [Term::int(0), Term::int(1)];
-    let pairs = [(0, 0), (0, 1), (1, 0)].map(|(key, value)| Term::pair(Term::int(key), Term::int(value)));
-    let name = ["X", "Y", "A", "B", "C", "D", "R", "S", "T", "V"].into_iter().find(|it| *it == name).expect("a known name");
+    let pairs =
+        [(0, 0), (0, 1), (1, 0)].map(|(key, value)| Term::pair(Term::int(key), Term::int(value)));
+    let name = ["X", "Y", "A", "B", "C", "D", "R", "S", "T", "V"]
+        .into_iter()
+        .find(|it| *it == name)
+        .expect("a known name");
     let values = match name {
         "X" | "Y" => numbers.to_vec(),
         "R" | "S" | "T" => subsets(&pairs),
@@ -103,8 +110,15 @@ fn universe(name: &str) -> (&'static str, Vec<Term>) {
 
 fn assignments(goal: &Goal) -> Vec<Assignment> {
     let mut all = vec![Vec::new()];
-    for (name, values) in goal.variables.iter().filter(|it| it.reported).map(|it| universe(&it.name)) {
-        let extend = |start: &Vec<_>| values.iter().map(|value| [start.clone(), vec![(name, value.clone())]].concat()).collect::<Vec<_>>();
+    for (name, values) in
+        goal.variables.iter().filter(|it| it.reported).map(|it| universe(&it.name))
+    {
+        let extend = |start: &Vec<_>| {
+            values
+                .iter()
+                .map(|value| [start.clone(), vec![(name, value.clone())]].concat())
+                .collect::<Vec<_>>()
+        };
         all = all.iter().flat_map(extend).collect();
     }
     all.into_iter().map(Assignment).collect()
@@ -123,18 +137,25 @@ fn check_solutions_are_preserved(text: &str, solver: Solver) {
     for assignment in all.iter().step_by(if all.len() > 1000 { 61 } else { 1 }) {
         let equations = assignment.equations();
         let expected = assignment.satisfies(&goal).expect("a ground goal has a truth value");
-        let admits = |answer| word(&setlog::solve(&parse(&format!("{equations} & {answer}")), &plain).verdict) == "sat";
+        let admits = |answer| {
+            word(&setlog::solve(&parse(&format!("{equations} & {answer}")), &plain).verdict)
+                == "sat"
+        };
         assert_eq!(answers.iter().any(admits), expected, "the answers of {text}, at {equations}");
         // Under a quantifier that waits for its turn, the values arrive after the rules have run.
         let late = parse(&format!("({text}) & exists(_ in Open, {equations})"));
-        assert_eq!(word(&solver.solve(&late).verdict), if expected { "sat" } else { "unsat" }, "{text}, at {equations}");
+        assert_eq!(
+            word(&solver.solve(&late).verdict),
+            if expected { "sat" } else { "unsat" },
+            "{text}, at {equations}"
+        );
     }
 }
 
 #[test]
 fn every_rule_preserves_the_solutions() {
     let used = RefCell::new(BTreeSet::new());
-    let record = |rule, _: &str| drop(used.borrow_mut().insert(rule));
+    let record = |rule, _: &str| used.borrow_mut().extend([rule]);
     let (empty, options) = (Program::new(), rewriting());
     for text in GOALS {
         check_solutions_are_preserved(text, Solver::new(&empty, &options).traced(&record));
@@ -143,7 +164,10 @@ fn every_rule_preserves_the_solutions() {
     let lists = program("has(X,[X|_]). has(X,[_|T]) :- has(X,T).");
     for (item, expected) in [(0, "unsat"), (1, "sat"), (2, "unsat"), (3, "unsat")] {
         let goal = lists.goal(&format!("has({item},[0,1,2]) & neg has({item},[0,2])")).unwrap();
-        assert_eq!(word(&Solver::new(&lists, &options).traced(&record).solve(&goal).verdict), expected);
+        assert_eq!(
+            word(&Solver::new(&lists, &options).traced(&record).solve(&goal).verdict),
+            expected
+        );
     }
 
     let unused: Vec<_> = Rule::ALL.iter().filter(|rule| !used.borrow().contains(rule)).collect();
@@ -153,6 +177,14 @@ fn every_rule_preserves_the_solutions() {
 #[test]
 fn inference_decides_what_rewriting_alone_cannot() {
     let goal = parse("ran(R,A) & size(R,N) & size(A,M) & N < M");
-    let verdict = |inference| word(&setlog::solve(&goal, &options(|it| (it.labeling, it.inference, it.steps) = (false, inference, 100_000))).verdict);
+    let verdict = |inference| {
+        word(
+            &setlog::solve(
+                &goal,
+                &options(|it| (it.labeling, it.inference, it.steps) = (false, inference, 100_000)),
+            )
+            .verdict,
+        )
+    };
     assert_eq!((verdict(true), verdict(false)), ("unsat", "unknown"));
 }

@@ -5,8 +5,6 @@ mod batch;
 mod prompt;
 mod session;
 
-use std::fs::File;
-use std::io::Read;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::{Path, PathBuf};
 
@@ -14,10 +12,8 @@ use self::analysis::AnalysisOptions;
 use self::session::Session;
 pub(super) use self::session::syntax_failure;
 use super::options::SolverOptions;
-use crate::failure::{Failure, Outcome};
-
-/// The longest program or batch file.
-const MOST_BYTES: u64 = 64 << 20;
+use crate::failure::Outcome;
+use crate::input::Source;
 
 /// Solve goals about sets, relations and integers, written in the language of {log}
 #[derive(clap::Args)]
@@ -88,27 +84,16 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     match (&arguments.goal, &arguments.batch) {
         (Some(text), _) => session.report(&session.read_goal(text)?),
-        (_, Some(path)) => arguments.solver.in_pool(|| batch::run(&session, &read(path)?)),
+        (_, Some(path)) => arguments.solver.in_pool(|| batch::run(&session, &read(path)?.text)),
         _ => prompt::run(session),
     }
 }
 
-/// The text of a file, or of standard input for `-`. What is not UTF-8 is taken as Latin-1.
-pub(super) fn read(path: &Path) -> Outcome<String> {
-    let cannot = |why: String| Failure::Input(format!("cannot read {}: {why}", path.display()));
-    let source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(std::io::stdin())
+/// A file, or standard input for `-`.
+pub(super) fn read(path: &Path) -> Outcome<Source> {
+    if path == Path::new("-") {
+        Source::read_from("standard input".into(), std::io::stdin())
     } else {
-        Box::new(File::open(path).map_err(|error| cannot(error.to_string()))?)
-    };
-    let mut bytes = Vec::new();
-    source
-        .take(MOST_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| cannot(error.to_string()))?;
-    if bytes.len() as u64 > MOST_BYTES {
-        return Err(cannot(format!("it is larger than the limit of {} MB", MOST_BYTES >> 20)));
+        Source::read(path)
     }
-    Ok(String::from_utf8(bytes)
-        .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()))
 }

@@ -10,6 +10,7 @@ use setlog::{Answer, Listing, Options, Program, Rule, Solver, SyntaxError, Verdi
 
 use super::Arguments;
 use crate::failure::{Failure, Outcome};
+use crate::input::Source;
 use crate::output;
 
 pub struct Session<'a> {
@@ -21,18 +22,8 @@ fn show_rule(rule: Rule, constraint: &str) {
     output::remark(format_args!("{rule:<20} {constraint}"));
 }
 
-/// The error's place and message, then the part of its line around it, and a caret.
-pub fn syntax_failure(origin: &str, text: &str, error: &SyntaxError) -> Failure {
-    const REACH: usize = 60;
-    let line = text.lines().nth(error.line - 1).unwrap_or("");
-    let skipped = error.column.saturating_sub(REACH);
-    let shown: String = line
-        .chars()
-        .skip(skipped)
-        .take(2 * REACH)
-        .map(|c| if c.is_control() { ' ' } else { c })
-        .collect();
-    Failure::Input(format!("{origin}:{error}\n  {shown}\n  {:>1$}", "^", error.column - skipped))
+pub fn syntax_failure(source: &Source, error: &SyntaxError) -> Failure {
+    source.place_at(error.line, error.column).error(&error.message)
 }
 
 /// Each variable's name and its value, as text.
@@ -50,14 +41,12 @@ impl<'a> Session<'a> {
     }
 
     pub fn load(&mut self, path: &Path) -> Outcome {
-        let text = super::read(path)?;
-        self.program
-            .load(&text)
-            .map_err(|error| syntax_failure(&path.display().to_string(), &text, &error))
+        let source = super::read(path)?;
+        self.program.load(&source.text).map_err(|error| syntax_failure(&source, &error))
     }
 
     pub fn read_goal(&self, text: &str) -> Outcome<Goal> {
-        self.program.goal(text).map_err(|error| syntax_failure("goal", text, &error))
+        self.program.goal(text).map_err(|error| syntax_failure(&Source::new("goal", text), &error))
     }
 
     /// The options for a goal whose solving starts now.

@@ -156,7 +156,12 @@ impl Lowering<'_, '_> {
         positive: bool,
     ) -> Result<Id, Unsupported> {
         let mut operands = self.terms(arguments)?;
-        let (value, result) = (self.operation(operator, &operands)?, self.term(result)?);
+        let (result, granted) = (self.term(result)?, self.side_conditions.len());
+        let value = self.operation(operator, &operands)?;
+        // A zero divisor makes the constraint false, and so its negation true.
+        if operator.is_arithmetic() {
+            self.side_conditions.truncate(granted);
+        }
         let mut laws =
             vec![self.precondition(operator, &operands)?, self.logic.equal(value, result)];
         operands.extend(positive.then_some(result));
@@ -175,7 +180,10 @@ impl Lowering<'_, '_> {
                 return Ok(self.logic.signed(Id::TRUE, positive));
             };
             let operands = self.terms(operands)?;
-            let defined = self.precondition(*operator, &operands)?;
+            let mut laws = vec![self.precondition(*operator, &operands)?];
+            let relations = relation_positions(*operator).iter().filter_map(|&at| operands.get(at));
+            laws.extend(relations.map(|relation| self.all_genuine(*relation)));
+            let defined = self.logic.and(laws);
             return Ok(self.logic.signed(defined, positive));
         }
         if let (Test::Member, [element, set]) = (test, arguments) {

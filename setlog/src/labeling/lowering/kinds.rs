@@ -39,6 +39,15 @@ fn wanted_relations(formula: &Formula) -> (Vec<&Term>, bool) {
             arguments,
             positive,
         } => (arguments.iter().take(1).collect(), *positive),
+        Formula::Test { test: Test::Defined, arguments, positive } => {
+            let [Term::Apply(operator, operands)] = arguments.as_slice() else {
+                return (Vec::new(), true);
+            };
+            (
+                relation_positions(*operator).iter().filter_map(|&at| operands.get(at)).collect(),
+                *positive,
+            )
+        }
         Formula::Yields { operator, arguments, result, positive } => {
             // An impostor in the result of a negated constraint makes that result differ anyway.
             let result = Some(result).filter(|_| *positive);

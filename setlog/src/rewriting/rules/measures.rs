@@ -122,7 +122,8 @@ impl Engine<'_> {
             let product = self.store.apply(Operator::Multiply, first, second);
             let multiplies = self.store.compare(amount, Comparison::Equal, product);
             // These bounds let the search for the factors come to an end.
-            let bounded = [first, second].map(|factor| self.store.compare(factor, Comparison::AtMost, amount));
+            let bounded = [first, second]
+                .map(|factor| self.store.compare(factor, Comparison::AtMost, amount));
             let is_empty = self.store.equal(amount, Id::ZERO);
             let cases = self.store.either(&[is_empty], &bounded);
             return self.store.and(&[of_heads, of_tails, multiplies, cases]);

@@ -27,17 +27,8 @@ impl Engine<'_> {
         match operator {
             Divide | Modulo => parts.push(store.compare(second, Comparison::Different, Id::ZERO)),
             Iterate => parts.push(store.compare(Id::ONE, Comparison::AtMost, second)),
-            BigUnion if !typed => {
-                let sets = store.unary(Subsets, Id::ANYTHING);
-                parts.push(store.subset(first, sets));
-            }
-            Minimum | Maximum => {
-                parts.extend([store.subset(first, Id::INTEGERS), store.inhabited(first)])
-            }
-            Sum => parts.extend([
-                store.subset(first, Id::INTEGERS),
-                store.each(first, Claim::AtLeast(Id::ZERO).is(true)),
-            ]),
+            Minimum | Maximum => parts.push(store.inhabited(first)),
+            Sum => parts.push(store.each(first, Claim::AtLeast(Id::ZERO).is(true))),
             Only | ApplyTo => {
                 let values = if operator == Only { first } else { store.image_of(first, second) };
                 // A set has at most one element if pairing them all with one key gives a function.
