@@ -224,10 +224,10 @@ impl<'a> Scaling<'a> {
             if *target <= scale.into() && amount.as_var().is_some() {
                 continue;
             }
-            let share = target * scale / largest;
+            let share: IBig = target * scale / largest;
             let least =
                 if *target <= 3.into() { target.clone() } else { share.clone().max(IBig::ONE) };
-            let most = (share + targets.len() + 2).min(target.clone());
+            let most = target.clone().min(share + (targets.len() + 2));
             let window = Term::Apply(Operator::Interval, vec![Term::Int(least), Term::Int(most)]);
             goal.conjuncts.push(compare(size.clone(), Test::Member, window));
             goal.conjuncts.extend(earlier.iter().map(|(other, theirs)| match target.cmp(theirs) {

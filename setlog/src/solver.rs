@@ -7,7 +7,9 @@ use rustc_hash::FxHashSet;
 use crate::evaluation::{Evaluator, Stop};
 use crate::goal::Goal;
 use crate::rewriting::{Answer, Conclusion, Engine, Rule, Tracer};
-use crate::{Options, Outcome, Program, Stage, Verdict, Witness, propagation, scaling, specialists};
+use crate::{
+    Options, Outcome, Program, Stage, Verdict, Witness, propagation, scaling, specialists,
+};
 
 /// What rewriting may spend before the labeling core gets its turn.
 const QUICK_STEPS: u64 = 4_000;

@@ -13,6 +13,7 @@ mod symbolic;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod types;
 mod value;
 
 use std::collections::BTreeSet;

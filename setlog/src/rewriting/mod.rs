@@ -9,6 +9,7 @@
 //! calls use fuel, and the search deepens the fuel until no branch runs out.
 
 mod answer;
+mod binders;
 mod expansion;
 mod export;
 mod instantiation;

@@ -84,16 +84,18 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     match (&arguments.goal, &arguments.batch) {
         (Some(text), _) => session.report(&session.read_goal(text)?),
-        (_, Some(path)) => arguments.solver.in_pool(|| batch::run(&session, &read(path)?.text)),
+        (_, Some(path)) => arguments.solver.in_pool(|| batch::run(&session, &read(path)?)),
         _ => prompt::run(session),
     }
 }
 
-/// A file, or standard input for `-`.
-pub(super) fn read(path: &Path) -> Outcome<Source> {
-    if path == Path::new("-") {
+/// The text of a file, or of standard input for `-`.
+pub(super) fn read(path: &Path) -> Outcome<String> {
+    let is_piped = path == Path::new("-");
+    let source = if is_piped {
         Source::read_from("standard input".into(), std::io::stdin())
     } else {
         Source::read(path)
-    }
+    };
+    Ok(source?.text)
 }

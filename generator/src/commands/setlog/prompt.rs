@@ -44,7 +44,7 @@ fn request(text: &str) -> Request {
 
 /// Every goal is tried. The exit code says whether any was malformed.
 fn run_script(mut session: Session) -> Outcome {
-    let script = super::read(Path::new("-"))?.text;
+    let script = super::read(Path::new("-"))?;
     let (mut rest, mut outcome) = (script.as_str(), Ok(()));
     while !syntax::is_blank(rest) {
         let text;

@@ -22,8 +22,8 @@ fn show_rule(rule: Rule, constraint: &str) {
     output::remark(format_args!("{rule:<20} {constraint}"));
 }
 
-pub fn syntax_failure(source: &Source, error: &SyntaxError) -> Failure {
-    source.place_at(error.line, error.column).error(&error.message)
+pub fn syntax_failure(origin: &str, text: &str, error: &SyntaxError) -> Failure {
+    Source::new(origin, text).place_at(error.line, error.column).error(&error.message)
 }
 
 /// Each variable's name and its value, as text.
@@ -41,12 +41,14 @@ impl<'a> Session<'a> {
     }
 
     pub fn load(&mut self, path: &Path) -> Outcome {
-        let source = super::read(path)?;
-        self.program.load(&source.text).map_err(|error| syntax_failure(&source, &error))
+        let text = super::read(path)?;
+        self.program
+            .load(&text)
+            .map_err(|error| syntax_failure(&path.display().to_string(), &text, &error))
     }
 
     pub fn read_goal(&self, text: &str) -> Outcome<Goal> {
-        self.program.goal(text).map_err(|error| syntax_failure(&Source::new("goal", text), &error))
+        self.program.goal(text).map_err(|error| syntax_failure("goal", text, &error))
     }
 
     /// The options for a goal whose solving starts now.
