@@ -124,8 +124,10 @@ fn suffixed(start: Input<'_>, selects: bool) -> Parsed<'_, Term> {
 /// Whether what follows a `[` is a schema text, and not a list of generic parameters.
 fn starts_schema_text(input: Input<'_>) -> bool {
     let binders = ["∀", "∃", "∃₁", "λ", "μ", "let"];
+    // The first declaration shows it, and looking further at each level of nesting is slow.
+    let start = &input.tokens[..input.tokens.len().min(1_000)];
     let mut before_binder =
-        layout::outermost(input.tokens).take_while(|t| !binders.iter().any(|key| t.is(key)));
+        layout::outermost(start).take_while(|t| !binders.iter().any(|key| t.is(key)));
     input.key() == "]"
         || before_binder.any(|t| [":", "|", ";", "==", NEW_LINE].iter().any(|key| t.is(key)))
 }
