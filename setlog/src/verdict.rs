@@ -69,6 +69,9 @@ pub struct Witness {
     pub auxiliary: Vec<(Var, Term)>,
     /// All the elements of each basic type of a typed goal.
     pub carriers: Vec<(TypeId, Vec<Term>)>,
+    /// Whether the search could only sample some infinite domain. With `check_witness` off, such
+    /// a witness is a candidate that the caller's check may well reject.
+    pub sampled: bool,
 }
 
 /// The step of the solver that gave a verdict.

@@ -20,6 +20,9 @@ pub(crate) use question::{Decision, Question};
 use translation::Translation;
 pub(crate) use witness::Witness;
 
+/// The budget for one goal: a few tenths of a second, and far more than a usual class needs.
+const STEPS: u64 = 5_000_000;
+
 /// What holds for every question of a run.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
@@ -67,7 +70,7 @@ impl<'a> Solver<'a> {
     ) -> Result<String, String> {
         let goal = Translation::of(self, question).goal;
         match format {
-            GoalFormat::Setlog => Ok(goal.to_string()),
+            GoalFormat::Setlog => Ok(goal.flattened().to_string()),
             GoalFormat::Smt2 => goal.to_smt2(),
         }
     }
@@ -81,6 +84,7 @@ impl<'a> Solver<'a> {
         options.seed = question.seed;
         options.preferences = translation.preferences.clone();
         options.check_witness = false;
+        options.steps = STEPS;
         match setlog::solve(&translation.goal, &options).verdict {
             Verdict::Sat(found) => match Witness::checked(self, question, &translation, &found) {
                 Ok(witness) => Decision::Sat(witness),

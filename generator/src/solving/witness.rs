@@ -75,7 +75,7 @@ impl Witness {
         }
         let mut evaluator = Evaluator::new(specification, &reader.environment);
         for pred in translation.axioms.iter().chain(&question.conjuncts) {
-            check(specification, &mut evaluator, pred)?;
+            check(specification, &mut evaluator, pred, found.sampled)?;
         }
         for pred in &question.denied {
             if evaluator.predicate(pred) != Truth::Undefined {
@@ -113,6 +113,7 @@ fn check(
     specification: &Specification,
     evaluator: &mut Evaluator,
     pred: &Pred,
+    sampled: bool,
 ) -> Result<(), String> {
     let truth = evaluator.predicate(pred);
     if truth == Truth::True {
@@ -125,6 +126,9 @@ fn check(
         Truth::Unknown(reason) => {
             format!("a candidate could not be checked against {pred}{place}: {reason}")
         }
+        _ if sampled => format!(
+            "the solver could only sample an infinite domain, and found no values for {pred}{place}"
+        ),
         _ => format!("{INTERNAL_ERROR}: the witness fails its check at {pred}{place}"),
     })
 }

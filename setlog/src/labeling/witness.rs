@@ -42,7 +42,7 @@ pub(super) fn read(
         reader.names.insert((sort, reader.evaluator().value(*element)), reader.named.len());
         reader.named.push((sort, term.clone()));
     }
-    let mut witness = Witness::default();
+    let mut witness = Witness { sampled: model.sampled, ..Witness::default() };
     for &(var, _) in &problem.values {
         let variable = &problem.goal.variables[var.0 as usize];
         if variable.reported {

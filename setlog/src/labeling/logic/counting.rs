@@ -188,7 +188,9 @@ impl Logic {
                 reasons.push(self.finitely_many(variables, *part));
             }
         }
-        if let Some((hidden, body)) = self.open(condition) {
+        if let Some((hidden, body)) = self.open(condition)
+            && hidden.iter().all(|it| !self.sorts.is_finite(self.sort(*it)))
+        {
             reasons.push(self.finitely_many(&[variables, &hidden].concat(), body));
         }
         let set = self.solutions(variables, condition);

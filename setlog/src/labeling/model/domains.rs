@@ -111,7 +111,15 @@ impl Evaluator<'_> {
         }
         match self.upper_bound(variable, open).filter(|elements| elements.len() <= SUBSET_LIMIT) {
             Some(elements) => (subsets(&elements), true),
-            None => self.values_of(sort, 2),
+            None => match self.values_of(sort, 2) {
+                (mut samples, false) => {
+                    samples.extend(
+                        self.likely_elements(variable, open).map_or(Vec::new(), |it| subsets(&it)),
+                    );
+                    (samples, false)
+                }
+                all => all,
+            },
         }
     }
 
@@ -149,6 +157,30 @@ impl Evaluator<'_> {
         samples.dedup();
         self.steps += samples.len() as u64;
         samples
+    }
+
+    /// The few elements that a set variable can have alone without breaking a limit on its members.
+    fn likely_elements(&mut self, set: Id, open: &[Literal]) -> Option<Vec<Value>> {
+        let logic = self.logic;
+        let SortKind::Set(element) = logic.sorts.kind(logic.sort(set)) else { return None };
+        let is_limit = |formula: Id| {
+            let Node::Exists(_, body) = logic.node(formula) else { return false };
+            let asks = |part: &Id| matches!(logic.node(*part), Node::Member(_, of) if *of == set);
+            let parts = logic.conjuncts(*body);
+            parts.iter().any(asks)
+                && parts.iter().all(|part| asks(part) || !logic.mentions(*part, set))
+                && logic.free(formula).iter().all(|it| *it == set || self.binding(*it).is_some())
+        };
+        let limits: Vec<Id> =
+            open.iter().filter(|it| !it.1 && is_limit(it.0)).map(|it| it.0).collect();
+        let mut candidates = self.values_of(*element, 1).0;
+        candidates.sort_unstable();
+        candidates.dedup();
+        candidates.retain(|candidate| {
+            let singleton = Value::set(vec![candidate.clone()]);
+            self.with(&[set], vec![singleton], |this| !limits.iter().any(|it| this.holds(*it)))
+        });
+        (candidates.len() <= SUBSET_LIMIT).then_some(candidates)
     }
 
     /// The elements that a set variable may have, if the literals say that it is within a finite set.
@@ -193,7 +225,7 @@ impl Evaluator<'_> {
         let (logic, known) = (self.logic, self.model.known(sort));
         let (mut values, mut exact) = match logic.sorts.kind(sort) {
             SortKind::Bool | SortKind::Int => {
-                ([0, 1, -1, 2].map(|it| Value::Int(it.into())).to_vec(), false)
+                ([0, 1, -1, 2, 3, 4].map(|it| Value::Int(it.into())).to_vec(), false)
             }
             SortKind::Atom(_) => (self.model.atoms(logic, sort), true),
             SortKind::Data(_) => {

@@ -72,6 +72,8 @@ pub(super) struct Model {
     representatives: FxHashMap<(Sort, Value), Id>,
     /// The arguments at which each definition is in force.
     pub(super) unfolded: FxHashSet<(DefinitionId, Vec<Value>)>,
+    /// Whether some fact was only checked on samples.
+    pub(super) sampled: bool,
 }
 
 /// How often the tables are rebuilt when arguments are sets, whose values depend on the tables.

@@ -38,17 +38,18 @@ impl Search<'_> {
     pub(super) fn check_sizes(
         &mut self,
         relevant: &Relevant,
-        model: &Model,
+        model: &mut Model,
         settled: bool,
     ) -> Check {
         let mut evaluator = Evaluator::new(self.logic, model);
         evaluator.range_limit = evaluator.range_limit.max(100_000);
-        let mut wrong = Vec::new();
+        let (mut wrong, mut unlisted) = (Vec::new(), false);
         for &size in &relevant.terms {
             let Node::Count(set) = *self.logic.node(size) else { continue };
             if self.counting.regions.get(&size) != Some(&false) {
                 let actual = evaluator.listed(set).map(|value| IBig::from(value.elements().len()));
                 let assigned = evaluator.integer(size);
+                unlisted |= actual.is_none();
                 wrong.extend(
                     actual
                         .filter(|actual| *actual != assigned)
@@ -60,6 +61,11 @@ impl Search<'_> {
         let called_infinite: Vec<Id> = mistaken.filter(|it| evaluator.holds(*it)).collect();
         self.spent += evaluator.steps;
         let demands = evaluator.demands;
+        model.sampled |= unlisted
+            || relevant
+                .finiteness
+                .iter()
+                .any(|it| self.clauses.value(*it) && !Evaluator::new(self.logic, model).holds(*it));
         let mut refined = self.meet_demands(demands, model);
         for finite in &called_infinite {
             refined |= self.hope(*finite, Hope::Limit);

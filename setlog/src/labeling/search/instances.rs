@@ -56,7 +56,7 @@ struct Naming {
 }
 
 impl Search<'_> {
-    pub(super) fn instantiate(&mut self, relevant: &Relevant, model: &Model) -> Check {
+    pub(super) fn instantiate(&mut self, relevant: &Relevant, model: &mut Model) -> Check {
         let mut evaluator = Evaluator::new(self.logic, model);
         evaluator.fuel = self.remaining();
         let mut violations = Vec::new();
@@ -67,7 +67,8 @@ impl Search<'_> {
             violations.extend((!rows.is_empty()).then_some((fact, rows.len() == batch, rows)));
         }
         self.spent += evaluator.steps;
-        let demands = evaluator.demands;
+        let Evaluator { demands, inexact, .. } = evaluator;
+        model.sampled |= inexact;
         if self.meet_demands(demands, model) || self.remaining() == 0 {
             return Check::Refined;
         }
