@@ -1,11 +1,12 @@
-//! Gives a typed goal to the solvers for recursive definitions, ahead of the labeling core.
+//! Gives a typed goal to the solvers for what the labeling core is poor at: recursive sets,
+//! recursive functions and large sets.
 //!
-//! They prove goals unsatisfiable where that takes induction. Otherwise they only suggest values,
-//! and the core solves the whole goal with those.
+//! Each reads a part of the goal, and may refute that. Otherwise it only suggests values, and the
+//! core solves the whole goal with those.
 
 use crate::allowance::{Allowance, Exhausted};
 use crate::goal::{Formula, Goal};
-use crate::{Options, Outcome, Stage, Verdict, labeling, loops, termsets};
+use crate::{Options, Outcome, Stage, Verdict, domains, labeling, loops, termsets};
 
 /// Each specialist gets this part of the budget, and so does each of its trials.
 const SHARE: u64 = 8;
@@ -15,18 +16,22 @@ const TRIAL_LIMIT: usize = 8;
 
 type Specialist = fn(&Goal, &mut Allowance, &mut Trials) -> Option<Verdict>;
 
-const SPECIALISTS: [(Stage, Specialist); 2] =
-    [(Stage::TermSets, termsets::decide), (Stage::Loops, loops::decide)];
+/// Those that go ahead of the core.
+const SPECIALISTS: [(Stage, Specialist); 3] = [
+    (Stage::TermSets, termsets::decide),
+    (Stage::Loops, loops::decide),
+    (Stage::Propagation, domains::decide_large),
+];
 
 /// Runs the core on a goal with some of its values given.
-pub(crate) struct Trials {
-    options: Options,
+pub(crate) struct Trials<'a> {
+    options: &'a Options,
     variables: usize,
     left: usize,
     steps: u64,
 }
 
-impl Trials {
+impl Trials<'_> {
     pub(crate) fn wants_revealing(&self) -> bool {
         self.options.revealing
     }
@@ -35,7 +40,7 @@ impl Trials {
     pub(crate) fn run(&mut self, mut goal: Goal, pins: Vec<Formula>) -> Result<Verdict, Exhausted> {
         self.left = self.left.checked_sub(1).ok_or(Exhausted)?;
         goal.conjuncts.extend(pins);
-        let mut outcome = labeling::solve(&goal, &self.options);
+        let mut outcome = labeling::solve(&goal, self.options);
         self.steps += outcome.steps;
         match &mut outcome.verdict {
             Verdict::Sat(witness) => {
@@ -51,22 +56,13 @@ impl Trials {
 
 /// Decides a goal by a specialist if one can, and else by the labeling core.
 pub(crate) fn solve(goal: &Goal, options: &Options) -> Outcome {
-    let has_definitions = goal.conjuncts.iter().any(|it| matches!(it, Formula::Unfold(..)));
+    if !goal.typed || !options.specialists {
+        return labeling::solve(goal, options);
+    }
     let share = Options { steps: options.steps / SHARE, ..options.clone() };
     let (mut steps, mut reserve) = (0, None);
-    for (stage, decide) in
-        SPECIALISTS.into_iter().filter(|_| has_definitions && options.specialists)
-    {
-        let mut allowance = Allowance::new(share.steps, options.deadline);
-        let mut trials = Trials {
-            options: share.clone(),
-            variables: goal.variables.len(),
-            left: TRIAL_LIMIT,
-            steps: 0,
-        };
-        let verdict = decide(goal, &mut allowance, &mut trials);
-        steps += share.steps - allowance.steps + trials.steps;
-        match verdict {
+    for (stage, specialist) in SPECIALISTS {
+        match consult(specialist, goal, &share, &mut steps) {
             // Suggested values take no account of preferences, so the core has the first word.
             Some(verdict @ Verdict::Sat(_)) if !options.preferences.is_empty() => {
                 reserve = Some((verdict, stage))
@@ -76,9 +72,25 @@ pub(crate) fn solve(goal: &Goal, options: &Options) -> Outcome {
         }
     }
     let labeled = labeling::solve(goal, if reserve.is_some() { &share } else { options });
-    let steps = steps + labeled.steps;
-    match (reserve, &labeled.verdict) {
-        (Some((verdict, stage)), Verdict::Unknown(_)) => Outcome { verdict, stage, steps },
-        _ => Outcome { steps, ..labeled },
-    }
+    steps += labeled.steps;
+    let by_domains =
+        || Some((consult(domains::decide, goal, &share, &mut steps)?, Stage::Propagation));
+    let rescued =
+        matches!(labeled.verdict, Verdict::Unknown(_)).then(|| reserve.or_else(by_domains));
+    let (verdict, stage) = rescued.flatten().unwrap_or((labeled.verdict, labeled.stage));
+    Outcome { verdict, stage, steps }
+}
+
+fn consult(
+    specialist: Specialist,
+    goal: &Goal,
+    share: &Options,
+    steps: &mut u64,
+) -> Option<Verdict> {
+    let mut allowance = Allowance::new(share.steps, share.deadline);
+    let mut trials =
+        Trials { options: share, variables: goal.variables.len(), left: TRIAL_LIMIT, steps: 0 };
+    let verdict = specialist(goal, &mut allowance, &mut trials);
+    *steps += share.steps - allowance.steps + trials.steps;
+    verdict
 }

@@ -14,7 +14,7 @@ pub struct Options {
     pub inference: bool,
     /// Whether what rewriting leaves open goes on to the labeling core.
     pub labeling: bool,
-    /// Whether recursive definitions first go to the solvers for loops and for sets of terms.
+    /// Whether a typed goal also goes to the solvers for loops, sets of terms and set domains.
     pub specialists: bool,
     /// The budget. It counts steps, so that a verdict does not depend on the machine.
     pub steps: u64,

@@ -4,10 +4,12 @@
 
 mod bounds;
 mod constraints;
+mod goals;
 mod posting;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use bounds::{Bounds, Elements, SetVar};
 pub(crate) use constraints::{SetConstraint, refinement};
+pub(crate) use goals::{decide, decide_large};
 pub(crate) use posting::Poster;

@@ -75,6 +75,7 @@ pub(crate) fn decide(
     allowance: &mut Allowance,
     trials: &mut Trials,
 ) -> Option<Verdict> {
+    goal.conjuncts.iter().find(|conjunct| matches!(conjunct, Formula::Unfold(..)))?;
     let mut scratch = Goal { variables: goal.variables.clone(), ..Goal::default() };
     let recursions: Vec<Recursion> =
         goal.conjuncts.iter().filter_map(|it| Recursion::of(it, goal, &mut scratch)).collect();
@@ -151,12 +152,12 @@ fn search(
         let share = store.allowance.borrow_mut().split(4);
         wishing.allowance = std::rc::Rc::new(share.into());
         if wishing.post_all(&revealing(store, pinned)).and_then(|()| wishing.propagate()).is_ok()
-            && let Ok(solution @ Finding::Solution(_)) = wishing.search(&[], &|_| IBig::ZERO, judge)
+            && let Ok(solution @ Finding::Solution(_)) = wishing.search(&[], true, judge)
         {
             return Ok(solution);
         }
     }
-    store.search(&[], &|_| IBig::ZERO, judge)
+    store.search(&[], true, judge)
 }
 
 /// Arguments that differ and are at least 3 make a function recurse, and tell its operands apart.

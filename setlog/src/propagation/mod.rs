@@ -20,6 +20,6 @@ pub(crate) use extensions::Extension;
 pub use fixpoint::Fixpoint;
 pub(crate) use interval::Interval;
 pub(crate) use search::Finding;
-pub(crate) use solving::solve;
+pub(crate) use solving::{solve, suggest};
 pub(crate) use statement::{Statement, difference, number, substituted, unknowns};
 pub(crate) use store::{Event, Halt, Narrowed, Propagator, Store, unless_failed};

@@ -48,12 +48,12 @@ enum Step {
 }
 
 impl Store {
-    /// Searches a store that is at its fixpoint, labeling `refined` in this order. An integer that is
-    /// free to be `preferred` gets that value.
+    /// Searches a store that is at its fixpoint, labeling `refined` in this order. If `fill`, a set
+    /// first takes an element, and otherwise first leaves it out.
     pub(crate) fn search<T>(
         &mut self,
         refined: &[Cell],
-        preferred: &dyn Fn(usize) -> IBig,
+        fill: bool,
         judge: Judge<T>,
     ) -> Result<Finding<T>, Exhausted> {
         let root = self.mark();
@@ -63,7 +63,7 @@ impl Store {
             let mut stack: Vec<Node> = Vec::new();
             let mut depth = Some(0);
             while let Some(reached) = depth {
-                match self.step(refined, preferred)? {
+                match self.step(refined, fill)? {
                     Step::Split(mut decisions) => {
                         decisions.iter_mut().for_each(|decision| decision.1 += reached);
                         cut |= decisions.iter().any(|decision| decision.1 > limit);
@@ -129,13 +129,13 @@ impl Store {
         self.propagate()
     }
 
-    fn step(&self, refined: &[Cell], preferred: &dyn Fn(usize) -> IBig) -> Result<Step, Exhausted> {
+    fn step(&self, refined: &[Cell], fill: bool) -> Result<Step, Exhausted> {
         self.spend(1 + refined.len() / 64)?;
-        if let Some(decisions) = refined.iter().find_map(|&cell| self.refine(cell)) {
+        if let Some(decisions) = refined.iter().find_map(|&cell| self.refine(cell, fill)) {
             return Ok(Step::Split(decisions.map(|decision| (decision, 0)).into()));
         }
         self.spend(self.size() / 4)?;
-        let Some(values) = self.linear_solution(preferred)? else {
+        let Some(values) = self.linear_solution()? else {
             return Ok(Step::Split(Vec::new()));
         };
         // The oldest goes first, so that two loops take turns.
@@ -156,12 +156,12 @@ impl Store {
             .map_or(Step::Candidate(values), Step::Split))
     }
 
-    /// A set first takes an element, and an integer its greatest value.
-    fn refine(&self, cell: Cell) -> Option<[Decision; 2]> {
+    /// An integer first takes its greatest value.
+    fn refine(&self, cell: Cell, fill: bool) -> Option<[Decision; 2]> {
         match cell {
             Cell::Set(set) => {
                 let element = refinement(self, set)?;
-                Some([true, false].map(|inside| Decision::Membership(set, element, inside)))
+                Some([fill, !fill].map(|inside| Decision::Membership(set, element, inside)))
             }
             Cell::Integer(integer) => {
                 let Interval { low: Some(low), high: Some(high) } = self.range(integer) else {
@@ -175,10 +175,7 @@ impl Store {
     }
 
     /// Values within the ranges that satisfy the linear statements.
-    fn linear_solution(
-        &self,
-        preferred: &dyn Fn(usize) -> IBig,
-    ) -> Result<Option<Vec<IBig>>, Exhausted> {
+    fn linear_solution(&self) -> Result<Option<Vec<IBig>>, Exhausted> {
         let mut constraints = Vec::new();
         for (_, propagator) in self.active() {
             if let Propagator::Integers(Statement::Linear(constraint)) = &**propagator {
@@ -187,7 +184,7 @@ impl Store {
         }
         let integers = 0..self.integer_count();
         let mut values: Vec<IBig> =
-            integers.clone().map(|it| self.range(it).nearest_to(preferred(it))).collect();
+            integers.clone().map(|it| self.range(it).nearest_to(IBig::ZERO)).collect();
         constraints.extend(integers.flat_map(|integer| self.range_constraints(integer)));
         match solve_integers(&constraints, &mut values, &mut self.allowance.borrow_mut().steps) {
             Feasibility::Feasible => Ok(Some(values)),

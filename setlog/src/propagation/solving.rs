@@ -75,7 +75,6 @@ impl Solver<'_> {
         }
     }
 
-    /// Iterative deepening over the calls and disjunctions that leave a choice.
     fn first(&self, mut root: Machine) -> Result<Finding<Values>, Exhausted> {
         if unless_failed(root.run())?.is_none() {
             return Ok(Finding::Refuted);
@@ -84,39 +83,7 @@ impl Solver<'_> {
         {
             return Ok(Finding::Refuted);
         }
-        let mut limit = FIRST_DEPTH;
-        loop {
-            let (mut cut, mut doubt) = (false, None);
-            let mut stack: Vec<(Machine, Vec<Formula>)> = Vec::new();
-            let mut next = Some(root.clone());
-            while let Some(mut machine) = next.take() {
-                match take_choice(&mut machine)? {
-                    Some(_) if stack.len() >= limit => cut = true,
-                    Some(alternatives) => {
-                        stack.push((machine, alternatives.into_iter().rev().collect()))
-                    }
-                    None => match self.label(&machine)? {
-                        Finding::Refuted => {}
-                        Finding::Undecided(reason) => doubt = doubt.or(Some(reason)),
-                        solution => return Ok(solution),
-                    },
-                }
-                while let Some((parent, alternatives)) = stack.last_mut().filter(|_| next.is_none())
-                {
-                    match alternatives.pop() {
-                        Some(alternative) => {
-                            let mut child = parent.assuming(alternative)?;
-                            next = unless_failed(child.run())?.map(|()| child);
-                        }
-                        None => drop(stack.pop()),
-                    }
-                }
-            }
-            if !cut {
-                return Ok(doubt.map_or(Finding::Refuted, Finding::Undecided));
-            }
-            limit = limit.saturating_mul(4);
-        }
+        branch(&root, &mut |machine| self.label(machine))
     }
 
     fn label(&self, machine: &Machine) -> Result<Finding<Values>, Exhausted> {
@@ -131,24 +98,12 @@ impl Solver<'_> {
         if machine.waiting.is_empty() || is_weighed {
             sets.extend(store.set_variables().map(Cell::Set));
         }
-        store.search(&sets, &|_| IBig::ZERO, &mut |store, integers| {
+        store.search(&sets, true, &mut |store, integers| {
             if !machine.waiting.is_empty() {
                 return self.hand_over(machine, store, false);
             }
-            let mut values = self.wanted(machine)?;
-            ground_all(&mut values, |var| match *machine.cells.get(&var)? {
-                Cell::Integer(integer) => Some(Term::Int(integers[integer].clone())),
-                Cell::Set(set) => Some(store.elements.set(&store.bounds(set).lower)),
-            });
-            Ok(Finding::Solution(values))
+            Ok(Finding::Solution(machine.values(machine.terms(&self.reported)?, store, integers)))
         })
-    }
-
-    fn wanted(&self, machine: &Machine) -> Result<Vec<Term>, Exhausted> {
-        let variables = self.reported.iter().map(|&var| Term::Var(var));
-        let mut terms: Vec<Term> = variables.chain(machine.objective.clone()).collect();
-        terms.iter_mut().try_for_each(|term| machine.resolve(PartMut::Term(term)))?;
-        Ok(terms)
     }
 
     /// Solves the waiting formulas together with the store. A `glance` leaves out the calls and
@@ -175,7 +130,7 @@ impl Solver<'_> {
             Cell::Integer(integer) => Some(export.integers[integer].clone()),
             Cell::Set(set) => Some(export.sets[set.0].clone()),
         };
-        let mut values = self.wanted(machine)?;
+        let mut values = machine.terms(&self.reported)?;
         values.iter_mut().for_each(|value| PartMut::Term(value).substitute(exported));
         waiting.iter_mut().for_each(|formula| PartMut::Formula(formula).substitute(exported));
         goal.conjuncts.extend(waiting);
@@ -195,6 +150,91 @@ impl Solver<'_> {
             Verdict::Unsat(_) => Finding::Refuted,
             Verdict::Unknown(reason) => Finding::Undecided(reason),
         })
+    }
+}
+
+/// Iterative deepening over the calls and disjunctions that leave a choice.
+fn branch<T>(
+    root: &Machine,
+    label: &mut dyn FnMut(&Machine) -> Result<Finding<T>, Exhausted>,
+) -> Result<Finding<T>, Exhausted> {
+    let mut limit = FIRST_DEPTH;
+    loop {
+        let (mut cut, mut doubt) = (false, None);
+        let mut stack: Vec<(Machine, Vec<Formula>)> = Vec::new();
+        let mut next = Some(root.clone());
+        while let Some(mut machine) = next.take() {
+            match take_choice(&mut machine)? {
+                Some(_) if stack.len() >= limit => cut = true,
+                Some(alternatives) => {
+                    stack.push((machine, alternatives.into_iter().rev().collect()))
+                }
+                None => match label(&machine)? {
+                    Finding::Refuted => {}
+                    Finding::Undecided(reason) => doubt = doubt.or(Some(reason)),
+                    solution => return Ok(solution),
+                },
+            }
+            while let Some((parent, alternatives)) = stack.last_mut().filter(|_| next.is_none()) {
+                match alternatives.pop() {
+                    Some(alternative) => {
+                        let mut child = parent.assuming(alternative)?;
+                        next = unless_failed(child.run())?.map(|()| child);
+                    }
+                    None => drop(stack.pop()),
+                }
+            }
+        }
+        if !cut {
+            return Ok(doubt.map_or(Finding::Refuted, Finding::Undecided));
+        }
+        limit = limit.saturating_mul(4);
+    }
+}
+
+/// Searches for values of `wanted` that satisfy as much of a goal as the store understands, with
+/// small sets first, until `judge` accepts some. With `is_worthwhile`, only a goal whose store
+/// passes that test is searched or refuted.
+pub(crate) fn suggest<T>(
+    goal: &Goal,
+    wanted: &[Var],
+    allowance: &mut Allowance,
+    is_worthwhile: Option<&dyn Fn(&Store) -> bool>,
+    judge: &mut dyn FnMut(Values) -> Result<Finding<T>, Exhausted>,
+) -> Finding<T> {
+    let program = Program::new();
+    let mut root = Machine::new(&program, goal, allowance.clone());
+    let label = &mut |machine: &Machine| {
+        let sets: Vec<Cell> = machine.store.set_variables().map(Cell::Set).collect();
+        machine.store.clone().search(&sets, false, &mut |store, integers| {
+            judge(machine.values(machine.terms(wanted)?, store, integers))
+        })
+    };
+    let finding = unless_failed(root.run()).and_then(|outcome| match (outcome, is_worthwhile) {
+        (None, None) => Ok(Finding::Refuted),
+        (Some(()), test) if test.is_none_or(|test| test(&root.store)) => branch(&root, label),
+        _ => Ok(Finding::Undecided(String::new())),
+    });
+    *allowance = root.store.allowance.borrow().clone();
+    finding.unwrap_or_else(|why| Finding::Undecided(why.to_string()))
+}
+
+impl Machine<'_> {
+    /// What the variables stand for, then the objective.
+    fn terms(&self, variables: &[Var]) -> Result<Vec<Term>, Exhausted> {
+        let variables = variables.iter().map(|&var| Term::Var(var));
+        let mut terms: Vec<Term> = variables.chain(self.objective.clone()).collect();
+        terms.iter_mut().try_for_each(|term| self.resolve(PartMut::Term(term)))?;
+        Ok(terms)
+    }
+
+    /// The terms in a solution of the store.
+    fn values(&self, mut terms: Vec<Term>, store: &Store, integers: &[IBig]) -> Values {
+        ground_all(&mut terms, |var| match *self.cells.get(&var)? {
+            Cell::Integer(integer) => Some(Term::Int(integers[integer].clone())),
+            Cell::Set(set) => Some(store.elements.set(&store.bounds(set).lower)),
+        });
+        terms
     }
 }
 

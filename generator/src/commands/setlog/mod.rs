@@ -54,7 +54,7 @@ pub struct Arguments {
     #[arg(long)]
     no_labeling: bool,
 
-    /// Leave recursive definitions to unfolding, without loops or sets of terms
+    /// Solve typed goals without loops, sets of terms and set domains
     #[arg(long)]
     no_specialists: bool,
 

@@ -153,7 +153,9 @@ impl Translator<'_> {
                 let (subject, sort) = (Term::Var(*argument), self.sort_of(&Term::Var(*argument))?);
                 self.values_where(&body.clone().negated(), &subject, &sort)
             }
-            Formula::Foreach(binder, body) if binder.definitions == Formula::Bool(true) => {
+            Formula::Foreach(binder, body) | Formula::NotExists(binder, body)
+                if binder.definitions == Formula::Bool(true) =>
+            {
                 let sort = self.sort_of(&Term::Var(binder.pattern.as_var()?))?;
                 let wrong = self.values_where(&body.clone().negated(), &binder.pattern, &sort)?;
                 Some(Expression::Intersection(vec![self.set(&binder.domain, &sort)?, wrong]))

@@ -110,12 +110,7 @@ impl<'a> Question<'a> {
         if let Some(set) = self.translator.forbidden_by(formula) {
             return Some(Claim::Not(Claim::Inhabited(self.name(set)).into()));
         }
-        let opposite = match formula.clone() {
-            Formula::Exists(binder, body) => Formula::Foreach(binder, body.negated().into()),
-            test @ Formula::Test { .. } => test.negated(),
-            _ => return None,
-        };
-        let set = self.translator.forbidden_by(&opposite)?;
+        let set = self.translator.forbidden_by(&formula.clone().negated())?;
         Some(Claim::Inhabited(self.name(set)))
     }
 

@@ -171,8 +171,10 @@ impl<'a> Translator<'a> {
                 let holds = self.test(*test, arguments, places)?;
                 Some(if *positive { holds } else { holds.complement() })
             }
-            Formula::Exists(binder, body) => self.exists(binder, body, places),
-            Formula::Foreach(binder, body) => {
+            Formula::Exists(binder, body) | Formula::NotForeach(binder, body) => {
+                self.exists(binder, body, places)
+            }
+            Formula::Foreach(binder, body) | Formula::NotExists(binder, body) => {
                 Some(self.exists(binder, &body.clone().negated(), places)?.complement())
             }
             _ => None,

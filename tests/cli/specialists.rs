@@ -1,4 +1,4 @@
-//! Recursive functions and recursive sets of Z, which the solver decides by induction.
+//! Recursive functions, recursive sets and large sets of Z, each of which has a solver of its own.
 
 use serde_json::Value;
 
@@ -46,6 +46,13 @@ fn the_examples_need_induction_and_get_it() {
             .any(|(new, old)| *new == by_specialist("unsat") && old.0 == "unknown");
         assert!(gained, "{with:?} and {without:?}");
     }
+}
+
+#[test]
+fn large_sets_come_from_domains() {
+    let found = stages("specs/permissions.zed", &[]);
+    assert!(found.iter().all(|(verdict, _)| verdict == "sat"), "{found:?}");
+    assert!(found.iter().any(|(_, stage)| stage == "propagation"), "{found:?}");
 }
 
 #[test]
