@@ -38,7 +38,10 @@ impl Source {
             Ok(size) if size as u64 > MOST_BYTES => {
                 Err(Failure::Input(format!("{name} is larger than the limit of 1 GiB")))
             }
-            Ok(_) => Ok(Source::new(name, String::from_utf8_lossy(&bytes))),
+            Ok(_) => match zparse::decode(&bytes) {
+                Ok(text) => Ok(Source::new(name, text)),
+                Err(problem) => Err(Failure::Input(format!("cannot read {name}: {problem}"))),
+            },
         }
     }
 

@@ -8,7 +8,12 @@ use crate::sandbox::{Sandbox, all, classes_of, items, names, repository, texts, 
 fn every_example_has_a_complete_suite_and_no_fault() {
     for entry in std::fs::read_dir(repository("specs")).unwrap() {
         let path = entry.unwrap().path().display().to_string();
-        let run = Sandbox::new().run_with(&["generate", &path, "--strict", "--format", "json"], "");
+        // The rest are slow without optimisation; `tests/outside` has their standard suites.
+        let tactics = if path.ends_with("bank.zed") { "standard" } else { "dnf" };
+        let run = Sandbox::new().run_with(
+            &["generate", &path, "--strict", "--tactics", tactics, "--format", "json"],
+            "",
+        );
         assert!(!run.stderr.contains("warning"), "{}", run.stderr);
         let suite = run.says("100.0%").json();
         let (classes, cases) = (all(&suite, "classes"), all(&suite, "cases"));

@@ -22,7 +22,7 @@ def validator(kind):
 @pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
 def test_the_data_formats_agree_and_fit_the_schema(zedgen, spec):
     def generate(form):
-        return zedgen("generate", spec, "--negative", "--format", form)
+        return zedgen("generate", spec, "--negative", "--strict", "--format", form)
 
     suite = json.loads(generate("json"))
     assert yaml.safe_load(generate("yaml")) == suite

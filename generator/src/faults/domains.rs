@@ -31,7 +31,10 @@ impl Inspector<'_> {
         let suspects = self.suspects(state, &all, is_written_here).into_iter();
         suspects
             .filter_map(|(hazard, suspect)| {
-                let example = self.judge.example(&Question::new(state.signature(), suspect))?;
+                let example = self.judge.counterexample(
+                    &Question::new(state.signature(), suspect),
+                    std::slice::from_ref(&hazard.condition),
+                )?;
                 let environment = example.environment();
                 let mut evaluator = Evaluator::new(self.judge.specification, &environment);
                 (none_is_false(&all, &mut evaluator) && seen.insert(hazard.term.clone()))
@@ -57,14 +60,13 @@ impl Inspector<'_> {
                 {
                     continue;
                 }
-                let suspect = suspect
-                    .into_iter()
-                    .filter(is_guard)
-                    .chain([hazard.condition.clone()])
-                    .collect();
-                if let Some(example) = self
-                    .stuck_stimulus(tree, suspect, |evaluator| none_is_false(&guards, evaluator))
-                {
+                let suspect = suspect.into_iter().filter(is_guard).collect::<Vec<_>>();
+                if let Some(example) = self.stuck_stimulus(
+                    tree,
+                    &suspect,
+                    std::slice::from_ref(&hazard.condition),
+                    |evaluator| none_is_false(&guards, evaluator),
+                ) {
                     faults.push((
                         hazard.term.clone(),
                         self.undefined(operation.schema, &hazard, &example),

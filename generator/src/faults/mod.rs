@@ -106,17 +106,18 @@ impl Inspector<'_> {
         Some(reason.into_iter().fold(fault, |fault, reason| fault.with_note(contradiction(reason))))
     }
 
-    /// A stimulus that satisfies `suspect` and `accept`, and for which the operation has no result.
+    /// A stimulus that satisfies `context`, `suspect` and `accept`, and for which the operation has no result.
     fn stuck_stimulus(
         self,
         tree: &Tree,
-        suspect: Vec<Pred>,
+        context: &[Pred],
+        suspect: &[Pred],
         accept: impl Fn(&mut Evaluator) -> bool,
     ) -> Option<Witness> {
-        let mut question = Question::new(tree.operation.stimulus(), suspect);
+        let mut question = Question::new(tree.operation.stimulus(), [context, suspect].concat());
         for _ in 0..RESCUES {
-            let example = self.judge.example(&question)?;
-            let mut outcome = tree.question(ROOT);
+            let example = self.judge.counterexample(&question, suspect)?;
+            let mut outcome = Question { incidental: true, ..tree.question(ROOT) };
             (outcome.fixed, outcome.constants_of) = (stimulus(&example), Some(example.clone()));
             let result = match self.judge.decide(&outcome) {
                 Decision::Sat(result) => result,

@@ -21,7 +21,7 @@ impl Inspector<'_> {
     fn broken_invariant(self, tree: &Tree, disjunct: ClassId) -> Option<Diagnostic> {
         let (operation, conjuncts) = (&tree.operation, tree.conjuncts(disjunct));
         let definitions = operation.definitions(&conjuncts);
-        let (suspect, effects): (Vec<Pred>, Vec<Pred>) = conjuncts.into_iter().partition(is_guard);
+        let (guards, effects): (Vec<Pred>, Vec<Pred>) = conjuncts.into_iter().partition(is_guard);
 
         // Each invariant of the state after, with what it takes of the stimulus to break it.
         let substituted: Vec<Pred> =
@@ -30,7 +30,7 @@ impl Inspector<'_> {
             .filter(|(invariant, demand)| {
                 operation.is_background(invariant)
                     && !is_trivial(demand)
-                    && !suspect.contains(demand)
+                    && !guards.contains(demand)
             })
             .filter_map(|(invariant, demand)| {
                 if is_guard(demand) {
@@ -41,7 +41,7 @@ impl Inspector<'_> {
             .collect();
         // One at a time they are easier to solve than together, and the culprit is known.
         let (invariant, example) = breaches.iter().find_map(|(invariant, breach)| {
-            let example = self.stuck_stimulus(tree, [&suspect[..], breach].concat(), |_| true)?;
+            let example = self.stuck_stimulus(tree, &guards, breach, |_| true)?;
             Some((invariant, example))
         })?;
 

@@ -84,7 +84,7 @@ impl<'a> Solver<'a> {
         options.seed = question.seed;
         options.preferences = translation.preferences.clone();
         options.check_witness = false;
-        options.steps = STEPS;
+        options.steps = if question.incidental { INCIDENTAL_STEPS } else { STEPS };
         match setlog::solve(&translation.goal, &options).verdict {
             Verdict::Sat(found) => match Witness::checked(self, question, &translation, &found) {
                 Ok(witness) => Decision::Sat(witness),
@@ -95,6 +95,9 @@ impl<'a> Solver<'a> {
         }
     }
 }
+
+/// The budget for a question that only looks for a fault or a shorter reason.
+const INCIDENTAL_STEPS: u64 = 400_000;
 
 /// How the reason of an `unknown` starts when the fault is ours.
 pub(crate) const INTERNAL_ERROR: &str = "internal error";

@@ -17,6 +17,8 @@ pub(crate) struct Question {
     /// Whether to spend time on values that show faults: distinct, non-zero, not empty.
     pub(crate) revealing: bool,
     pub(crate) seed: u64,
+    /// Whether no verdict rests on the answer, so that it deserves only a small budget.
+    pub(crate) incidental: bool,
     /// Predicates that a witness should satisfy if it can, the most wanted first.
     pub(crate) preferences: Vec<Pred>,
     /// Variables whose values are given.

@@ -239,7 +239,10 @@ impl Search<'_> {
         conjuncts.retain(|pred| picks.iter().all(|pick| pick.disjunction != *pred));
         let status = match prefix.witness() {
             Some(witness) if self.judge.holds(witness, chosen) => Status::plain(witness.clone()),
-            _ => self.judge.status(&Question::new(self.variables.clone(), conjuncts.clone())),
+            _ => {
+                let question = Question::new(self.variables.clone(), conjuncts.clone());
+                self.judge.status_near(&question, chosen)
+            }
         };
         self.judge.progress.tick();
         Some(Prefix { conjuncts, picks, status: Some(status) })

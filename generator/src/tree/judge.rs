@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use indicatif::ProgressBar;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Evaluator, Name, Pred, Schema, Specification, Truth, Type};
 
 use crate::digest::digest;
@@ -16,6 +16,9 @@ use crate::tactics::disjuncts::conjuncts;
 
 /// The most questions spent on making one reason smaller.
 const SHRINKING_CALLS: usize = 24;
+
+/// From this many conjuncts on, it pays to try a part of a question first.
+const LARGE_QUESTION: usize = 40;
 
 static TRACE: LazyLock<Option<u128>> =
     LazyLock::new(|| std::env::var("ZEDGEN_TRACE").ok()?.parse().ok());
@@ -108,6 +111,33 @@ impl<'s> Judge<'s> {
         }
     }
 
+    /// The status of a class that adds `focus` to its parent.
+    ///
+    /// In a large state, `focus` concerns a few variables, so a contradiction is first looked for
+    /// among the conjuncts about those.
+    #[track_caller]
+    pub fn status_near(&self, question: &Question, focus: &[Pred]) -> Status {
+        if question.conjuncts.len() >= LARGE_QUESTION
+            && let Some(core) = self.local_contradiction(question, focus)
+        {
+            return Status::Unsat(self.shrink(&question.variables, core));
+        }
+        self.status(question)
+    }
+
+    /// An example for which the conjuncts in `focus` are to blame, if one is found at small cost.
+    #[track_caller]
+    pub fn counterexample(&self, question: &Question, focus: &[Pred]) -> Option<Witness> {
+        if self.local_contradiction(question, focus).is_some() {
+            return None;
+        }
+        self.example(&Question { incidental: true, ..question.clone() })
+    }
+
+    fn local_contradiction(&self, question: &Question, focus: &[Pred]) -> Option<Vec<Pred>> {
+        self.contradiction(&question.variables, neighbours(question, focus))
+    }
+
     /// A witness, if one is found.
     #[track_caller]
     pub fn example(&self, question: &Question) -> Option<Witness> {
@@ -168,7 +198,8 @@ impl<'s> Judge<'s> {
         let mut variables: Vec<_> =
             variables.iter().filter(|(name, _)| is_used(name)).cloned().collect();
         variables.sort();
-        let core = match self.decide(&Question::new(variables, conjuncts.clone())) {
+        let question = Question { incidental: true, ..Question::new(variables, conjuncts.clone()) };
+        let core = match self.decide(&question) {
             Decision::Unsat(core) => Some(pick(&conjuncts, core)),
             Decision::Sat(_) | Decision::Unknown(_) => None,
         };
@@ -184,6 +215,17 @@ impl<'s> Judge<'s> {
 /// Whether a schema has a binding.
 pub fn schema_question(schema: &Schema) -> Question {
     Question::new(schema.signature(), schema.conjuncts.iter().flat_map(conjuncts).collect())
+}
+
+/// The question's guards that share a variable with `focus`, or are in it.
+fn neighbours(question: &Question, focus: &[Pred]) -> Vec<Pred> {
+    let focus: Vec<&Pred> = focus.iter().filter(|pred| is_guard(pred)).collect();
+    let names: FxHashSet<Name> =
+        focus.iter().flat_map(|pred| pred.free_variables()).copied().collect();
+    let is_near = |pred: &&Pred| {
+        focus.contains(pred) || pred.free_variables().iter().any(|name| names.contains(name))
+    };
+    question.conjuncts.iter().filter(|pred| is_guard(pred)).filter(is_near).cloned().collect()
 }
 
 fn pick(conjuncts: &[Pred], mut positions: Vec<usize>) -> Vec<Pred> {

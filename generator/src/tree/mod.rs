@@ -1,12 +1,14 @@
 //! The testing tree of one operation: its classes, their verdicts and their cases.
 
 mod cases;
+mod deciding;
 mod dnf;
 mod export;
 mod judge;
 mod negative;
 
-use rayon::prelude::*;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use zparse::{Name, OriginKind, Pred, Type};
 
@@ -96,6 +98,10 @@ impl Class {
 
     pub fn is_sat(&self) -> bool {
         matches!(self.status, Some(Status::Sat { .. }))
+    }
+
+    pub fn witness(&self) -> Option<&Arc<Witness>> {
+        self.status.as_ref()?.witness()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -296,62 +302,6 @@ impl<'s> Tree<'s> {
     pub fn reopen(&mut self) {
         for class in &mut self.classes {
             (class.status, class.cases) = (None, Vec::new());
-        }
-    }
-
-    /// Decides every class that is still open, from the top down, and none below an empty one.
-    /// With `for_cases`, the leaves get witnesses that are good enough to be cases.
-    pub fn decide(&mut self, judge: &Judge, for_cases: bool) {
-        loop {
-            let is_ready = |id: &ClassId| {
-                self[*id].status.is_none()
-                    && self.is_live(*id)
-                    && self[*id].parent.is_none_or(|up| up == ROOT || self[up].status.is_some())
-                    && (*id != ROOT || self.disjuncts().is_empty())
-            };
-            let ready: Vec<ClassId> =
-                (0..self.classes.len()).map(ClassId).filter(is_ready).collect();
-            if ready.is_empty() {
-                return self.infer_parents(judge);
-            }
-            judge.progress.inc_length(ready.len() as u64);
-            let statuses: Vec<Status> = (ready.par_iter())
-                .map(|&id| self.status_of(judge, id, for_cases))
-                .inspect(|_| judge.progress.inc(1))
-                .collect();
-            for (id, status) in ready.into_iter().zip(statuses) {
-                self[id].status = Some(status);
-            }
-        }
-    }
-
-    fn status_of(&self, judge: &Judge, id: ClassId, for_cases: bool) -> Status {
-        let class = &self[id];
-        if for_cases && class.children.is_empty() {
-            return judge.status(&self.case_question(judge, id));
-        }
-        let inherited = class.parent.filter(|_| class.whole.is_none());
-        match inherited.and_then(|parent| self[parent].status.as_ref()?.witness()) {
-            Some(witness) if judge.holds(witness, &class.predicate) => {
-                Status::plain(witness.clone())
-            }
-            _ => judge.status(&self.question(id)),
-        }
-    }
-
-    /// A class with a satisfiable child is satisfiable. The root is solved only if it has none.
-    fn infer_parents(&mut self, judge: &Judge) {
-        for id in (1..self.classes.len()).rev().map(ClassId) {
-            if let Some(parent) = self[id].parent
-                && !self[parent].is_sat()
-                && self[parent].negative == self[id].negative
-                && let Some(witness) = self[id].status.as_ref().and_then(Status::witness)
-            {
-                self[parent].status = Some(Status::plain(witness.clone()));
-            }
-        }
-        if self[ROOT].status.is_none() {
-            self[ROOT].status = Some(judge.status(&self.question(ROOT)));
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The text of `bytes`, or what is wrong with them.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+/// The text of a file in any encoding, with `\n` line ends, or what is wrong with its bytes.
+pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let text = match Encoding::for_bom(bytes) {
         _ if bytes.starts_with(b"\xFF\xFE\0\0") => utf32(bytes, u32::from_le_bytes),
         _ if bytes.starts_with(b"\0\0\xFE\xFF") => utf32(bytes, u32::from_be_bytes),

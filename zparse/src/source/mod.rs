@@ -5,7 +5,8 @@ mod diagnostic;
 
 use std::sync::Arc;
 
-pub(crate) use decode::{decode, normalise};
+pub use decode::decode;
+pub(crate) use decode::normalise;
 pub(crate) use diagnostic::Problem;
 pub use diagnostic::{Diagnostic, Location, Severity};
 

@@ -1,0 +1,84 @@
+//! Gives the open classes of a tree their verdicts, with as little solving as it can.
+
+use rayon::prelude::*;
+
+use super::{ClassId, Judge, ROOT, Status, Tree};
+
+impl Tree<'_> {
+    /// Decides every class that is still open, from the top down, and none below an empty one.
+    /// With `for_cases`, the leaves get witnesses that are good enough to be cases.
+    pub fn decide(&mut self, judge: &Judge, for_cases: bool) {
+        loop {
+            let is_ready = |id: &ClassId| {
+                self[*id].status.is_none()
+                    && self.is_live(*id)
+                    && self[*id].parent.is_none_or(|up| up == ROOT || self[up].status.is_some())
+                    && (*id != ROOT || self.disjuncts().is_empty())
+            };
+            let ready: Vec<ClassId> =
+                (0..self.classes.len()).map(ClassId).filter(is_ready).collect();
+            if ready.is_empty() {
+                return self.infer_parents(judge);
+            }
+
+            judge.progress.inc_length(ready.len() as u64);
+            let statuses: Vec<Status> = (ready.par_iter())
+                .map(|&id| self.status_of(judge, id, for_cases))
+                .inspect(|_| judge.progress.inc(1))
+                .collect();
+            for (id, status) in ready.iter().zip(statuses) {
+                self[*id].status = Some(status);
+            }
+            self.borrow_witnesses(judge, &ready);
+        }
+    }
+
+    fn status_of(&self, judge: &Judge, id: ClassId, for_cases: bool) -> Status {
+        let class = &self[id];
+        let is_case = for_cases && class.children.is_empty();
+        let question = if is_case { self.case_question(judge, id) } else { self.question(id) };
+        let Some(parent) = class.parent.filter(|_| class.whole.is_none()) else {
+            return judge.status(&question);
+        };
+        match self[parent].witness() {
+            Some(base) if !is_case && judge.holds(base, &class.predicate) => {
+                Status::plain(base.clone())
+            }
+            _ => judge.status_near(&question, &class.predicate),
+        }
+    }
+
+    /// Where the solver gave up, the witness of the parent or of a sibling may do.
+    fn borrow_witnesses(&mut self, judge: &Judge, classes: &[ClassId]) {
+        let borrowed = |&id: &ClassId| {
+            let parent = self[id].parent.filter(|_| self[id].whole.is_none())?;
+            let Some(Status::Unknown(_)) = self[id].status else { return None };
+            let relatives = self[parent]
+                .children
+                .iter()
+                .chain([&parent])
+                .filter(|it| self[**it].negative == self[id].negative);
+            let mut witnesses = relatives.filter_map(|relative| self[*relative].witness());
+            Some((id, witnesses.find(|witness| judge.holds(witness, &self[id].predicate))?.clone()))
+        };
+        for (id, witness) in classes.par_iter().filter_map(borrowed).collect::<Vec<_>>() {
+            self[id].status = Some(Status::Sat { witness, revealing: true });
+        }
+    }
+
+    /// A class with a satisfiable child is satisfiable. The root is solved only if it has none.
+    fn infer_parents(&mut self, judge: &Judge) {
+        for id in (1..self.classes.len()).rev().map(ClassId) {
+            if let Some(parent) = self[id].parent
+                && !self[parent].is_sat()
+                && self[parent].negative == self[id].negative
+                && let Some(witness) = self[id].witness()
+            {
+                self[parent].status = Some(Status::plain(witness.clone()));
+            }
+        }
+        if self[ROOT].status.is_none() {
+            self[ROOT].status = Some(judge.status(&self.question(ROOT)));
+        }
+    }
+}
