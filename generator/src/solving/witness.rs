@@ -79,7 +79,7 @@ impl Witness {
         }
         for pred in &question.denied {
             if evaluator.predicate(pred) != Truth::Undefined {
-                check(specification, &mut evaluator, &pred.negated())?;
+                check(specification, &mut evaluator, &pred.negated(), found.sampled)?;
             }
         }
         witness.add_defined_constants(specification, &mut evaluator, &translation.unfolded);
