@@ -121,8 +121,9 @@ impl Flattener<'_> {
     }
 
     fn needs_name(&self, term: &Term) -> bool {
-        let Term::Apply(operator, _) = term else { return false };
-        !(matches!(operator, Operator::Product | Operator::Interval)
+        let Term::Apply(operator, operands) = term else { return false };
+        !(operands.is_empty()
+            || matches!(operator, Operator::Product | Operator::Interval)
             || (operator.result_role() == Role::Set && may_be_infinite(term))
             || (self.keep_partial && has_operator(term, Operator::is_partial)))
     }

@@ -99,6 +99,8 @@ pub(crate) struct Engine<'a> {
     nesting: usize,
     /// The step count at which the clock is next read.
     next_clock_reading: u64,
+    /// Whether some open set has been given an element.
+    has_inserted: bool,
     pub(crate) used_inference: bool,
 }
 
@@ -131,6 +133,7 @@ impl<'a> Engine<'a> {
             depth: 0,
             nesting: 0,
             next_clock_reading: 0,
+            has_inserted: false,
             used_inference: false,
         }
     }

@@ -52,7 +52,7 @@ rules! {
     MemberByDefinition = "in-by-definition",
     /// A demand on each element is made of those that the set is known to have.
     EachElement = "each-element",
-    /// A subset of `{}` is empty, and so is a set that is disjoint from itself.
+    /// A subset of `{}` is empty, and so is a relation without keys or a set disjoint from itself.
     Emptiness = "emptiness",
     /// A finite set within its own domain, range or product is empty.
     WellFounded = "well-founded",

@@ -88,7 +88,7 @@ impl<'a> Engine<'a> {
             }
             let work = self.store.steps - before;
             self.restore(start);
-            if self.purpose == Purpose::Verdict {
+            if self.purpose == Purpose::Verdict && self.has_inserted {
                 if let Conclusion::Found(found) =
                     self.seek_small_witness(root, fuel, work, on_solution)
                 {

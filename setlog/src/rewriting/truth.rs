@@ -62,6 +62,11 @@ impl Engine<'_> {
             }
             Constraint::Each(set, demand) => this.assess_elements(set, demand, true),
             Constraint::Some(set, demand) => this.assess_elements(set, demand, false),
+            // A clause whose guards are false is no choice, which keeps most programs deterministic.
+            Constraint::Body(source, scope, positive) => {
+                let body = this.clause_body(source, scope, positive);
+                this.assess(body).min(Truth::Open)
+            }
             Constraint::Undefined(operator, first, second) => {
                 let undefined = this.outside_domain(operator, first, second);
                 this.assess(undefined)

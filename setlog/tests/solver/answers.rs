@@ -48,6 +48,7 @@ fn finite_choices_are_spelled_out() {
 #[test]
 fn irreducible_constraints_remain() {
     assert_answers("dom(R,D)", &["rel(R) & dom(R,D)"]);
+    assert_answers("dom(R,D) & ran(R,{})", &["R = {} & D = {}"]);
     assert_answers("dom({[a,X],[b,2]},D)", &["D = {a,b}"]);
     assert_answers("pfun(F) & dom(F,{k})", &["F = {[k,_N1]}"]);
     assert_answers("un({1/A},B,C)", &["C = {1/_N1} & un(A,B,_N1)"]);

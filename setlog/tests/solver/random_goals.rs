@@ -130,6 +130,8 @@ const RELATION_TERMS: &[&str] = &[
     "cp($s,$s)",
     "ris(@ in $s,[],$f,[$e,$e])",
     "#inv($r)",
+    "#sequence",
+    "#sequence($e,$e)",
 ];
 
 const EXPRESSIONS: &[&str] = &["$a + $a", "$a - $e", "2 * $e", "$e * $e", "$e div 2", "$e mod 3"];

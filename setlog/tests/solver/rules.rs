@@ -35,6 +35,8 @@ const GOALS: &[&str] = &[
     "un(A,C,B) & disj(A,B)",
     "dom(R,A) & dom(R,B)",
     "dom(R,{1,1})",
+    "ran(R,{}) or id(A,{})",
+    "ran(R,{1}) & pfun(R,2)",
     "pfun(R) & dom(R,{X,Y})",
     "dom({[X,Y]/R},{X})",
     "dom({[0,1]},A)",

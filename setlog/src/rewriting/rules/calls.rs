@@ -83,11 +83,20 @@ impl<'a> Engine<'a> {
     }
 
     pub(super) fn body(&mut self, source: u32, scope: Id, positive: bool) -> Step {
-        let Source::Clause(_, clause) = self.sources[source as usize] else {
-            return Step::Becomes(Rule::Unfold, Ref::UNDECIDED);
-        };
         self.derivation.push(Derivation::Clause { source, scope, positive });
-        Step::Becomes(Rule::Unfold, self.formula(&clause.body, scope, positive))
+        Step::Becomes(Rule::Unfold, self.clause_body(source, scope, positive))
+    }
+
+    pub(in crate::rewriting) fn clause_body(
+        &mut self,
+        source: u32,
+        scope: Id,
+        positive: bool,
+    ) -> Ref {
+        match self.sources[source as usize] {
+            Source::Clause(_, clause) => self.formula(&clause.body, scope, positive),
+            _ => Ref::UNDECIDED,
+        }
     }
 
     fn negation_as_failure(&mut self, predicate: u32, arguments: Id) -> Step {

@@ -97,7 +97,8 @@ impl Engine<'_> {
     /// `pfun(F,N)`. Its answers are the functions of each size from `least` to `N`.
     pub(super) fn bounded_function(&mut self, function: Id, least: u32, most: Id) -> Step {
         let store = &mut self.store;
-        let can_label = store.look(function).1.is_var() && store.as_int(most).is_some();
+        let can_label =
+            (least > 0 || store.look(function).1.is_var()) && store.as_int(most).is_some();
         let count = store.int(least);
         let allowed = store.compare(count, Comparison::AtMost, most);
         if self.purpose != Purpose::Answers || !can_label {

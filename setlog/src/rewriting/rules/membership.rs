@@ -60,6 +60,7 @@ impl Engine<'_> {
     fn insert(&mut self, element: Id, var: Id) -> Step {
         match self.store.occurrence(var, element) {
             Occurrence::None => {
+                self.has_inserted = true;
                 let rest = self.store.fresh(Kind::Set);
                 let larger = self.store.add(Node::With { element, rest, absorbed: true });
                 Step::Becomes(Rule::Insert, Ref::of(self.store.bind(var, larger)))

@@ -166,6 +166,16 @@ impl Engine<'_> {
         }
         match (inner, outer) {
             (
+                Node::Apply(
+                    Operator::Domain | Operator::Range | Operator::Inverse | Operator::Identity,
+                    operand,
+                    _,
+                ),
+                _,
+            ) if positive && other == Id::EMPTY => {
+                Some(Step::Becomes(Rule::Emptiness, self.store.equal(operand, Id::EMPTY)))
+            }
+            (
                 Node::Apply(Operator::Interval, low, high),
                 Node::Apply(Operator::Interval | Operator::AtLeast, ..) | Node::Integers,
             ) if positive => {
