@@ -16,7 +16,7 @@ pub(super) enum Symbolic {
     Algebraic(TypeId),
     /// A comprehension, with the values that its variables had.
     Comprehension {
-        set: Comprehension,
+        set: Box<Comprehension>,
         domain: Value,
         values: Vec<Option<Value>>,
     },
@@ -245,11 +245,10 @@ impl Evaluator<'_> {
     ) -> Option<Evaluated<Vec<Value>>> {
         let kept = self.symbolic[index].clone();
         match &*kept {
-            Symbolic::Comprehension {
-                set: Comprehension { result: Term::List(parts, None), .. },
-                ..
-            } if parts.len() == 2 => {
-                let pairs = self.results_where(&kept, Some((&parts[0], key)));
+            Symbolic::Comprehension { set, .. } => {
+                let Term::List(parts, None) = &set.result else { return None };
+                let [first, _] = &parts[..] else { return None };
+                let pairs = self.results_where(&kept, Some((first, key)));
                 Some(pairs.and_then(|pairs| {
                     pairs.iter().map(|pair| Ok(pair.components()?.1.clone())).collect()
                 }))
@@ -431,11 +430,7 @@ impl Evaluator<'_> {
     pub(super) fn is_plainly_relation(&self, index: usize) -> bool {
         match &*self.symbolic[index] {
             Symbolic::Apply(Operator::Product, sides) => sides.len() == 2,
-            Symbolic::Apply(operator, _)
-                if matches!(operator, Operator::Identity | Operator::Table) =>
-            {
-                true
-            }
+            Symbolic::Apply(Operator::Identity | Operator::Table, _) => true,
             _ => self.goal.typed,
         }
     }

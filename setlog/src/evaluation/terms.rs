@@ -78,8 +78,8 @@ impl Evaluator<'_> {
             Ok(elements) => self.set(elements),
             Err(Stop::Undefined) => Err(Stop::Undefined),
             Err(stop) => {
-                let (set, values) = (set.clone(), self.values.clone());
-                let whole = Term::Comprehension(Box::new(set.clone()));
+                let (set, values) = (Box::new(set.clone()), self.values.clone());
+                let whole = Term::Comprehension(set.clone());
                 if !self.is_ready(Part::Term(&whole)) {
                     return Err(stop);
                 }

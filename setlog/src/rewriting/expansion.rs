@@ -108,7 +108,7 @@ impl Engine<'_> {
         };
         let is_ground =
             self.store.resolve(first).is_ground() && self.store.resolve(second).is_ground();
-        let simpler = (is_ground.then(|| self.store.to_ground(set)).flatten())
+        let simpler = (is_ground.then(|| self.store.ground_value(set)).flatten())
             .or_else(|| self.by_other_operators(operator, first, second));
         match (simpler, operator) {
             (Some(simpler), _) => self.expand_into(simpler, guard, into),
@@ -145,7 +145,7 @@ impl Engine<'_> {
                 let driver = self.expand(first);
                 self.expand_by_elements(operator, &driver, second, guard, into);
             }
-            _ => match self.store.to_ground(set) {
+            _ => match self.store.ground_value(set) {
                 Some(listed) => self.expand_into(listed, guard, into),
                 None => return false,
             },

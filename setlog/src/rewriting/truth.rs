@@ -169,8 +169,8 @@ impl Engine<'_> {
                 } else if is_inhabited(first) || is_inhabited(second) {
                     let both = self
                         .store
-                        .to_ground(one)
-                        .and_then(|one| Some((one, self.store.to_ground(other)?)));
+                        .ground_value(one)
+                        .and_then(|one| Some((one, self.store.ground_value(other)?)));
                     both.map_or(Truth::Open, |(one, other)| Truth::of(one == other))
                 } else {
                     Truth::Open
@@ -239,7 +239,7 @@ impl Engine<'_> {
 
     fn membership_in_listed(&mut self, element: Id, listed: Id) -> Truth {
         let elements = self.store.as_listed(listed).unwrap_or_default();
-        match if elements.len() > 1 { self.store.to_ground(element) } else { None } {
+        match if elements.len() > 1 { self.store.ground_value(element) } else { None } {
             Some(element) => Truth::of(elements.binary_search(&element).is_ok()),
             None => elements
                 .iter()

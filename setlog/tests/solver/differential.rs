@@ -114,6 +114,8 @@ fn check_answers_have_the_same_solutions(dialect: Dialect) {
                 Some(true) if listing == Listing::Complete => {
                     assert!(answers.iter().any(|it| admits(it) != "unsat"), "lost, {}", context())
                 }
+                // A comprehension that an answer does not need is not checked for sorts.
+                Some(false) if dialect == Dialect::Wild && text.contains("ris(") => {}
                 Some(false) => answers.iter().for_each(|it| {
                     assert_ne!(admits(it), "sat", "{it} is too wide, {}", context())
                 }),

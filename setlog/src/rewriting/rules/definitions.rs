@@ -13,7 +13,7 @@ impl Engine<'_> {
         let (result, node) = self.store.look(result);
         let is_interval = matches!(self.store.node(set), Node::Apply(Operator::Interval, ..));
         if let Some(value) =
-            if is_interval && !result.is_ground() { None } else { self.store.to_ground(set) }
+            if is_interval && !result.is_ground() { None } else { self.store.ground_value(set) }
         {
             return Step::Becomes(Rule::Compute, self.store.equal(result, value));
         }

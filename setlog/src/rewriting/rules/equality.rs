@@ -61,7 +61,7 @@ impl Engine<'_> {
         match self.store.node(set) {
             Node::Apply(Operator::Interval | Operator::Product | Operator::Subsets, ..)
             | Node::Algebraic(_) => false,
-            _ => self.store.to_ground(set).is_some() || !self.expand(set).opaque,
+            _ => self.store.ground_value(set).is_some() || !self.expand(set).opaque,
         }
     }
 

@@ -48,7 +48,7 @@ impl Engine<'_> {
     }
 
     fn measure_ground(&mut self, operator: Operator, set: Id) -> Option<Id> {
-        let ground = self.store.to_ground(set)?;
+        let ground = self.store.ground_value(set)?;
         let elements = self.store.as_listed(ground)?;
         let total: IBig = match operator {
             Operator::Size => elements.len().into(),

@@ -77,7 +77,7 @@ impl Engine<'_> {
             set = rest;
         }
         if let Some(listed) = self.store.as_listed(set) {
-            match self.store.to_ground(element) {
+            match self.store.ground_value(element) {
                 Some(ground) if listed.binary_search(&ground).is_ok() => return evident(positive),
                 Some(_) => {}
                 None => named.extend(listed.iter().map(|&other| (other, false))),
@@ -114,7 +114,7 @@ impl Engine<'_> {
         {
             return Ref::TRUE;
         }
-        let Some(listed) = self.store.to_ground(set) else { return Ref::TRUE };
+        let Some(listed) = self.store.ground_value(set) else { return Ref::TRUE };
         let mut numbers = self.store.spine(listed).0;
         numbers.sort_by_key(|&number| self.store.as_int(number).cloned());
         let cases: Vec<Ref> =
@@ -243,7 +243,7 @@ impl Engine<'_> {
                     Shape::Open(var) => return Definition::AwaitsShape(var),
                 }
             }
-            _ => match store.to_ground(set) {
+            _ => match store.ground_value(set) {
                 Some(listed) => vec![store.member(x, listed, true)],
                 None => return Definition::Missing,
             },

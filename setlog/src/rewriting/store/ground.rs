@@ -118,7 +118,7 @@ impl Store {
     }
 
     /// The interned value of a term, if it has no open variable and is small enough to list.
-    pub(crate) fn to_ground(&mut self, term: Id) -> Option<Id> {
+    pub(crate) fn ground_value(&mut self, term: Id) -> Option<Id> {
         self.ground_within(term, DEPTH_LIMIT)
     }
 
