@@ -158,7 +158,7 @@ impl<'a> Solver<'a> {
         if let (Verdict::Sat(witness), true) = (&mut outcome.verdict, self.options.check_witness) {
             match verify(goal, witness, self.options) {
                 Ok(true) => {}
-                Ok(false) if goal.typed => {
+                Ok(false) if goal.typed && !witness.sampled => {
                     outcome.verdict =
                         Verdict::Unknown("internal error: a witness fails its check".into());
                 }

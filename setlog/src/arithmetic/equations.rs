@@ -102,7 +102,7 @@ impl System<'_> {
             else {
                 continue;
             };
-            let cost = (definition.terms().len() + 2 + reasons.len() / 8) as u64;
+            let cost = (definition.terms().len() + 2 + (reasons.len() + because.len()) / 2) as u64;
             *self.budget = self.budget.checked_sub(cost).ok_or(Failure::OutOfBudget)?;
             let factor = constraint.linear.coefficient(unknown).cloned().unwrap_or_default();
             let linear = constraint.linear.without(unknown).plus_multiple(&factor, &definition);

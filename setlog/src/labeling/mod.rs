@@ -10,6 +10,8 @@ mod lowering;
 mod model;
 mod search;
 mod smt2;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 use crate::goal::Goal;

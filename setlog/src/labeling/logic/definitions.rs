@@ -155,7 +155,9 @@ impl Logic {
             let reasons = this.or(reasons);
             let (unfounded, twice) =
                 (this.and_not(related, reasons), this.compose(closure, closure));
+            let ranges = [closure, relation].map(|it| this.projection(it, 1));
             let laws = [
+                this.subset(ranges[0], ranges[1]),
                 this.subset(relation, closure),
                 this.subset(twice, closure),
                 this.for_none(&[pair], unfounded),

@@ -19,6 +19,8 @@ pub(super) struct Counting {
     slotted: FxHashSet<Id>,
     /// For a set of integers, the hope that it is one interval.
     blocks: FxHashMap<Id, Id>,
+    /// Where the last such interval for a region ends.
+    end_of_blocks: Option<Id>,
     /// Sizes that are sums of the sizes of regions.
     pub(super) divided: FxHashSet<Id>,
     /// The sizes of regions, and whether any counted set includes the region.
@@ -132,7 +134,15 @@ impl Search<'_> {
         let end = logic.total([first, size]);
         let last = logic.offset(end, -1);
         let block = logic.interval(first, last);
-        logic.equal(set, block)
+        let is_block = logic.equal(set, block);
+        // Regions are disjoint, and it is quicker to line them up than to find each overlap.
+        if self.counting.regions.contains_key(&size)
+            && let Some(previous) = self.counting.end_of_blocks.replace(end)
+        {
+            let lined_up = self.logic.at_most(previous, first);
+            self.hope(lined_up, Hope::Limit);
+        }
+        is_block
     }
 
     /// A projection, such as a domain or a range, is no larger than its source, and as large
