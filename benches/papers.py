@@ -58,8 +58,14 @@ def bin_packing(zedgen: Path) -> None:
     goal = f"items(_N1) & pack(_N1,{CAPACITY},N,_)"
     print("| model | bins | time | peak memory | 20 other instances: solved | their median time |")
     print("| --- | --- | --- | --- | --- | --- |")
-    for title, name in [("set domains", "bin-packing.slog"), ("0-1 variables", "bin-packing-01.slog")]:
-        runs = [run(zedgen, "setlog", DOMAINS / name, DOMAINS / "items.slog", "-g", goal) for _ in range(REPEATS)]
+    for title, name in [
+        ("set domains", "bin-packing.slog"),
+        ("0-1 variables", "bin-packing-01.slog"),
+    ]:
+        runs = [
+            run(zedgen, "setlog", DOMAINS / name, DOMAINS / "items.slog", "-g", goal)
+            for _ in range(REPEATS)
+        ]
         others = []
         for seed in range(1, 21):
             with tempfile.NamedTemporaryFile("w", suffix=".slog") as instance:
@@ -75,14 +81,17 @@ def bin_packing(zedgen: Path) -> None:
 
 
 def classes(zedgen: Path, spec: Path, rows: dict[str, list[str]]) -> None:
-    """The verdicts on the classes of a specification, with each list of options."""
-    parts = re.split(r"^% (\S+)\n", run(zedgen, "goals", spec, "--format", "setlog").output, flags=re.MULTILINE)
+    """The verdicts on the DNF classes of a specification, with each list of options."""
+    goals = run(zedgen, "goals", spec, "--format", "setlog", "--tactics", "dnf").output
+    parts = re.split(r"^% (\S+)\n", goals, flags=re.MULTILINE)
     with tempfile.NamedTemporaryFile("w", suffix=".jsonl") as batch:
         for name, goal in zip(parts[1::2], parts[2::2], strict=True):
             batch.write(json.dumps({"id": name, "goal": goal}) + "\n")
         batch.flush()
         for title, options in rows.items():
-            result = run(zedgen, "setlog", "--batch", batch.name, "--jobs", "1", *options)
+            result = run(
+                zedgen, "setlog", "--batch", batch.name, "--jobs", "1", "--timeout", "600", *options
+            )
             lines = [json.loads(line) for line in result.output.splitlines()]
             verdicts = Counter(line["verdict"] for line in lines)
             stages = Counter(line["stage"] for line in lines if line["verdict"] in ("sat", "unsat"))
@@ -96,7 +105,9 @@ def main() -> None:
     """Prints each table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--zedgen", type=Path, default=ROOT / "target" / "release" / "zedgen")
-    parser.add_argument("--items", type=int, metavar="SEED", help="only print a bin-packing instance")
+    parser.add_argument(
+        "--items", type=int, metavar="SEED", help="only print a bin-packing instance"
+    )
     arguments = parser.parse_args()
     if arguments.items is not None:
         print(items(arguments.items), end="")
