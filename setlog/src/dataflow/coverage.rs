@@ -53,7 +53,8 @@ impl Analysis<'_> {
     /// Propagates states until every clause has a call, or the fixpoint or a limit is reached.
     pub fn cover(&mut self, limits: Limits) -> Coverage {
         let units = self.graph.units.iter().enumerate();
-        let clauses: Vec<usize> = units.filter(|(_, unit)| unit.clause.is_some()).map(|it| it.0).collect();
+        let clauses: Vec<usize> =
+            units.filter(|(_, unit)| unit.clause.is_some()).map(|it| it.0).collect();
         let mut calls: BTreeMap<usize, String> = BTreeMap::new();
         let mut unsolved = BTreeSet::new();
         let mut going = true;
@@ -69,15 +70,22 @@ impl Analysis<'_> {
         let unseen = self.called_within_constraints();
         let cover = |number: usize| {
             let unit = &self.graph.units[number];
-            let is_seen = unit.clause.as_ref().is_some_and(|(name, _)| !unseen.contains(&(name, unit.head.len())));
+            let is_seen = unit
+                .clause
+                .as_ref()
+                .is_some_and(|(name, _)| !unseen.contains(&(name, unit.head.len())));
             let cover = match calls.get(&number) {
                 Some(call) => Cover::Call(call.clone()),
                 None if self.is_contradictory(unit) => Cover::Dead("its body cannot hold"),
                 None if !is_seen => Cover::Unknown("it is called under a negation or a quantifier"),
-                None if successful.contains(&number) => Cover::Unknown("no values were found for the answers that use it"),
+                None if successful.contains(&number) => {
+                    Cover::Unknown("no values were found for the answers that use it")
+                }
                 None if !self.is_complete() => Cover::Unknown("no fixpoint within the budget"),
                 None if self.arrivals[unit.entry].is_empty() => Cover::Dead("no call reaches it"),
-                None if self.arrivals[unit.exit].is_empty() => Cover::Dead("it fails for every call that reaches it"),
+                None if self.arrivals[unit.exit].is_empty() => {
+                    Cover::Dead("it fails for every call that reaches it")
+                }
                 None => Cover::Dead("the goal fails whenever it succeeds"),
             };
             (unit.title(), cover)
@@ -87,7 +95,8 @@ impl Analysis<'_> {
 
     /// The nodes at the end of a goal, the earliest first.
     fn answers(&self) -> Vec<usize> {
-        let mut answers: Vec<usize> = self.graph.goals().flat_map(|goal| &self.arrivals[goal.exit]).copied().collect();
+        let mut answers: Vec<usize> =
+            self.graph.goals().flat_map(|goal| &self.arrivals[goal.exit]).copied().collect();
         answers.sort_unstable();
         answers
     }
@@ -115,7 +124,8 @@ impl Analysis<'_> {
             units.retain(|unit| !calls.contains_key(unit));
             if !units.is_empty() {
                 let node = &self.nodes[answer];
-                let call = (!unsolved.contains(&answer)).then(|| self.instance(self.graph.unit_of(node.point), &node.state));
+                let call = (!unsolved.contains(&answer))
+                    .then(|| self.instance(self.graph.unit_of(node.point), &node.state));
                 let Some(call) = call.flatten() else {
                     unsolved.insert(answer);
                     continue;
@@ -135,7 +145,10 @@ impl Analysis<'_> {
         free.iter().for_each(|var| question.variables[var.0 as usize].reported = true);
         let mut values: BTreeMap<Var, Term> = BTreeMap::new();
         if !question.conjuncts.is_empty() {
-            let Verdict::Sat(witness) = Inference::new(self.program, &self.options).ask(&question) else { return None };
+            let Verdict::Sat(witness) = Inference::new(self.program, &self.options).ask(&question)
+            else {
+                return None;
+            };
             values.extend(witness.values);
         }
         ground(PartMut::Formula(&mut call), |var| values.get(&var).cloned());
@@ -146,7 +159,11 @@ impl Analysis<'_> {
     fn is_contradictory(&self, clause: &Unit) -> bool {
         let mut inference = Inference::new(self.program, &self.options);
         let mut ask = |conjuncts: Vec<Formula>| {
-            inference.ask(&Goal { variables: clause.variables.clone(), conjuncts, ..Goal::default() })
+            inference.ask(&Goal {
+                variables: clause.variables.clone(),
+                conjuncts,
+                ..Goal::default()
+            })
         };
         let mut conjuncts = match &clause.body {
             Formula::And(parts) => parts.clone(),

@@ -106,12 +106,15 @@ impl<'a> Analysis<'a> {
 
     /// Moves one batch of states. False if there was none to move, or no room for it.
     pub(super) fn round(&mut self, chosen: &impl Fn(usize) -> bool, limits: Limits) -> bool {
-        let is_late = self.options.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline);
+        let is_late =
+            self.options.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline);
         if self.steps >= self.options.steps || is_late {
             return false;
         }
         let tasks = self.batch(chosen, BATCH.min(limits.states.saturating_sub(self.nodes.len())));
-        for (&(arc, source), (outcome, steps)) in tasks.iter().zip(self.perform(&tasks, limits.threads)) {
+        for (&(arc, source), (outcome, steps)) in
+            tasks.iter().zip(self.perform(&tasks, limits.threads))
+        {
             self.steps = self.steps.saturating_add(steps);
             match outcome {
                 Ok(Some(state)) => self.deliver(self.graph.arcs[arc].to, state, Some(source)),
@@ -130,7 +133,9 @@ impl<'a> Analysis<'a> {
             self.next_arc = (number + 1) % self.graph.arcs.len();
             let arc = &self.graph.arcs[number];
             idle += 1;
-            while let Some(&node) = self.arrivals[arc.from].get(self.carried[number]).filter(|_| chosen(arc.to + 1)) {
+            while let Some(&node) =
+                self.arrivals[arc.from].get(self.carried[number]).filter(|_| chosen(arc.to + 1))
+            {
                 self.carried[number] += 1;
                 if self.nodes[node].state.fits(arc) {
                     tasks.push((number, node));
@@ -143,25 +148,36 @@ impl<'a> Analysis<'a> {
     }
 
     /// The outcome of each task, and the steps that it took.
-    fn perform(&self, tasks: &[Task], threads: usize) -> Vec<(Result<Option<State>, Exhausted>, u64)> {
+    fn perform(
+        &self,
+        tasks: &[Task],
+        threads: usize,
+    ) -> Vec<(Result<Option<State>, Exhausted>, u64)> {
         let next = AtomicUsize::new(0);
         let work = || {
             let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let outcome = |position: usize| {
                 let &(arc, node) = tasks.get(position)?;
                 let mut inference = Inference::new(self.program, &self.options);
-                let state = self.nodes[node].state.along(&self.graph.arcs[arc], &self.graph, &mut inference);
+                let state = self.nodes[node].state.along(
+                    &self.graph.arcs[arc],
+                    &self.graph,
+                    &mut inference,
+                );
                 Some((position, (state, inference.steps_taken())))
             };
             claims.map_while(outcome).collect::<Vec<_>>()
         };
         let mut outcomes = std::thread::scope(|scope| {
             // A thread that cannot be started leaves its share to the others.
-            let start = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+            let start = |_| {
+                std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok()
+            };
             let others: Vec<_> = (1..threads.min(tasks.len())).filter_map(start).collect();
             let mut outcomes = work();
             for other in others {
-                outcomes.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                outcomes
+                    .extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             }
             outcomes
         });
@@ -170,11 +186,12 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn deliver(&mut self, point: Point, state: State, source: Option<usize>) {
-        let node = *self.known.entry((point, Shared::new(state))).or_insert_with_key(|(_, state)| {
-            self.arrivals[point].push(self.nodes.len());
-            self.nodes.push(Node { point, state: state.clone(), sources: Vec::new() });
-            self.nodes.len() - 1
-        });
+        let node =
+            *self.known.entry((point, Shared::new(state))).or_insert_with_key(|(_, state)| {
+                self.arrivals[point].push(self.nodes.len());
+                self.nodes.push(Node { point, state: state.clone(), sources: Vec::new() });
+                self.nodes.len() - 1
+            });
         self.nodes[node].sources.extend(source);
     }
 }

@@ -11,11 +11,15 @@ use crate::syntax::Printer;
 impl State {
     /// Each name in the state with its value: `X` in the innermost clause, `X^1` in its caller.
     pub(super) fn named_values(&self, graph: &Graph) -> Vec<(String, &Term)> {
-        let mut values: Vec<_> = self.parameters.iter().map(|(name, value)| (name.to_string(), value)).collect();
+        let mut values: Vec<_> =
+            self.parameters.iter().map(|(name, value)| (name.to_string(), value)).collect();
         for (index, frame) in (0..self.frames.len()).rev().zip(&self.frames) {
-            let indexed = |name: &Name| if index == 0 { name.to_string() } else { format!("{name}^{index}") };
+            let indexed =
+                |name: &Name| if index == 0 { name.to_string() } else { format!("{name}^{index}") };
             let variables = named(&graph.units[frame.unit]);
-            values.extend(variables.map(|(var, name)| (indexed(name), &frame.values[var.0 as usize])));
+            values.extend(
+                variables.map(|(var, name)| (indexed(name), &frame.values[var.0 as usize])),
+            );
         }
         values
     }
@@ -23,9 +27,11 @@ impl State {
     pub(super) fn text(&self, graph: &Graph) -> String {
         let mut names: Vec<Option<String>> = vec![None; self.variables as usize];
         let mut equations = self.named_values(graph);
-        equations.retain(|(name, value)| match value.as_var().map(|var| &mut names[var.0 as usize]) {
-            Some(unnamed @ None) => unnamed.replace(name.clone()).is_some(),
-            _ => true,
+        equations.retain(|(name, value)| {
+            match value.as_var().map(|var| &mut names[var.0 as usize]) {
+                Some(unnamed @ None) => unnamed.replace(name.clone()).is_some(),
+                _ => true,
+            }
         });
         let mut anonymous = 0;
         let names = names.into_iter().map(|name| {
@@ -37,9 +43,12 @@ impl State {
             Formula::Or(_) => format!("({})", printer.formula(formula)),
             _ => printer.formula(formula).to_string(),
         };
-        let equations = equations.iter().map(|(name, value)| format!("{name} = {}", printer.term(value)));
-        let passive = self.passive.iter().map(|formula| format!("passive({})", printer.formula(formula)));
-        let parts: Vec<String> = equations.chain(self.active.iter().map(part)).chain(passive).collect();
+        let equations =
+            equations.iter().map(|(name, value)| format!("{name} = {}", printer.term(value)));
+        let passive =
+            self.passive.iter().map(|formula| format!("passive({})", printer.formula(formula)));
+        let parts: Vec<String> =
+            equations.chain(self.active.iter().map(part)).chain(passive).collect();
         if parts.is_empty() { "true".into() } else { parts.join(" & ") }
     }
 }
@@ -75,7 +84,8 @@ impl Graph {
 impl Analysis<'_> {
     /// The arcs of the dataflow graph, in ascending order. Points count from 1.
     pub fn arcs(&self) -> Vec<(usize, usize)> {
-        let visible = self.graph.arcs.iter().filter(|arc| arc.from.max(arc.to) < self.graph.visible);
+        let visible =
+            self.graph.arcs.iter().filter(|arc| arc.from.max(arc.to) < self.graph.visible);
         let mut arcs: Vec<_> = visible.map(|arc| (arc.from + 1, arc.to + 1)).collect();
         arcs.dedup();
         arcs
@@ -99,9 +109,15 @@ impl Analysis<'_> {
         let escaped = |text: String| text.replace('\\', "\\\\").replace('"', "\\\"");
         writeln!(out, "digraph dataflow {{\n  node [shape=box];")?;
         for unit in self.graph.visible_units() {
-            writeln!(out, "  subgraph cluster_{} {{\n    label=\"{}\";", unit.entry + 1, escaped(unit.title()))?;
+            writeln!(
+                out,
+                "  subgraph cluster_{} {{\n    label=\"{}\";",
+                unit.entry + 1,
+                escaped(unit.title())
+            )?;
             for point in unit.entry..=unit.exit {
-                let (caption, count) = (escaped(self.graph.caption(point)), self.arrivals[point].len());
+                let (caption, count) =
+                    (escaped(self.graph.caption(point)), self.arrivals[point].len());
                 writeln!(out, "    {0} [label=\"{0}: {caption}\\nstates: {count}\"];", point + 1)?;
             }
             writeln!(out, "  }}")?;
@@ -120,11 +136,17 @@ impl fmt::Display for Analysis<'_> {
                 let leaving = arcs.iter().filter(|arc| arc.0 == point);
                 let targets: Vec<String> = leaving.map(|arc| arc.1.to_string()).collect();
                 let arrow = if targets.is_empty() { "" } else { "  -> " };
-                writeln!(out, "  {point}: {}{arrow}{}", self.graph.caption(point - 1), targets.join(", "))?;
+                writeln!(
+                    out,
+                    "  {point}: {}{arrow}{}",
+                    self.graph.caption(point - 1),
+                    targets.join(", ")
+                )?;
                 self.states(point).iter().try_for_each(|state| writeln!(out, "      {state}"))?;
             }
         }
-        let outcome = if self.is_complete() { "fixpoint reached" } else { "no fixpoint within the budget" };
+        let outcome =
+            if self.is_complete() { "fixpoint reached" } else { "no fixpoint within the budget" };
         let shown: usize = self.arrivals[..self.graph.visible].iter().map(Vec::len).sum();
         writeln!(out, "{outcome}; states: {shown}")
     }

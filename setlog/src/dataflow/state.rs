@@ -85,11 +85,17 @@ impl State {
 
     /// Whether the state can travel along the arc, as far as its calls say.
     pub(super) fn fits(&self, arc: &Arc) -> bool {
-        !matches!(arc.action, Action::Return) || self.frames.last().is_some_and(|it| it.resume == Some(arc.to))
+        !matches!(arc.action, Action::Return)
+            || self.frames.last().is_some_and(|it| it.resume == Some(arc.to))
     }
 
     /// The strongest postcondition along an arc, or `None` if that is false.
-    pub(super) fn along(&self, arc: &Arc, graph: &Graph, inference: &mut Inference) -> Result<Option<State>, Exhausted> {
+    pub(super) fn along(
+        &self,
+        arc: &Arc,
+        graph: &Graph,
+        inference: &mut Inference,
+    ) -> Result<Option<State>, Exhausted> {
         if !self.fits(arc) {
             return Ok(None);
         }
