@@ -18,3 +18,6 @@ mod solve;
 mod specialists;
 mod tactics;
 mod tutorial;
+mod mutation;
+mod running;
+mod traces;

@@ -1,0 +1,115 @@
+//! `generate --traces`, `--depth` and `--itf`.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::{Sandbox, all, items, zed};
+
+const TILL: &str = "tests/fixtures/till.zed";
+
+/// A vault that opens on a sum which no guess of the input hits, and is never emptied.
+fn vault() -> Sandbox {
+    Sandbox::with_spec(&zed(&[
+        r"Vault == [sum : \num]",
+        r"InitVault == [Vault | sum = 0]",
+        r"Put == [\Delta Vault; n? : 1 \upto 400 | sum' = sum + n?]",
+        r"Open == [\Xi Vault; r! : \nat | (sum = 1017 \land r! = 1) \lor (sum < 0 \land r! = 2)]",
+    ]))
+}
+
+#[test]
+fn each_trace_leads_from_the_initial_state_to_the_state_before_by_the_shortest_way() {
+    let suite = Sandbox::with_copy(TILL).suite("--traces --negative");
+    for case in all(&suite, "cases") {
+        let (trace, mut coins) = (&case["trace"], 0);
+        assert_eq!((&trace["init"], &trace["initial"]), (&json!(["InitTill"]), &json!({"coins": 0})));
+        for step in items(&trace["steps"]) {
+            coins += 1;
+            assert_eq!((&step["operation"], &step["after"]), (&json!("Add"), &json!({"coins": coins})));
+        }
+        assert_eq!(case["before"], json!({"coins": coins}));
+    }
+}
+
+#[test]
+fn the_solver_finds_the_inputs_and_a_class_out_of_reach_is_marked_but_not_empty() {
+    let suite = vault().suite("--op Open --tactics dnf --traces");
+    let [reached, unreached] = all(&suite, "cases")[..] else { panic!("{suite}") };
+    let steps = items(&reached["trace"]["steps"]);
+    assert_eq!(steps.iter().map(|step| step["inputs"]["n?"].as_i64().unwrap()).sum::<i64>(), 1017);
+    assert_eq!(unreached["unreached"], "no trace was found within a depth of 12");
+    assert_eq!(suite["summary"]["unsatisfiable"], 0);
+}
+
+#[test]
+fn no_trace_is_longer_than_the_depth() {
+    let sandbox = vault();
+    sandbox.run("generate spec.zed --op Open --tactics dnf --depth 2").says("reach 0 of 2 cases");
+    let enough = sandbox.run("generate spec.zed --op Open --tactics dnf --depth 3");
+    enough.says("reach 1 of 2 cases, in at most 3 steps");
+}
+
+#[test]
+fn a_state_with_no_initialisation_is_named() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/door.zed");
+    sandbox.run("generate spec.zed --traces").exits(0).says("no initialisation sets `failures`");
+}
+
+#[test]
+fn the_cases_of_a_class_stay_distinct() {
+    let suite = Sandbox::with_copy(TILL).suite("--op Count --tactics dnf --per-class 4 --traces");
+    let mut coins: Vec<_> = all(&suite, "cases").iter().map(|it| it["before"].to_string()).collect();
+    coins.sort();
+    coins.dedup();
+    assert_eq!(coins.len(), 4);
+}
+
+#[test]
+fn traces_depend_on_neither_the_threads_nor_the_other_operations() {
+    let sandbox = Sandbox::with_copy("specs/bank.zed");
+    let close = |options: &str| {
+        let suite = sandbox.suite(&format!("--traces --depth 4 --op Close {options}"));
+        items(&suite["operations"]).last().unwrap().clone()
+    };
+    assert_eq!(close("--jobs 1"), close("--jobs 3 --op Open"));
+}
+
+#[test]
+fn traces_survive_every_format() {
+    let sandbox = Sandbox::with_copy(TILL);
+    let generate = |rest: &str| sandbox.run(&format!("generate spec.zed --tactics thorough {rest}"));
+    for file in ["suite.yaml", "suite.json", "suite.xml"] {
+        generate(&format!("--depth 2 -o {file}")).exits(0);
+        generate(&format!("--depth 2 --check {file}")).exits(0);
+        generate(&format!("--check {file}")).exits(1).says("trace");
+    }
+    for format in ["latex", "html"] {
+        let text = generate(&format!("--depth 2 --format {format}")).exits(0).stdout;
+        for part in ["InitTill()", "no trace was found", "Add_DNF_1 with"] {
+            assert!(text.contains(part), "{part} in {format}");
+        }
+    }
+}
+
+#[test]
+fn itf_has_a_form_for_each_kind_of_value() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"T ::= leaf | node \ldata \nat \rdata",
+        r"R == [x : \nat]",
+        r"S == [f : \nat \pfun T; r : \nat \rel \nat; q : \seq T; b : R]",
+        r"Init == [S' | f' = \{1 \mapsto leaf\} \land r' = \{2 \mapsto 3\} \land q' = \langle \rangle \land b'.x = 4]",
+        r"Push == [\Delta S | q' = q \cat \langle node~5 \rangle \land f' = f \land r' = r \land b' = b]",
+    ]));
+    sandbox.run("generate spec.zed --tactics dnf --itf itf").exits(0);
+    let trace: Value = serde_json::from_str(&sandbox.read("itf/Push_DNF_1_TCASE.itf.json")).unwrap();
+    let number = |digits: &str| json!({"#bigint": digits});
+    assert_eq!(trace["vars"], json!(["f", "r", "q", "b"]));
+    assert_eq!(trace["states"][0]["q"], json!([]));
+    let after = json!({
+        "#meta": {"index": 1, "operation": "Push", "inputs": {}, "outputs": {}},
+        "f": {"#map": [[number("1"), {"tag": "leaf", "value": {"#tup": []}}]]},
+        "r": {"#set": [{"#tup": [number("2"), number("3")]}]},
+        "q": [{"tag": "node", "value": number("5")}],
+        "b": {"x": number("4")},
+    });
+    assert_eq!(trace["states"][1], after);
+}
