@@ -1,6 +1,6 @@
 """Measures how many of mutmut's mutants of the Python examples each kind of suite kills.
 
-Usage: measure.py ZEDGEN. See docs/detection.md for the method.
+Usage: measure.py ZEDGEN [EXAMPLE]... See docs/detection.md for the method.
 """
 
 import copy
@@ -22,7 +22,7 @@ from mutmut.mutation import file_mutation  # type: ignore[import-not-found, unus
 ROOT = Path(__file__).resolve().parents[2]
 EQUIVALENT = tomllib.loads(Path(__file__).with_name("equivalent.toml").read_text())
 SUITES = {"default": [], "thorough": ["--tactics", "thorough"], "traces": ["--traces"]}
-RANDOM_SEEDS = range(20)
+SEEDS = range(10)
 
 Values = dict[str, Any]
 
@@ -63,11 +63,17 @@ def mutants(name: str, source: str) -> Iterator[tuple[str, str]]:
     """Each of mutmut's mutants: its function and changed lines, and its whole text."""
     module, mutations, *_ = file_mutation.create_mutations(f"{name}.py", source)
     for mutation in mutations:
-        text = file_mutation.deep_replace(module, mutation.original_node, mutation.mutated_node).code
-        lines = difflib.ndiff(source.splitlines(), text.splitlines())
-        change = " ".join(line[1:].strip() for line in lines if line.startswith("+"))
+        text = file_mutation.deep_replace(
+            module, mutation.original_node, mutation.mutated_node
+        ).code
+        change = " ".join(line.strip() for line in changed_lines(source, text))
         function = mutation.contained_by_top_level_function
         yield f"{function.name.value if function else name}: {change}", text
+
+
+def changed_lines(source: str, text: str) -> list[str]:
+    lines = list(difflib.unified_diff(source.splitlines(), text.splitlines(), n=0))[2:]
+    return [line[1:] for line in lines if line.startswith("+")]
 
 
 def is_equivalent(name: str, change: str, source: str, text: str) -> bool:
@@ -149,13 +155,16 @@ def measure(program: str, name: str) -> None:
     original = load(name, source)
     generate = ["generate", f"specs/{name}.zed", "--format", "json", "--jobs", "1"]
     suites = {kind: [json.loads(zedgen(program, *generate, *it))] for kind, it in SUITES.items()}
-    for kind in ["default", "thorough"]:
-        randoms = [random_suite(name, suites[kind][0], original, seed) for seed in RANDOM_SEEDS]
-        suites[f"random, as many as {kind}"] = randoms
+    suites["random"] = [random_suite(name, suites["default"][0], original, it) for it in SEEDS]
     for group in suites.values():
         confirm(program, name, group[0])
         if any(kills(suite, original) for suite in group):
             sys.exit(f"the original {name} fails a suite")
+
+    # A survivor is run on every case, so those that the thorough suite repeats are left out.
+    for operation in suites["thorough"][0]["operations"]:
+        distinct = {json.dumps([it["before"], it["inputs"]]): it for it in operation["cases"]}
+        operation["cases"] = list(distinct.values())
 
     kills_of = {kind: [0] * len(group) for kind, group in suites.items()}
     total, equivalent, survivors = 0, 0, []
@@ -181,5 +190,5 @@ def measure(program: str, name: str) -> None:
 
 
 if __name__ == "__main__":
-    for example_name in EXAMPLES:
+    for example_name in sys.argv[2:] or EXAMPLES:
         measure(str(Path(sys.argv[1]).resolve()), example_name)

@@ -30,13 +30,18 @@ fn the_mutants_of_one_comparison_are_counted_exactly() {
     assert_eq!(totals(&score(&sandbox, "thorough")), [2, 0, 4, 0]);
     let suite = sandbox.suite("--tactics thorough");
     let mut cases = all(&suite, "cases").into_iter();
-    assert!(cases.any(|it| it["class"].as_str().unwrap().contains("MUT") && it["inputs"]["n?"] == 4));
+    assert!(
+        cases.any(|it| it["class"].as_str().unwrap().contains("MUT") && it["inputs"]["n?"] == 4)
+    );
 }
 
 #[test]
 fn a_mutant_that_is_only_undefined_is_not_equivalent() {
-    let sandbox = Sandbox::with_spec(&zed(&[r"Op == [n? : 1 \upto 99; m? : 0 \upto 99 | 0 \div n? = 0]"]));
+    let sandbox =
+        Sandbox::with_spec(&zed(&[r"Op == [n? : 1 \upto 99; m? : 0 \upto 99 | 0 \div n? = 0]"]));
     let suite = sandbox.suite("--tactics thorough");
     let mut cases = all(&suite, "cases").into_iter();
-    assert!(cases.any(|it| it["class"].as_str().unwrap().contains("MUT") && it["inputs"]["m?"] == 0));
+    assert!(
+        cases.any(|it| it["class"].as_str().unwrap().contains("MUT") && it["inputs"]["m?"] == 0)
+    );
 }

@@ -94,7 +94,7 @@ fn an_adapter_that_never_answers_is_given_up() {
 
 #[test]
 fn an_output_that_the_specification_constrains_must_be_reported() {
-    shows(&run(&till(""), "", ["", "outputs="]).exits(1), "since `n!` was not reported");
+    shows(&run(&till(""), "--op Count", ["", "outputs="]).exits(1), "since `n!` was not reported");
 }
 
 #[test]
@@ -120,16 +120,14 @@ fn traces_need_only_reset_and_call() {
     let failed = run(&sandbox, "--op Add --fail-fast", ["most=4", no_set]).exits(1);
     shows(&failed, "  trace      InitTill()\n             Add()\n");
     let wrong_start = r#"case $line in *reset*) state='"coins": 1' ;; esac"#;
-    shows(&run(&sandbox, "", ["", wrong_start]).exits(1), "InitTill breaks `coins′ = 0`");
+    shows(&run(&sandbox, "", ["", wrong_start]).exits(1), "InitTill breaks `coins' = 0`");
 }
 
 /// A suite whose one trace expects `Pay` to pay one coin of two, and then counts the one left.
 fn loose_trace() -> Sandbox {
     let sandbox = Sandbox::with_copy(TILL);
     let mut suite = sandbox.suite("--op Count --tactics dnf --traces");
-    let step = |operation, outputs, coins| {
-        json!({"operation": operation, "inputs": {}, "outputs": outputs, "after": {"coins": coins}})
-    };
+    let step = |operation, outputs, coins| json!({"operation": operation, "inputs": {}, "outputs": outputs, "after": {"coins": coins}});
     let add = |coins| step("Add", json!({"r!": "yes"}), coins);
     let case = &mut suite["operations"][0]["cases"][0];
     case["trace"]["steps"] = json!([add(1), add(2), step("Pay", json!({"paid!": 1}), 1)]);
@@ -150,7 +148,8 @@ fn a_hidden_state_is_inferred_from_the_outputs() {
 #[test]
 fn an_allowed_result_that_leaves_the_class_is_no_failure() {
     let sandbox = loose_trace();
-    let suite = sandbox.read("suite.yaml").replace(r#""predicate":[]"#, r#""predicate":["coins = 1"]"#);
+    let suite =
+        sandbox.read("suite.yaml").replace(r#""predicate":[]"#, r#""predicate":["coins = 1"]"#);
     sandbox.write("suite.yaml", suite);
     run(&sandbox, "", ["paid=1", ""]).exits(0);
     assert_eq!(run(&sandbox, "", ["paid=2", ""]).says("leads off the trace").stdout, "");
@@ -164,8 +163,10 @@ fn an_implementation_may_make_up_new_elements() {
     ]));
     sandbox.run("generate spec.zed -o suite.yaml").exits(0);
     let answer = |id: &str| {
-        let script = format!(r#"while read -r _; do echo '{{"outputs": {{"id!": "{id}"}}}}'; done"#);
-        sandbox.run_with(&["run", "suite.yaml", "--spec", "spec.zed", "--", "sh", "-c", &script], "")
+        let script =
+            format!(r#"while read -r _; do echo '{{"outputs": {{"id!": "{id}"}}}}'; done"#);
+        sandbox
+            .run_with(&["run", "suite.yaml", "--spec", "spec.zed", "--", "sh", "-c", &script], "")
     };
     answer("4f9c").exits(0);
     shows(&answer("id1").exits(1), "id! ∉ taken?");

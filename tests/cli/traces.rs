@@ -21,10 +21,16 @@ fn each_trace_leads_from_the_initial_state_to_the_state_before_by_the_shortest_w
     let suite = Sandbox::with_copy(TILL).suite("--traces --negative");
     for case in all(&suite, "cases") {
         let (trace, mut coins) = (&case["trace"], 0);
-        assert_eq!((&trace["init"], &trace["initial"]), (&json!(["InitTill"]), &json!({"coins": 0})));
+        assert_eq!(
+            (&trace["init"], &trace["initial"]),
+            (&json!(["InitTill"]), &json!({"coins": 0}))
+        );
         for step in items(&trace["steps"]) {
             coins += 1;
-            assert_eq!((&step["operation"], &step["after"]), (&json!("Add"), &json!({"coins": coins})));
+            assert_eq!(
+                (&step["operation"], &step["after"]),
+                (&json!("Add"), &json!({"coins": coins}))
+            );
         }
         assert_eq!(case["before"], json!({"coins": coins}));
     }
@@ -57,7 +63,8 @@ fn a_state_with_no_initialisation_is_named() {
 #[test]
 fn the_cases_of_a_class_stay_distinct() {
     let suite = Sandbox::with_copy(TILL).suite("--op Count --tactics dnf --per-class 4 --traces");
-    let mut coins: Vec<_> = all(&suite, "cases").iter().map(|it| it["before"].to_string()).collect();
+    let mut coins: Vec<_> =
+        all(&suite, "cases").iter().map(|it| it["before"].to_string()).collect();
     coins.sort();
     coins.dedup();
     assert_eq!(coins.len(), 4);
@@ -76,7 +83,8 @@ fn traces_depend_on_neither_the_threads_nor_the_other_operations() {
 #[test]
 fn traces_survive_every_format() {
     let sandbox = Sandbox::with_copy(TILL);
-    let generate = |rest: &str| sandbox.run(&format!("generate spec.zed --tactics thorough {rest}"));
+    let generate =
+        |rest: &str| sandbox.run(&format!("generate spec.zed --tactics thorough {rest}"));
     for file in ["suite.yaml", "suite.json", "suite.xml"] {
         generate(&format!("--depth 2 -o {file}")).exits(0);
         generate(&format!("--depth 2 --check {file}")).exits(0);
@@ -100,7 +108,8 @@ fn itf_has_a_form_for_each_kind_of_value() {
         r"Push == [\Delta S | q' = q \cat \langle node~5 \rangle \land f' = f \land r' = r \land b' = b]",
     ]));
     sandbox.run("generate spec.zed --tactics dnf --itf itf").exits(0);
-    let trace: Value = serde_json::from_str(&sandbox.read("itf/Push_DNF_1_TCASE.itf.json")).unwrap();
+    let trace: Value =
+        serde_json::from_str(&sandbox.read("itf/Push_DNF_1_TCASE.itf.json")).unwrap();
     let number = |digits: &str| json!({"#bigint": digits});
     assert_eq!(trace["vars"], json!(["f", "r", "q", "b"]));
     assert_eq!(trace["states"][0]["q"], json!([]));

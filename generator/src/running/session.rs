@@ -26,7 +26,7 @@ pub struct Session<'a> {
     asked: usize,
     /// For each stage so far, the values that are known for certain.
     history: Vec<Bindings>,
-    /// The state before the present stage, as the adapter or else the suite wrote it.
+    /// The state before the present stage, as far as it was set or reported.
     shown: Valuation,
     /// The state variables that a reply held, and those that one lacked.
     pub reported: BTreeSet<Name>,
@@ -154,7 +154,7 @@ impl<'a> Session<'a> {
 
         let before = stage.transition.before(&self.state);
         let mut known = [stage.inputs.clone(), observed.clone()].concat();
-        let mut all = [before.clone(), known.clone(), unseen].concat();
+        let mut all = [before.clone(), known.clone(), unseen.clone()].concat();
         if self.history.is_empty() {
             known.extend(before);
         }
@@ -170,11 +170,16 @@ impl<'a> Session<'a> {
             breaches = self.script.breaches(self.judge, &stage.transition.conjuncts, all.clone());
         }
         if !breaches.is_empty() {
+            // What stood in for a hidden result is not the implementation's to answer for.
+            breaches.sort_by_key(|breach| {
+                unseen.iter().any(|(name, _)| breach.conjunct.free_variables().contains(name))
+            });
             let seen = differences(stage, &observed, &outputs, &state);
             return Err(self.condemn(stage, &breaches, seen));
         }
         self.state = Transition::advance(&self.state, &all);
-        self.shown.extend(stage.step.after.clone().into_iter().chain(state));
+        self.shown.retain(|name, _| !stage.step.after.contains_key(name));
+        self.shown.extend(state);
         Ok(())
     }
 
