@@ -63,9 +63,10 @@ def mutants(name: str, source: str) -> Iterator[tuple[str, str]]:
     """Each of mutmut's mutants: its function and changed lines, and its whole text."""
     module, mutations, *_ = file_mutation.create_mutations(f"{name}.py", source)
     for mutation in mutations:
-        text = file_mutation.deep_replace(
+        mutant: Any = file_mutation.deep_replace(
             module, mutation.original_node, mutation.mutated_node
-        ).code
+        )
+        text = mutant.code
         change = " ".join(line.strip() for line in changed_lines(source, text))
         function = mutation.contained_by_top_level_function
         yield f"{function.name.value if function else name}: {change}", text
