@@ -14,7 +14,14 @@ fn every_example_has_a_complete_suite_and_no_fault() {
             &["generate", &path, "--strict", "--tactics", tactics, "--format", "json"],
             "",
         );
-        assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+        // These two have impossible disjuncts on purpose, for the solver to prove so.
+        let is_showcase = path.ends_with("formulas.zed") || path.ends_with("warehouse.zed");
+        let mut warnings = run.stderr.lines().filter(|line| line.starts_with("warning"));
+        assert!(
+            warnings.all(|line| is_showcase && line.ends_with("can never apply")),
+            "{}",
+            run.stderr
+        );
         let suite = run.says("100.0%").json();
         let (classes, cases) = (all(&suite, "classes"), all(&suite, "cases"));
         assert_eq!(suite["summary"]["cases"], cases.len());
