@@ -21,7 +21,7 @@ use translation::Translation;
 pub(crate) use witness::Witness;
 
 /// The budget for one goal: a few tenths of a second, and far more than a usual class needs.
-const STEPS: u64 = 5_000_000;
+const STEPS: u64 = 3_000_000;
 
 /// What holds for every question of a run.
 #[derive(Clone, Debug, Default)]
@@ -70,7 +70,7 @@ impl<'a> Solver<'a> {
     ) -> Result<String, String> {
         let goal = Translation::of(self, question).goal;
         match format {
-            GoalFormat::Setlog => Ok(goal.flattened().to_string()),
+            GoalFormat::Setlog => Ok(format!("{}.", goal.flattened())),
             GoalFormat::Smt2 => goal.to_smt2(),
         }
     }
@@ -97,7 +97,7 @@ impl<'a> Solver<'a> {
 }
 
 /// The budget for a question that only looks for a fault or a shorter reason.
-const INCIDENTAL_STEPS: u64 = 400_000;
+const INCIDENTAL_STEPS: u64 = 150_000;
 
 /// How the reason of an `unknown` starts when the fault is ours.
 pub(crate) const INTERNAL_ERROR: &str = "internal error";

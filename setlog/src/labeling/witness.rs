@@ -21,6 +21,8 @@ struct Reader<'a> {
     named: Vec<(Sort, Term)>,
     names: FxHashMap<(Sort, Value), usize>,
     next_name: usize,
+    /// Whether some set was described from samples.
+    sampled: bool,
 }
 
 pub(super) fn read(
@@ -36,13 +38,14 @@ pub(super) fn read(
         named: Vec::new(),
         names: FxHashMap::default(),
         next_name: 0,
+        sampled: model.sampled,
     };
     for (element, term) in &problem.elements {
         let sort = reader.logic.sort(*element);
         reader.names.insert((sort, reader.evaluator().value(*element)), reader.named.len());
         reader.named.push((sort, term.clone()));
     }
-    let mut witness = Witness { sampled: model.sampled, ..Witness::default() };
+    let mut witness = Witness::default();
     for &(var, _) in &problem.values {
         let variable = &problem.goal.variables[var.0 as usize];
         if variable.reported {
@@ -62,7 +65,7 @@ pub(super) fn read(
             witness.carriers.push((TypeId(number), reader.carrier(number)));
         }
     }
-    Ok(witness)
+    Ok(Witness { sampled: reader.sampled, ..witness })
 }
 
 impl Reader<'_> {
@@ -126,6 +129,7 @@ impl Reader<'_> {
         if let Some(value) = evaluator.listed(id) {
             return Some(self.term(sort, &value));
         }
+        self.sampled = true;
         match self.logic.node(id).clone() {
             Node::Tuple(parts) => Some(Term::List(
                 parts.iter().map(|it| self.describe(*it, None)).collect::<Option<_>>()?,

@@ -78,6 +78,18 @@ pub(super) fn occurrences(bag: Term, item: Term) -> Term {
 
 impl Translator<'_> {
     pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], ty: &Type) -> Term {
+        // A constructor's range is infinite as a rule, and membership of this form needs no listing.
+        if let (Builtin::Ran, [function]) = (builtin, arguments)
+            && let Some((name, domain)) = self.as_constructor(function)
+        {
+            let argument = self.local("argument");
+            let constructed = Term::Compound(name.as_str().into(), vec![argument.clone()]);
+            return set_of(
+                Binder::new(argument, self.term(&domain)),
+                Formula::Bool(true),
+                constructed,
+            );
+        }
         let operands = self.terms(arguments);
         if let Some(operator) = counterpart(builtin) {
             return Term::Apply(operator, operands);

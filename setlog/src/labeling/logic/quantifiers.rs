@@ -189,7 +189,11 @@ impl Logic {
             return self.eliminate_integer(variable, variables, body);
         }
         let payloads = self.sorts.payloads(sort).to_vec();
-        if self.sorts.is_recursive(sort) || payloads.iter().all(Option::is_none) {
+        // A value that is an argument is better found in the tables, whole.
+        if self.sorts.is_recursive(sort)
+            || payloads.iter().all(Option::is_none)
+            || self.is_argument(variable, body)
+        {
             return None;
         }
         let cases = (0..).zip(payloads).map(|(constructor, payload)| {
@@ -200,6 +204,12 @@ impl Logic {
         });
         let cases: Vec<Id> = cases.collect();
         Some(self.or(cases))
+    }
+
+    /// Whether a predicate among the conjuncts has the variable as an argument.
+    fn is_argument(&self, variable: Id, formula: Id) -> bool {
+        let has_it = |part: &Id| matches!(self.node(*part), Node::Unknown(_, arguments) if arguments.contains(&variable));
+        self.conjuncts(formula).iter().any(has_it)
     }
 
     /// Fourier and Motzkin's method, which is exact over the integers for unit coefficients.

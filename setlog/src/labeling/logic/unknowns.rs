@@ -110,6 +110,15 @@ impl Logic {
         self.substitute(template, &parameters, arguments)
     }
 
+    /// Gives a new algebraic unknown, whose arguments are variables, the argument of a constructor.
+    pub(in crate::labeling) fn set_payload(&mut self, value: Id, constructor: u32, payload: Id) {
+        if let Node::Unknown(symbol, arguments) = self.node(value).clone() {
+            let info = &mut self.symbols[symbol.0 as usize];
+            info.parameters = arguments.to_vec();
+            info.payloads.push((constructor, payload));
+        }
+    }
+
     /// The height of an unknown value of a recursive type. It rules out values that contain themselves.
     pub(in crate::labeling) fn height_of_value(&mut self, value: Id) -> Option<Id> {
         let Node::Unknown(symbol, arguments) = self.node(value).clone() else { return None };

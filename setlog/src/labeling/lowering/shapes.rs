@@ -3,24 +3,31 @@
 
 use super::facts::Source;
 use super::{Lowering, Unsupported};
-use crate::goal::{Operator, Term, Var};
+use crate::goal::{Comprehension, Formula, Name, Operator, Term, Test, Var};
 use crate::labeling::logic::{Id, Role, Sort};
 
 /// What membership of a set says about the form of a value.
 #[derive(Clone, Copy)]
 enum Shape<'a> {
     Plain,
-    Function { source: Option<&'a Term>, target: Option<&'a Term> },
+    Function {
+        source: Option<&'a Term>,
+        target: Option<&'a Term>,
+    },
     Sequence(&'a Term),
     Tuple(&'a [Term]),
+    /// A set of at most one element of this set.
+    Optional(&'a Term),
+    /// An algebraic value that fits one of these cases, which say where each argument comes from.
+    Variants(&'a Term, &'a [Formula]),
 }
 
 impl Shape<'_> {
     fn detail(&self) -> u8 {
         match self {
             Shape::Plain => 0,
-            Shape::Function { source: None, .. } | Shape::Tuple(_) => 1,
-            Shape::Function { .. } => 2,
+            Shape::Function { source: None, .. } | Shape::Tuple(_) | Shape::Variants(..) => 1,
+            Shape::Function { .. } | Shape::Optional(_) => 2,
             Shape::Sequence(_) => 3,
         }
     }
@@ -55,9 +62,30 @@ impl<'a> Lowering<'a, '_> {
                 self.shape(whole)
             }
             Source::Term(Term::Comprehension(set)) if set.result == set.binder.pattern => {
-                self.shape(&set.binder.domain)
+                self.filtered_shape(set)
             }
             _ => Shape::Plain,
+        }
+    }
+
+    fn filtered_shape(&self, set: &'a Comprehension) -> Shape<'a> {
+        let (value, filter) = (&set.binder.pattern, &set.filter);
+        let conjuncts =
+            if let Formula::And(parts) = filter { parts } else { std::slice::from_ref(filter) };
+        let cases =
+            if let Formula::Or(parts) = filter { parts } else { std::slice::from_ref(filter) };
+        let size = Term::Apply(Operator::Size, vec![value.clone()]);
+        match self.facts.resolve(&set.binder.domain) {
+            Source::Operation(Operator::FiniteSubsets, [elements])
+                if conjuncts
+                    .contains(&Formula::test(Test::LessOrEqual, vec![size, Term::int(1)])) =>
+            {
+                Shape::Optional(elements)
+            }
+            Source::Term(Term::Universe(_)) if are_variants(value, cases) => {
+                Shape::Variants(value, cases)
+            }
+            _ => self.shape(&set.binder.domain),
         }
     }
 
@@ -114,7 +142,58 @@ impl<'a> Lowering<'a, '_> {
                     self.within(Some(items), item_sort, &[arguments, &[index]].concat(), role)?;
                 Ok(self.logic.sequence(index, length, item))
             }
+            (Shape::Optional(elements), _) => {
+                let element_sort = self.logic.sorts.element(sort);
+                let present = self.logic.unknown(Sort::BOOL, arguments, role);
+                let only = self.within(Some(elements), element_sort, arguments, role)?;
+                Ok(self.logic.set_where(element_sort, |logic, element| {
+                    let same = logic.equal(element, only);
+                    logic.and([present, same])
+                }))
+            }
+            (Shape::Variants(subject, cases), _) if !self.logic.sorts.is_recursive(sort) => {
+                let value = self.logic.unknown(sort, arguments, role);
+                for (name, space) in cases.iter().filter_map(|case| variant(subject, case)) {
+                    let Some(((_, constructor), space)) = self.sorting.constructor(name).zip(space)
+                    else {
+                        continue;
+                    };
+                    if let Some(&Some(inner)) =
+                        self.logic.sorts.payloads(sort).get(constructor as usize)
+                    {
+                        let payload = self.within(Some(space), inner, arguments, role)?;
+                        self.logic.set_payload(value, constructor, payload);
+                    }
+                }
+                Ok(value)
+            }
             _ => Ok(self.logic.unknown(sort, arguments, role)),
         }
     }
+}
+
+/// The constructor that a case gives `value`, and the set that its argument comes from.
+fn variant<'a>(value: &Term, case: &'a Formula) -> Option<(&'a Name, Option<&'a Term>)> {
+    let (binder, equation) = match case {
+        Formula::Exists(binder, body) => (Some(binder), &**body),
+        _ => (None, case),
+    };
+    let Formula::Test { test: Test::Equal, arguments, positive: true } = equation else {
+        return None;
+    };
+    match (arguments.as_slice(), binder) {
+        ([left, Term::Atom(name)], None) if left == value => Some((name, None)),
+        ([left, Term::Compound(name, inner)], Some(binder))
+            if left == value && inner == std::slice::from_ref(&binder.pattern) =>
+        {
+            Some((name, Some(&binder.domain)))
+        }
+        _ => None,
+    }
+}
+
+/// Whether each case is about a constructor of its own.
+fn are_variants(value: &Term, cases: &[Formula]) -> bool {
+    let mut seen = std::collections::BTreeSet::new();
+    cases.iter().all(|case| variant(value, case).is_some_and(|(name, _)| seen.insert(name)))
 }

@@ -205,6 +205,7 @@ impl Evaluator<'_> {
         for term in terms {
             match self.logic.node(*term) {
                 Node::Tuple(parts) => self.matchable(parts, found),
+                Node::Construct(_, payload) => self.matchable(payload.as_slice(), found),
                 _ => found.extend(self.sole_unknown(*term).filter(|it| !found.contains(it))),
             }
         }
@@ -276,6 +277,11 @@ impl Evaluator<'_> {
     fn matched(&mut self, variable: Id, terms: &[Id], values: &[Value]) -> Option<Value> {
         terms.iter().zip(values).find_map(|(term, value)| match (self.logic.node(*term), value) {
             (Node::Tuple(parts), Value::Tuple(values)) => self.matched(variable, parts, values),
+            (Node::Construct(wanted, Some(payload)), Value::Data(actual, Some(value)))
+                if wanted == actual =>
+            {
+                self.matched(variable, &[*payload], std::slice::from_ref(value))
+            }
             _ if self.sole_unknown(*term) == Some(variable) => self.invert(*term, variable, value),
             _ => None,
         })

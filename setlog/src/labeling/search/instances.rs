@@ -39,13 +39,15 @@ impl Instances {
     }
 }
 
-/// How an integer variable occurs in a formula.
+/// How a variable occurs in a formula.
 #[derive(Default)]
 struct Occurrences {
     /// Arguments that are the variable, shifted or mirrored.
     arguments: Vec<(Symbol, usize, Id)>,
     /// Ground terms that it is compared with.
     anchors: Vec<Id>,
+    /// The constructors that are applied to it, with their sorts.
+    wrappers: Vec<(Sort, u32)>,
 }
 
 /// Names the integer values of one variable.
@@ -148,8 +150,21 @@ impl Search<'_> {
         let mut named = vec![(fact, Vec::with_capacity(variables.len())); rows.len()];
         for (position, &variable) in variables.iter().enumerate() {
             let sort = self.logic.sort(variable);
-            let naming = (sort == Sort::INT).then(|| self.naming(variable, body, model));
+            let mut occurrences = self.occurrences(variable, body);
+            let wrappers = std::mem::take(&mut occurrences.wrappers);
+            let naming = (sort == Sort::INT).then(|| self.naming(variable, occurrences, model));
             for (row, (_, terms)) in rows.iter().zip(&mut named) {
+                let unwrapped = wrappers.iter().find_map(|&(of, constructor)| {
+                    let whole = model.representative(
+                        of,
+                        &Value::Data(constructor, Some(row[position].clone().into())),
+                    )?;
+                    self.logic.payload(constructor, whole)
+                });
+                if let Some(payload) = unwrapped {
+                    terms.push(payload);
+                    continue;
+                }
                 terms.push(match (&row[position], &naming) {
                     (Value::Int(value), Some(naming)) => {
                         self.name_integer(variable, value, naming, model)
@@ -173,6 +188,11 @@ impl Search<'_> {
             }
             let node = self.logic.node(id).clone();
             node.for_each_child(|child| pending.push(child));
+            if let Node::Construct(constructor, Some(payload)) = node
+                && payload == variable
+            {
+                found.wrappers.push((self.logic.sort(id), constructor));
+            }
             let mut root = |term: Id| {
                 (self.logic.free(term) == [variable] && self.logic.sort(term) == Sort::INT)
                     .then(|| self.logic.root(term, variable))?
@@ -194,8 +214,12 @@ impl Search<'_> {
         found
     }
 
-    fn naming(&mut self, variable: Id, body: Id, model: &Model) -> Naming {
-        let Occurrences { arguments, anchors } = self.occurrences(variable, body);
+    fn naming(
+        &mut self,
+        variable: Id,
+        Occurrences { arguments, anchors, .. }: Occurrences,
+        model: &Model,
+    ) -> Naming {
         let mut evaluator = Evaluator::new(self.logic, model);
         let mut by_table: FxHashMap<IBig, (Id, Id)> = FxHashMap::default();
         for (symbol, position, occurrence) in arguments {

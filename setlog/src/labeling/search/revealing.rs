@@ -14,6 +14,7 @@ use crate::labeling::model::{Evaluator, Model, Value};
 
 /// Each improvement may cost this many steps, beside a multiple of what the first witness cost.
 const ALLOWANCE: u64 = 60_000;
+const LARGEST_SHARE: u64 = 250_000;
 /// A function with more unconstrained entries than this repeats one value in them.
 const GAP_LIMIT: usize = 12;
 const POLISHES: usize = 3;
@@ -61,7 +62,7 @@ impl Search<'_> {
 
     /// A better model if one is found soon, and otherwise `model`.
     pub(super) fn improve(&mut self, mut model: Box<Model>, revealing: bool) -> Box<Model> {
-        let (budget, allowance) = (self.limit, ALLOWANCE + 6 * self.steps());
+        let (budget, allowance) = (self.limit, ALLOWANCE + (6 * self.steps()).min(LARGEST_SHARE));
         for stage in 0..=if revealing { POLISHES } else { 0 } {
             let before = (self.hoped.len(), self.roots.len());
             if stage == 0 {

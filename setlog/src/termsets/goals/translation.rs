@@ -72,6 +72,11 @@ impl<'a> Translator<'a> {
                     self.values_where(&inner.filter, &inner.result, sort)?,
                 ]))
             }
+            Term::Comprehension(inner) => {
+                let mut function = inner.clone();
+                function.result = Term::pair(inner.binder.pattern.clone(), inner.result.clone());
+                self.image(&Term::Comprehension(function), None, sort)
+            }
             Term::Apply(operator, operands) => match (operator, &operands[..], sort) {
                 (Operator::Union, sides, _) => each(sides).map(Expression::Union),
                 (Operator::Intersection, sides, _) => each(sides).map(Expression::Intersection),
