@@ -23,7 +23,9 @@ fn termsets_prints_equations_and_members() {
         run("termsets", &["termsets/cardinality.clpsc"], &["-g", "dbl(X)", "--steps", "50"]);
     assert_eq!(starved.exits(0).stdout, "unknown: the budget ran out\n");
     run("termsets", &[], &["-g", "X = g(X)"]).exits(2).says("the alphabet has no constant");
-    run("termsets", &[], &["-g", "X = [a]"]).exits(2).says("query:1:5: expected a set expression");
+    run("termsets", &[], &["-g", "X = [a]"])
+        .exits(2)
+        .says("expected a set expression\n --> query:1:5");
 }
 
 #[test]

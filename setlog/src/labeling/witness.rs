@@ -135,6 +135,14 @@ impl Reader<'_> {
                 parts.iter().map(|it| self.describe(*it, None)).collect::<Option<_>>()?,
                 None,
             )),
+            _ if matches!(self.logic.kind(id), SortKind::Data(_)) => {
+                let Value::Data(constructor, _) = self.evaluator().value(id) else { return None };
+                let Term::Atom(name) = self.term(sort, &Value::Data(constructor, None)) else {
+                    return None;
+                };
+                let payload = self.logic.payload(constructor, id)?;
+                Some(Term::Compound(name, vec![self.describe(payload, None)?]))
+            }
             Node::Set(_, Id::TRUE) => {
                 self.goal_sort(self.logic.sorts.element(sort)).map(Term::Universe)
             }

@@ -87,6 +87,12 @@ impl Sorts {
         self.data(sort).is_some_and(|data| data.recursive)
     }
 
+    /// Whether the sort is one of sets, or of tuples with a set among their parts.
+    pub(in crate::labeling) fn holds_sets(&self, sort: Sort) -> bool {
+        matches!(self.kind(sort), SortKind::Set(_))
+            || self.parts(sort).iter().any(|it| self.holds_sets(*it))
+    }
+
     /// The number of values, if the sort is an enumeration.
     pub(in crate::labeling) fn enumeration_size(&self, sort: Sort) -> Option<usize> {
         self.data(sort)

@@ -24,6 +24,8 @@ pub(in crate::labeling) struct Evaluator<'a> {
     pub(in crate::labeling) inexact: bool,
     /// How many of the enclosing searches are sampling.
     pub(super) sampling: u32,
+    /// The step at which the outermost of them is cut short.
+    pub(super) samples_end: u64,
     /// Whether a sample needed a definition that is not in force, so that it shows nothing.
     pub(super) tainted: bool,
     /// Definitions that were needed, with the arguments at which they are not yet in force.
@@ -44,6 +46,7 @@ impl<'a> Evaluator<'a> {
             range_limit: 2048 + 2 * model.known(Sort::INT).len(),
             inexact: false,
             sampling: 0,
+            samples_end: 0,
             tainted: false,
             demands: Vec::new(),
             gaps: None,

@@ -8,6 +8,9 @@ use dashu_int::IBig;
 use super::{Evaluator, Value};
 use crate::labeling::logic::{Id, Node, Sort, Symbol};
 
+/// What sampling may cost beyond a share for each value. Samples of several variables multiply.
+const SAMPLE_FUEL: u64 = 10_000;
+
 /// A formula, and the truth value that it must have.
 pub(super) type Literal = (Id, bool);
 
@@ -44,7 +47,7 @@ impl Evaluator<'_> {
 
     fn search(&mut self, query: &mut Query, literals: &[Literal]) -> ControlFlow<()> {
         self.steps += 1;
-        if self.steps > self.fuel {
+        if self.steps > self.fuel || (self.sampling > 0 && self.steps > self.samples_end) {
             self.inexact = true;
             return ControlFlow::Break(());
         }
@@ -356,12 +359,18 @@ impl Evaluator<'_> {
         self.inexact |= !exact;
         self.sampling += u32::from(!exact);
         let outermost_sample = !exact && self.sampling == 1;
+        if outermost_sample {
+            self.samples_end = self.steps + SAMPLE_FUEL + 32 * values.len().min(4096) as u64;
+        }
         let flow = values.into_iter().try_for_each(|value| {
             let flow = self.with(&[variable], vec![value], |this| this.search(query, &open));
             self.tainted &= !outermost_sample;
             flow
         });
         self.sampling -= u32::from(!exact);
-        flow
+        // Only the samples are cut short, not the search around them.
+        let cut_short =
+            outermost_sample && query.found.len() < query.limit && self.steps <= self.fuel;
+        if cut_short { ControlFlow::Continue(()) } else { flow }
     }
 }

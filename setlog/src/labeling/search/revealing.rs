@@ -50,14 +50,22 @@ impl Search<'_> {
     pub(super) fn first_constructor(&mut self, value: Id) -> u32 {
         let Some(data) = self.logic.sorts.data(self.logic.sort(value)) else { return 0 };
         let visible = matches!(self.logic.node(value), Node::Unknown(symbol, _) if self.logic.symbol(*symbol).role.visible);
-        match self.chooser.random.as_mut().filter(|_| visible && !data.recursive) {
-            Some(random) => *self
-                .chooser
-                .constructors
-                .entry(value)
-                .or_insert_with(|| random.random_range(0..data.payloads.len() as u32)),
-            None => data.base,
-        }
+        // A constructor whose argument holds sets makes a case long, and is left to the classes that need it.
+        let is_plain = |at: &u32| {
+            data.payloads[*at as usize].is_none_or(|it| !self.logic.sorts.holds_sets(it))
+        };
+        let Some(random) = self.chooser.random.as_mut().filter(|_| visible && !data.recursive)
+        else {
+            return data.base;
+        };
+        *self.chooser.constructors.entry(value).or_insert_with(|| {
+            let plain: Vec<u32> = (0..data.payloads.len() as u32).filter(is_plain).collect();
+            if plain.is_empty() {
+                data.base
+            } else {
+                plain[random.random_range(0..plain.len() as u32) as usize]
+            }
+        })
     }
 
     /// A better model if one is found soon, and otherwise `model`.
