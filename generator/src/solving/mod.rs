@@ -11,6 +11,7 @@ mod witness;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
+use setlog::goal::Formula;
 use setlog::{Options, Verdict};
 use zparse::{GlobalId, Pred, Specification, Value};
 
@@ -70,6 +71,12 @@ impl<'a> Solver<'a> {
     ) -> Result<String, String> {
         let goal = Translation::of(self, question).goal;
         match format {
+            // The solver recognises a loop in a recursive definition only in its nested form.
+            GoalFormat::Setlog
+                if goal.conjuncts.iter().any(|it| matches!(it, Formula::Unfold(..))) =>
+            {
+                Ok(format!("{goal}."))
+            }
             GoalFormat::Setlog => Ok(format!("{}.", goal.flattened())),
             GoalFormat::Smt2 => goal.to_smt2(),
         }

@@ -33,7 +33,9 @@ pub(crate) fn decide_large(
             Part::Formula(it).any(&mut |part| matches!(part, Part::Term(term) if test(term)))
         })
     };
-    let counts = holds(&mut |term| matches!(term, Term::Apply(Operator::Size, _)));
+    let is_size = |it: &Formula| matches!(it, Formula::Yields { operator: Operator::Size, .. });
+    let counts = goal.conjuncts.iter().any(is_size)
+        || holds(&mut |term| matches!(term, Term::Apply(Operator::Size, _)));
     let may_be_large = counts
         && holds(&mut |term| matches!(term, Term::Int(it) if is_large(Some(it + IBig::ONE))));
     may_be_large.then(|| solve(goal, allowance, trials, Some(&has_large_set)))?

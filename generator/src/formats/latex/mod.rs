@@ -13,7 +13,7 @@ pub use definitions::definitions;
 
 use super::schema_of;
 use crate::failure::Outcome;
-use crate::operations::is_result;
+use crate::operations::{is_guard, is_result};
 use crate::suite::values::CaseInZ;
 use crate::suite::{Case, Class, Operation, Reason, Suite, Verdict};
 use crate::tactics::disjuncts::guard_of;
@@ -128,7 +128,7 @@ fn class_schema(operation: &Schema, tested: &Operation, class: &Class) -> String
     let (declarations, mut conjuncts) = match &class.parent {
         None => flattened(&operation.variables, &operation.conjuncts),
         // The root holds the operation, which a negative class is outside of.
-        Some(_) if class.tactic == "NEG" => outside_precondition(operation, tested),
+        Some(_) if class.tactic == "NEG" => outside_precondition(operation, tested, class),
         Some(parent) => (vec![Name::new(parent).latex()], Vec::new()),
     };
     conjuncts.extend(own.filter(|line| !conjuncts.contains(line)).collect::<Vec<_>>());
@@ -147,16 +147,21 @@ fn class_schema(operation: &Schema, tested: &Operation, class: &Class) -> String
 }
 
 /// Declarations and conjuncts for a valid state with inputs for which the operation cannot apply.
-fn outside_precondition(operation: &Schema, tested: &Operation) -> (Vec<String>, Vec<String>) {
-    let declares_state = |pred: &Pred| {
+fn outside_precondition(
+    operation: &Schema,
+    tested: &Operation,
+    class: &Class,
+) -> (Vec<String>, Vec<String>) {
+    let is_kept = |pred: &Pred| {
         pred.origin().is_some_and(|origin| origin.kind == OriginKind::Declaration)
-            && pred.free_variables().iter().all(|name| !is_result(*name) && !name.is_input())
+            && is_guard(pred)
+            && !class.predicate.contains(&pred.negated().latex())
     };
-    let (state, rest): (Vec<Pred>, Vec<Pred>) =
-        operation.conjuncts.iter().cloned().partition(declares_state);
+    let (kept, rest): (Vec<Pred>, Vec<Pred>) =
+        operation.conjuncts.iter().cloned().partition(is_kept);
     let mut stimulus = operation.variables.clone();
     stimulus.retain(|variable| !is_result(variable.name));
-    let (declarations, mut conjuncts) = flattened(&stimulus, &state);
+    let (declarations, mut conjuncts) = flattened(&stimulus, &kept);
     let invariants = tested.classes.iter().take(1).flat_map(|root| &root.predicate);
     conjuncts.extend(invariants.map(|invariant| closed(invariant)));
     conjuncts.push(conjunct(&guard_of(&Pred::and(rest)).negated()));
