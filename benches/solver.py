@@ -55,7 +55,9 @@ def goals_of(specs: Iterable[Path], language: str, options: Sequence[str]) -> Go
 def run_zedgen(goals: Goals, *options: str | Path) -> Results:
     """Solving times as `--batch` reports them: without reading, with the witness's check."""
     with tempfile.NamedTemporaryFile("w", suffix=".jsonl") as batch:
-        batch.writelines(json.dumps({"id": name, "goal": goal}) + "\n" for name, goal in goals.items())
+        batch.writelines(
+            json.dumps({"id": name, "goal": goal}) + "\n" for name, goal in goals.items()
+        )
         batch.flush()
         limits = ("--jobs", "1", "--timeout", str(TIMEOUT_SECONDS))
         lines = zedgen("setlog", *options, "--batch", batch.name, *limits).splitlines()
@@ -88,7 +90,14 @@ def tally(results: Results) -> list[object]:
     times = [result.milliseconds for result in results.values()]
     sat, unsat = verdicts.count("sat"), verdicts.count("unsat")
     decided = f"{100 * (sat + unsat) / len(verdicts):.1f}%"
-    return [len(verdicts), sat, unsat, decided, f"{statistics.median(times):.3f}", f"{sum(times):.0f}"]
+    return [
+        len(verdicts),
+        sat,
+        unsat,
+        decided,
+        f"{statistics.median(times):.3f}",
+        f"{sum(times):.0f}",
+    ]
 
 
 TALLY = ["goals", "sat", "unsat", "decided", "median ms", "total ms"]
@@ -98,7 +107,11 @@ def compare_with_z3(title: str, specs: Sequence[Path], *options: str) -> list[st
     """Prints both solvers' figures. Returns the goals that Z3 decides otherwise than zedgen does."""
     ours = run_zedgen(goals_of(specs, "setlog", options))
     theirs = run_z3(goals_of(specs, "smt2", options))
-    print_table(title, ["solver", *TALLY], [["zedgen", *tally(ours)], [f"Z3 {z3.get_version_string()}", *tally(theirs)]])
+    print_table(
+        title,
+        ["solver", *TALLY],
+        [["zedgen", *tally(ours)], [f"Z3 {z3.get_version_string()}", *tally(theirs)]],
+    )
     return [
         f"{name}: Z3 says {result.verdict}, zedgen {ours[name].verdict}"
         for name, result in theirs.items()
@@ -128,7 +141,9 @@ def compare_with_setlog(folder: Path) -> list[str]:
     rows, faults, notes = [], [], []
     for path in sorted(folder.glob("*.jsonl")):
         records = [json.loads(line) for line in path.read_text().splitlines()]
-        ours = run_zedgen({record["id"]: record["goal"] for record in records}, folder / "helpers.slog")
+        ours = run_zedgen(
+            {record["id"]: record["goal"] for record in records}, folder / "helpers.slog"
+        )
         rows.append([path.name, *tally(ours)])
         decided = [record for record in records if ours[record["id"]].verdict in DECIDED]
         faults += [
@@ -136,10 +151,16 @@ def compare_with_setlog(folder: Path) -> list[str]:
             for record in decided
             if record["expect"] not in ("open", ours[record["id"]].verdict)
         ]
-        if both := [record for record in decided if record.get("setlog") in DECIDED and "setlog_ms" in record]:
+        if both := [
+            record
+            for record in decided
+            if record.get("setlog") in DECIDED and "setlog_ms" in record
+        ]:
             own = sum(ours[record["id"]].milliseconds for record in both)
             recorded = sum(record["setlog_ms"] for record in both)
-            notes.append(f"{path.name}, the {len(both)} goals that both decide: {own:.0f} ms against {recorded:.0f} ms")
+            notes.append(
+                f"{path.name}, the {len(both)} goals that both decide: {own:.0f} ms against {recorded:.0f} ms"
+            )
     print_table("Goal files", ["file", *TALLY], rows)
     print("", *notes, sep="\n")
     return faults
@@ -167,7 +188,9 @@ def main() -> int:
     if only in (None, "z3"):
         if corpus:
             with tempfile.TemporaryDirectory() as folder:
-                faults += compare_with_z3("Hard classes", hard_classes(corpus, Path(folder)), "--all-schemas")
+                faults += compare_with_z3(
+                    "Hard classes", hard_classes(corpus, Path(folder)), "--all-schemas"
+                )
         faults += compare_with_z3("Classes of specs/", specs)
     if only in (None, "steps"):
         compare_steps(specs)
