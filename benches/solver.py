@@ -20,6 +20,7 @@ import z3  # type: ignore[import-not-found, import-untyped, unused-ignore]
 ROOT = Path(__file__).resolve().parent.parent
 ZEDGEN = ROOT / "target" / "release" / "zedgen"
 TIMEOUT_SECONDS = 2
+COMPARED_STEPS = 100_000
 DECIDED = ("sat", "unsat")
 
 
@@ -129,7 +130,7 @@ def compare_steps(specs: Sequence[Path]) -> None:
     }
     goals = {spec.stem: goals_of([spec], "setlog", []) for spec in specs}
     rows = (
-        [name, steps, *tally(run_zedgen(own, *options))]
+        [name, steps, *tally(run_zedgen(own, "--steps", str(COMPARED_STEPS), *options))]
         for name, own in goals.items()
         for steps, options in variants.items()
     )
