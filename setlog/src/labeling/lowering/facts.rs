@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::goal::{Binder, Formula, Goal, Operator, Term, Test, Var};
+use crate::goal::{Formula, Goal, Operator, Part, Term, Test, Var};
 
 /// A conjunct, once conjunctions and existential quantifiers at the top are taken apart.
 #[derive(Clone, Copy)]
@@ -265,61 +265,11 @@ pub(super) fn equation(formula: &Formula) -> Option<[Source<'_>; 2]> {
     }
 }
 
-/// A part of a formula.
-pub(super) enum Part<'a> {
-    Formula(&'a Formula),
-    Term(&'a Term),
-}
-
-/// Calls `visit` on `part` and on everything inside it.
-pub(super) fn walk<'a>(part: Part<'a>, visit: &mut impl FnMut(&Part<'a>)) {
-    visit(&part);
-    let mut terms: Vec<&Term> = Vec::new();
-    let mut formulas: Vec<&Formula> = Vec::new();
-    let mut binder: Option<&Binder> = None;
-    match part {
-        Part::Formula(Formula::Bool(_)) => {}
-        Part::Formula(Formula::Test { arguments, .. } | Formula::Call(_, arguments, _)) => {
-            terms.extend(arguments)
-        }
-        Part::Formula(Formula::Yields { arguments, result, .. }) => {
-            terms.extend(arguments.iter().chain([result]))
-        }
-        Part::Formula(Formula::And(parts) | Formula::Or(parts)) => formulas.extend(parts),
-        Part::Formula(
-            Formula::Foreach(own, body)
-            | Formula::Exists(own, body)
-            | Formula::NotForeach(own, body)
-            | Formula::NotExists(own, body),
-        ) => (binder, formulas) = (Some(&**own), vec![&**body]),
-        Part::Formula(Formula::Let(_, definitions, body)) => {
-            formulas.extend([&**definitions, body])
-        }
-        Part::Formula(Formula::Unfold(_, _, body)) => formulas.push(body),
-        Part::Term(Term::Compound(_, parts) | Term::Apply(_, parts)) => terms.extend(parts),
-        Part::Term(Term::List(parts, tail) | Term::Set(parts, tail)) => {
-            terms.extend(parts.iter().chain(tail.as_deref()))
-        }
-        Part::Term(Term::Comprehension(set)) => {
-            (binder, formulas, terms) = (Some(&set.binder), vec![&set.filter], vec![&set.result])
-        }
-        Part::Term(Term::If(parts)) => {
-            (formulas, terms) = (vec![&parts.0], vec![&parts.1, &parts.2])
-        }
-        Part::Term(_) => {}
-    }
-    terms.extend(binder.map(|binder| &binder.domain));
-    formulas.extend(binder.map(|binder| &binder.definitions));
-    terms.into_iter().for_each(|term| walk(Part::Term(term), visit));
-    formulas.into_iter().for_each(|formula| walk(Part::Formula(formula), visit));
-}
-
 fn collect_variables(part: Part, found: &mut Vec<Var>) {
-    walk(part, &mut |part| {
-        if let Part::Term(Term::Var(var)) = part {
-            found.push(*var);
-        }
-    });
+    match part {
+        Part::Term(Term::Var(var)) => found.push(*var),
+        _ => part.for_each_child(&mut |child| collect_variables(child, found)),
+    }
 }
 
 pub(super) fn variables_of_term(term: &Term, found: &mut Vec<Var>) {

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashSet;
 
 use super::Lowering;
-use super::facts::{Fact, Facts, Part, walk};
-use crate::goal::{Binder, Formula, Goal, Operator, Term, Test, Var};
+use super::facts::{Fact, Facts};
+use crate::goal::{Binder, Formula, Goal, Operator, Part, Term, Test, Var};
 use crate::labeling::logic::{Id, Role, Sort};
 
 #[derive(Default)]
@@ -76,10 +76,8 @@ impl Kinds {
                 break;
             }
         }
-        let mut enabled = false;
-        for conjunct in &goal.conjuncts {
-            walk(Part::Formula(conjunct), &mut |part| enabled |= kinds.may_meet_impostor(part));
-        }
+        let asks = |it| Part::Formula(it).any(&mut |part| kinds.may_meet_impostor(part));
+        let enabled = goal.conjuncts.iter().any(asks);
         Kinds { enabled, ..kinds }
     }
 
@@ -145,17 +143,20 @@ impl Kinds {
         }
     }
 
-    fn may_meet_impostor(&self, part: &Part) -> bool {
+    fn may_meet_impostor(&self, part: Part) -> bool {
         match part {
             Part::Term(Term::Comprehension(set)) => {
                 // A filter is used both ways, so a positive constraint in it is asked about too.
-                let mut asks = self.may_misfit(&set.binder);
-                for formula in [&set.filter, &set.binder.definitions] {
-                    walk(Part::Formula(formula), &mut |inner| {
-                        asks |= matches!(inner, Part::Formula(it) if self.may_meet_impostor(&Part::Formula(&(*it).clone().negated())));
-                    });
-                }
-                asks
+                let mut asks_if_negated = |part: Part| match part {
+                    Part::Formula(it) => {
+                        self.may_meet_impostor(Part::Formula(&it.clone().negated()))
+                    }
+                    Part::Term(_) => false,
+                };
+                self.may_misfit(&set.binder)
+                    || [&set.filter, &set.binder.definitions]
+                        .into_iter()
+                        .any(|it| Part::Formula(it).any(&mut asks_if_negated))
             }
             Part::Formula(Formula::NotForeach(binder, _) | Formula::NotExists(binder, _)) => {
                 self.may_misfit(binder)
