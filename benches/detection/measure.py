@@ -8,6 +8,7 @@ import difflib
 import json
 import random
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -121,6 +122,19 @@ def kills(suite: Values, adapter: Any) -> bool:
         return True
 
 
+def starts_wrongly(program: str, name: str, source: str, suite: Values) -> bool:
+    """Whether `zedgen run` rejects the initial state of this text of the implementation."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, f"{name}.py").write_text(source)
+        Path(folder, "suite.json").write_text(json.dumps(suite))
+        adapter = shutil.copy(example(name, "adapter.py"), folder)
+        case = suite["operations"][0]["cases"][0]["name"]
+        options = ["--spec", f"specs/{name}.zed", "--case", case, "--", sys.executable, adapter]
+        command = [program, "run", f"{folder}/suite.json", *options]
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
+    return b"the state after `reset` breaks" in done.stdout
+
+
 def random_suite(name: str, model: Values, adapter: Any, seed: int) -> Values:
     """As many cases for each operation as `model` has. The original gives their results."""
     source, suite = random.Random(seed), copy.deepcopy(model)
@@ -172,9 +186,10 @@ def measure(program: str, name: str) -> None:
     for change, text in mutants(name, source):
         adapter, is_same = load(name, text), is_equivalent(name, change, source, text)
         total, equivalent = total + 1, equivalent + is_same
+        is_wrong_at_start = starts_wrongly(program, name, text, suites["default"][0])
         for kind, group in suites.items():
             for position, suite in enumerate(group[:1] if is_same else group):
-                is_killed = kills(suite, adapter)
+                is_killed = is_wrong_at_start or kills(suite, adapter)
                 if is_killed and is_same:
                     sys.exit(f"a suite kills a mutant that is labelled equivalent: {change}")
                 kills_of[kind][position] += is_killed

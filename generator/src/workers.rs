@@ -1,6 +1,9 @@
 //! The threads that do the work, with stacks deep enough for the most nested input we accept.
 
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
 
 use crate::failure::{Failure, Outcome};
 
@@ -37,4 +40,18 @@ pub fn in_pool<T: Send>(
         .or_else(|_| pool(1))
         .map_err(|error| Failure::Internal(format!("cannot start a thread: {error}")))?
         .install(work)
+}
+
+/// `work` of each item, in order. A thread finishes one item before it starts another, so the time
+/// that each takes is its own; once the items run out, threads help with those that are left.
+pub fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let take_turns = |_| {
+        let positions = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        positions.map_while(|at| Some((at, work(items.get(at)?)))).collect::<Vec<_>>()
+    };
+    let threads = (0..rayon::current_num_threads()).into_par_iter();
+    let mut done: Vec<(usize, R)> = threads.flat_map_iter(take_turns).collect();
+    done.sort_by_key(|(position, _)| *position);
+    done.into_iter().map(|(_, result)| result).collect()
 }

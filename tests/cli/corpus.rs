@@ -1,6 +1,6 @@
 //! Counts over other people's specifications, in the folder that `ZEDGEN_CORPUS` names.
 //!
-//! Run with `cargo test --release --test cli -- --ignored --nocapture corpus`.
+//! Run with `cargo test --test cli -- --ignored --nocapture`, and a release build in `ZEDGEN`.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -69,10 +69,7 @@ fn nearly_every_class_of_the_accepted_specifications_is_decided() {
     let index = std::fs::read_to_string(corpus("z/INDEX.tsv")).unwrap();
     let rows = index.lines().map(|line| line.split('\t').collect::<Vec<_>>());
     let mut shares = Vec::new();
-    // These do not finish in a time that a test could take; see docs/performance.md.
-    let is_too_slow = |path: &str| path.contains("tokeneer") || path.contains("cgroups");
-    let is_measured = |row: &Vec<&str>| row[2] == "accept" && !is_too_slow(row[0]);
-    for path in rows.filter(is_measured).map(|row| row[0]) {
+    for path in rows.filter(|row| row[2] == "accept").map(|row| row[0]) {
         let started = Instant::now();
         let run = Sandbox::new()
             .run_with(&["generate", &corpus(&format!("z/{path}")), "--format", "json"], "");
@@ -90,11 +87,12 @@ fn nearly_every_class_of_the_accepted_specifications_is_decided() {
             summary["classes"].to_string()
         );
 
+        assert!(share >= 0.95 || !path.contains("tokeneer"), "{path}");
         shares.push(share);
     }
     let mean = shares.iter().sum::<f64>() / shares.len() as f64;
     println!("{:.2}% decided, averaged over {} specifications", 100.0 * mean, shares.len());
-    assert!(shares.len() >= 50 && mean >= 0.99);
+    assert!(shares.len() >= 61 && mean >= 0.99);
 }
 
 #[test]

@@ -9,6 +9,8 @@ mod faults;
 mod formats;
 mod fuzz;
 mod generate;
+mod large_states;
+mod limits;
 mod mutation;
 mod output;
 mod plans;

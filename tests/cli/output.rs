@@ -4,7 +4,7 @@
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
-use crate::sandbox::{PROGRAM, Run, Sandbox};
+use crate::sandbox::{Run, Sandbox, program};
 
 fn files(sandbox: &Sandbox) -> Vec<String> {
     let entries = std::fs::read_dir(sandbox.folder()).unwrap();
@@ -20,7 +20,7 @@ fn a_closed_pipe_ends_the_command_quietly() {
     for arguments in [["generate", "spec.zed"], ["check", "spec.zed"], ["completions", "zsh"]] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let output = Command::new(PROGRAM)
+        let output = Command::new(program())
             .current_dir(sandbox.folder())
             .args(arguments)
             .stdout(writer)
@@ -52,7 +52,7 @@ fn an_interruption_leaves_the_old_file_or_the_whole_new_one() {
     let whole = sandbox.run("generate spec.zed --op Board").exits(0).stdout;
     for delay in (0..60).step_by(6) {
         sandbox.write("suite.yaml", "old");
-        let mut command = Command::new(PROGRAM);
+        let mut command = Command::new(program());
         command.current_dir(sandbox.folder()).args([
             "generate",
             "spec.zed",

@@ -123,6 +123,21 @@ fn traces_need_only_reset_and_call() {
     shows(&run(&sandbox, "", ["", wrong_start]).exits(1), "InitTill breaks `coins' = 0`");
 }
 
+#[test]
+fn a_wrong_initial_state_fails_once_even_where_states_are_set() {
+    let sandbox = till("--tactics dnf");
+    let start = |state: &str| format!("case $line in *reset*) state='{state}' ;; esac");
+    let failed = run(&sandbox, "", ["", &start(r#""coins": 1"#)]).exits(1);
+    shows(&failed, "FAIL InitTill: the state after `reset` breaks `coins' = 0`");
+    failed.says("1 of 5 cases failed");
+    run(&sandbox, "", ["", &start("")]).exits(0);
+
+    let another = r"\begin{schema}{InitFloat} Till' \where coins' = 1 \end{schema}";
+    sandbox.write("spec.zed", sandbox.read("spec.zed") + another);
+    run(&sandbox, "", ["", &start(r#""coins": 1"#)]).exits(0);
+    run(&sandbox, "", ["", &start(r#""coins": 2"#)]).exits(1);
+}
+
 /// A suite whose one trace expects `Pay` to pay one coin of two, and then counts the one left.
 fn loose_trace() -> Sandbox {
     let sandbox = Sandbox::with_copy(TILL);

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_zedgen");
+/// The program under test: the one that `ZEDGEN` names, or else the one built with the tests.
+pub fn program() -> PathBuf {
+    std::env::var_os("ZEDGEN").map_or(env!("CARGO_BIN_EXE_zedgen").into(), PathBuf::from)
+}
 
 /// A file of the repository.
 pub fn repository(path: &str) -> String {
@@ -67,7 +70,7 @@ impl Sandbox {
     }
 
     pub fn run_with(&self, arguments: &[&str], input: &str) -> Run {
-        let mut command = assert_cmd::Command::new(PROGRAM);
+        let mut command = assert_cmd::Command::new(program());
         command
             .current_dir(self.folder())
             .args(arguments)
@@ -80,7 +83,7 @@ impl Sandbox {
     /// Runs a shell script, with zedgen on its path.
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
-        let folder = Path::new(PROGRAM).parent().unwrap().display();
+        let folder = program().parent().unwrap().display().to_string();
         let path = format!("{folder}:{}", std::env::var("PATH").unwrap());
         let mut command = assert_cmd::Command::new("sh");
         command

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Outcome};
 use crate::generation::Job;
 use crate::operations::Roles;
 use crate::plan::Plan;
-use crate::{formats, output};
+use crate::{formats, output, workers};
 
 /// Type-check a specification, look for faults in it, and list its operations
 #[derive(clap::Args)]
@@ -93,9 +93,7 @@ fn faults(specification: &Specification, options: &SolverOptions) -> Outcome<Vec
     let mut job = Job::new(specification, Plan::default(), options.timeout)?;
     job.judge.progress = output::progress_bar();
     let mut faults = job.specification_faults();
-    for task in job.tasks()? {
-        faults.extend(job.disjuncts(&task).1);
-    }
+    faults.extend(workers::side_by_side(&job.tasks()?, |task| job.disjuncts(task).1).concat());
     Ok(faults)
 }
 

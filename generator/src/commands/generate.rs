@@ -19,7 +19,7 @@ use crate::solving::INTERNAL_ERROR;
 use crate::suite::shards::Part;
 use crate::suite::{self, Reason, Shard, Suite, Verdict};
 use crate::traces::{self, Tracer};
-use crate::{loading, output, wording};
+use crate::{loading, output, wording, workers};
 
 /// Write the test suite of a specification
 #[derive(clap::Args)]
@@ -147,27 +147,36 @@ fn generate(job: &Job, arguments: &Arguments) -> Outcome<(Suite, Vec<Duration>, 
         )));
     }
     let mut shown = FxHashSet::default();
-    let mut report = |faults: &[Diagnostic]| -> Vec<String> {
+    let mut report = |faults: &[Diagnostic]| {
         let new = faults.iter().filter(|fault| shown.insert(fault.render(false)));
         job.judge.progress.suspend(|| output::diagnostics(new));
-        faults.iter().map(without_place).collect()
     };
-    let warnings = report(&job.specification_faults());
+    let faults = job.specification_faults();
+    report(&faults);
+    let warnings = faults.iter().map(without_place).collect();
 
     let tracer = arguments.trace_depth().map(|depth| Tracer::new(&job.judge, &job.roles, depth));
-    let (mut operations, mut times, mut scores) = (Vec::new(), Vec::new(), Vec::new());
-    for task in arguments.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks) {
+    let share: Vec<_> =
+        arguments.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks).collect();
+    let done = workers::side_by_side(&share, |task| -> Outcome<_> {
         let started = Instant::now();
         let (mut tree, faults) = job.cases(task)?;
         let reach = tracer.as_ref().map(|tracer| tracer.reach(&mut tree));
-        let mut operation = tree.export(job.encoder(), report(&faults));
+        let mut operation = tree.export(job.encoder(), faults.iter().map(without_place).collect());
         if let Some(reach) = reach {
             reach.attach(&mut operation, job.encoder());
         }
+        let score = arguments.mutation_score.then(|| Score::of(&tree, &job.judge));
+        Ok((operation, started.elapsed(), score, faults, tree.shortfalls))
+    });
+    let (mut operations, mut times, mut scores) = (Vec::new(), Vec::new(), Vec::new());
+    for outcome in done {
+        let (operation, time, score, faults, shortfalls) = outcome?;
+        report(&faults);
+        job.judge.progress.suspend(|| shortfalls.iter().for_each(output::warning));
         operations.push(operation);
-        scores.extend(arguments.mutation_score.then(|| Score::of(&tree, &job.judge)));
-        job.judge.progress.suspend(|| tree.shortfalls.iter().for_each(output::warning));
-        times.push(started.elapsed());
+        times.push(time);
+        scores.extend(score);
     }
     let name = arguments.spec.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut suite = Suite::new(name, job.plan.seed.unwrap_or(0), warnings, operations);

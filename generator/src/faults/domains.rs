@@ -63,6 +63,7 @@ impl Inspector<'_> {
                 let suspect = suspect.into_iter().filter(is_guard).collect::<Vec<_>>();
                 if let Some(example) = self.stuck_stimulus(
                     tree,
+                    id,
                     &suspect,
                     std::slice::from_ref(&hazard.condition),
                     |evaluator| none_is_false(&guards, evaluator),

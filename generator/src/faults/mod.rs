@@ -14,7 +14,7 @@ use crate::operations::{Roles, is_guard};
 use crate::solving::{AxiomFault, Decision, Question, Witness};
 use crate::suite::values::{ElementNames, Encoder, show};
 use crate::tactics::disjuncts::{conjuncts, negation};
-use crate::tree::{Judge, Pick, ROOT, Status, Tree, schema_question, stimulus};
+use crate::tree::{ClassId, Judge, Pick, ROOT, Status, Tree, schema_question, stimulus};
 use crate::wording::{list, quoted_list};
 
 /// How many disjuncts may turn out to take care of a suspect stimulus before the search stops.
@@ -110,14 +110,17 @@ impl Inspector<'_> {
     fn stuck_stimulus(
         self,
         tree: &Tree,
+        disjunct: ClassId,
         context: &[Pred],
         suspect: &[Pred],
         accept: impl Fn(&mut Evaluator) -> bool,
     ) -> Option<Witness> {
         let mut question = Question::new(tree.operation.stimulus(), [context, suspect].concat());
+        question.near = tree[disjunct].witness().cloned();
         for _ in 0..RESCUES {
             let example = self.judge.counterexample(&question, suspect)?;
-            let mut outcome = Question { incidental: true, ..tree.question(ROOT) };
+            let near = question.near.clone();
+            let mut outcome = Question { incidental: true, near, ..tree.question(ROOT) };
             (outcome.fixed, outcome.constants_of) = (stimulus(&example), Some(example.clone()));
             let result = match self.judge.decide(&outcome) {
                 Decision::Sat(result) => result,

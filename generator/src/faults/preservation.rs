@@ -41,7 +41,7 @@ impl Inspector<'_> {
             .collect();
         // One at a time they are easier to solve than together, and the culprit is known.
         let (invariant, example) = breaches.iter().find_map(|(invariant, breach)| {
-            let example = self.stuck_stimulus(tree, &guards, breach, |_| true)?;
+            let example = self.stuck_stimulus(tree, disjunct, &guards, breach, |_| true)?;
             Some((invariant, example))
         })?;
 

@@ -8,14 +8,26 @@ use crate::plan::Strategy;
 use crate::tactics::partitions::Partitions;
 use crate::tactics::{Partition, automatic};
 use crate::tree::{ClassId, Judge, MOST_CLASSES, Tree};
+use crate::wording;
 
 pub fn apply(strategy: Strategy, tree: &mut Tree, judge: &Judge, table: &Partitions) {
     if strategy == Strategy::Dnf {
         return;
     }
     // Dividing an undecided disjunct would only multiply it.
-    let disjuncts: Vec<ClassId> =
-        tree.disjuncts().into_iter().filter(|id| tree[*id].is_sat()).collect();
+    let (hard, disjuncts): (Vec<ClassId>, Vec<ClassId>) =
+        (tree.disjuncts().into_iter()).filter(|id| tree[*id].is_sat()).partition(|id| {
+            strategy == Strategy::Standard && tree[*id].witness().is_some_and(|it| it.was_hard)
+        });
+    if !hard.is_empty() {
+        let names = wording::list(hard.iter().map(|id| &tree[*id].name));
+        note(
+            tree,
+            format!(
+                "no tactics were applied to {names}, as solving was hard there; `--tactics thorough` applies them"
+            ),
+        );
+    }
     let found: Vec<_> = (disjuncts.par_iter())
         .map(|id| {
             automatic::partitions(judge.specification, table, &tree.operation, &tree.conjuncts(*id))

@@ -2,6 +2,7 @@
 //!
 //! It knows no solver.
 
+mod narrowing;
 mod roles;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use zparse::{
     Specification, Type,
 };
 
+pub use narrowing::{all_unhidden, narrowed, unhidden};
 pub use roles::Roles;
 
 /// An operation to be tested.

@@ -11,6 +11,7 @@ mod report;
 mod script;
 mod session;
 pub mod skeletons;
+mod start;
 
 use std::collections::BTreeSet;
 
@@ -22,6 +23,7 @@ pub use report::{Tested, Verdict, summary};
 pub use script::Script;
 
 use self::session::Session;
+use self::start::Start;
 use crate::failure::{Failure, Outcome};
 use crate::suite::Suite;
 use crate::tree::Judge;
@@ -62,30 +64,29 @@ pub fn run<'a>(
 ) -> Outcome<Vec<Tested<'a>>> {
     let (mut results, mut failures) = (Vec::new(), 0);
     let (mut reported, mut hidden) = (BTreeSet::new(), BTreeSet::new());
+    let mut start = Start::new(judge);
     judge.progress.set_length(scripts.len() as u64);
     for script in scripts {
-        let (operation, case) = (script.operation, script.case);
-        judge.progress.set_message(operation.name.clone());
+        let (operation, case) = (&script.operation.name, &script.case.name);
+        judge.progress.set_message(operation.clone());
         judge.progress.inc(1);
-        let verdict = if fail_fast && failures > 0 {
-            Verdict::Skipped("--fail-fast stopped the run".into())
-        } else {
-            let mut session = Session::new(script, judge);
-            let verdict = session.run(adapter)?;
-            reported.append(&mut session.reported);
-            hidden.append(&mut session.hidden);
-            verdict
-        };
-        if let Verdict::Failed(fault) | Verdict::Broken(fault) = &verdict {
-            failures += 1;
-            let text = fault.show(&case.name, failures <= MOST_IN_FULL);
-            // The verdict must reach the exit code even if nobody reads on.
-            match judge.progress.suspend(|| output::print(&text)) {
-                Err(Failure::ClosedPipe) => {}
-                printed => printed?,
-            }
+        if fail_fast && failures > 0 {
+            let verdict = Verdict::Skipped("--fail-fast stopped the run".into());
+            results.push(Tested { operation, case, verdict });
+            continue;
         }
-        results.push(Tested { operation: &operation.name, case: &case.name, verdict });
+        let mut session = Session::new(script, judge);
+        let tested = Tested { operation, case, verdict: session.run(adapter)? };
+        reported.append(&mut session.reported);
+        hidden.append(&mut session.hidden);
+        let faults = session.unused_start.map(|state| start.faults(&mut session.script, state));
+        for (name, fault) in faults.unwrap_or_default() {
+            let start = Tested { operation: name, case: name, verdict: Verdict::Failed(fault) };
+            show_if_failed(&start, judge, &mut failures)?;
+            results.insert(0, start);
+        }
+        show_if_failed(&tested, judge, &mut failures)?;
+        results.push(tested);
     }
     judge.progress.finish_and_clear();
     let unseen: Vec<_> = hidden.difference(&reported).collect();
@@ -96,4 +97,15 @@ pub fn run<'a>(
         ));
     }
     Ok(results)
+}
+
+fn show_if_failed(tested: &Tested, judge: &Judge, failures: &mut usize) -> Outcome {
+    let (Verdict::Failed(fault) | Verdict::Broken(fault)) = &tested.verdict else { return Ok(()) };
+    *failures += 1;
+    let text = fault.show(tested.case, *failures <= MOST_IN_FULL);
+    // The verdict must reach the exit code even if nobody reads on.
+    match judge.progress.suspend(|| output::print(&text)) {
+        Err(Failure::ClosedPipe) => Ok(()),
+        printed => printed,
+    }
 }

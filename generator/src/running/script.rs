@@ -60,7 +60,7 @@ impl<'a> Script<'a> {
         let world = Witness {
             given: case.given.keys().filter_map(value).filter_map(carrier).collect(),
             constants: case.constants.keys().filter_map(value).collect(),
-            values: Vec::new(),
+            ..Witness::default()
         };
         let before = decode(&mut decoder, &tested.variables, &case.before, "")?;
         let is_traced = !set_state && (case.trace.is_some() || case.unreached.is_some());

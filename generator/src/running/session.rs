@@ -18,7 +18,7 @@ use crate::tree::Judge;
 use crate::wording;
 
 pub struct Session<'a> {
-    script: Script<'a>,
+    pub script: Script<'a>,
     judge: &'a Judge<'a>,
     /// The present state: as reported, or else as the specification allows it to be.
     state: Bindings,
@@ -31,6 +31,8 @@ pub struct Session<'a> {
     /// The state variables that a reply held, and those that one lacked.
     pub reported: BTreeSet<Name>,
     pub hidden: BTreeSet<Name>,
+    /// The state after `reset`, if the case went on to set another.
+    pub unused_start: Option<Valuation>,
 }
 
 /// Why a case ends early.
@@ -54,6 +56,7 @@ impl<'a> Session<'a> {
             shown: Valuation::new(),
             reported: BTreeSet::new(),
             hidden: BTreeSet::new(),
+            unused_start: None,
         }
     }
 
@@ -90,7 +93,7 @@ impl<'a> Session<'a> {
         let reset = Request::Reset { given: &case.given, constants: &case.constants, inputs };
         if trace.is_none() {
             (self.state, self.shown) = (self.script.before.clone(), case.before.clone());
-            ask(adapter, &reset, false)?;
+            self.unused_start = ask(adapter, &reset, false)?.state;
             if !case.before.is_empty() {
                 ask(adapter, &Request::Set { state: &case.before }, false)?;
             }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use zparse::{GlobalKind, Pred, Relation};
+use zparse::{GlobalKind, Pred};
 
 use super::dependencies::Dependencies;
 use super::{Decision, Question, Solver};
@@ -33,14 +33,7 @@ impl Solver<'_> {
                 continue;
             }
             let context = self.dependencies.context([global.id]);
-            let declarations = context.globals.iter().filter_map(|&id| {
-                let constant = self.specification.global(id);
-                let GlobalKind::Constant(set) = &constant.kind else { return None };
-                let listed = !self.dependencies.is_unfolded(id);
-                listed.then(|| Pred::relation(Relation::Member, constant.expr(), set.clone()))
-            });
-            let axioms = context.axioms.iter().map(|&index| self.dependencies.axiom(index).clone());
-            groups.push(declarations.chain(axioms).collect());
+            groups.push(self.dependencies.assertions(self.specification, &context));
             unseen_axioms.retain(|index| !context.axioms.contains(index));
             seen_globals.extend(context.globals);
         }
@@ -68,6 +61,7 @@ impl Solver<'_> {
             specification: self.specification,
             settings: self.settings.clone(),
             dependencies: Dependencies::definitions_only(self.specification),
+            answers: Default::default(),
         };
         for index in (0..axioms.len()).rev() {
             let mut fewer = axioms.clone();

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use zparse::{
-    Builtin, Definition, DefinitionKind, Expr, ExprKind, GlobalId, GlobalKind, Pred, Specification,
-    Type,
+    Builtin, Definition, DefinitionKind, Expr, ExprKind, GlobalId, GlobalKind, Pred, Relation,
+    Specification, Type,
 };
 
 /// The graph of what each global and each axiom refers to.
@@ -91,6 +91,17 @@ impl Dependencies {
     /// Whether a constant is left to its definition, and has no value in a witness.
     pub(super) fn is_unfolded(&self, constant: GlobalId) -> bool {
         self.unfolded[constant.index()]
+    }
+
+    /// The declarations of a context's listed constants, and its axioms.
+    pub(super) fn assertions(&self, specification: &Specification, context: &Context) -> Vec<Pred> {
+        let listed = context.globals.iter().filter(|id| !self.is_unfolded(**id));
+        let declarations = listed.filter_map(|&id| {
+            let constant = specification.global(id);
+            let GlobalKind::Constant(set) = &constant.kind else { return None };
+            Some(Pred::relation(Relation::Member, constant.expr(), set.clone()))
+        });
+        declarations.chain(context.axioms.iter().map(|&index| self.axiom(index).clone())).collect()
     }
 
     /// Everything that `roots` depend on.

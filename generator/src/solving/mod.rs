@@ -2,10 +2,14 @@
 //! evaluator check each witness. The rest of the generator sees no goal and no solver.
 
 mod axioms;
+mod carriers;
 mod dependencies;
+mod hidden;
 mod looseness;
 mod question;
+mod repair;
 mod translation;
+mod uniqueness;
 mod witness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -16,13 +20,21 @@ use setlog::{Options, Verdict};
 use zparse::{GlobalId, Pred, Specification, Value};
 
 pub(crate) use axioms::AxiomFault;
+use carriers::Carriers;
 use dependencies::Dependencies;
 pub(crate) use question::{Decision, Question};
+pub(crate) use repair::is_large;
 use translation::Translation;
 pub(crate) use witness::Witness;
 
 /// The budget for one goal: a few tenths of a second, and far more than a usual class needs.
 const STEPS: u64 = 3_000_000;
+
+/// The budget for a question that only looks for a fault or a shorter reason.
+const INCIDENTAL_STEPS: u64 = 150_000;
+
+/// A goal that takes more than this is hard.
+const HARD_STEPS: u64 = 400_000;
 
 /// What holds for every question of a run.
 #[derive(Clone, Debug, Default)]
@@ -49,17 +61,19 @@ pub(crate) struct Solver<'a> {
     specification: &'a Specification,
     settings: Settings,
     dependencies: Dependencies,
+    answers: repair::Answers,
 }
 
 impl<'a> Solver<'a> {
     pub(crate) fn new(specification: &'a Specification, settings: Settings) -> Solver<'a> {
         let dependencies = Dependencies::new(specification, &settings.axioms);
-        Solver { specification, settings, dependencies }
+        Solver { specification, settings, dependencies, answers: repair::Answers::default() }
     }
 
     /// Decides a question. A witness has passed the evaluator; a panic costs this question alone.
     pub(crate) fn decide(&self, question: &Question) -> Decision {
-        catch_unwind(AssertUnwindSafe(|| self.translate_and_solve(question)))
+        let decide = || self.repair(question).unwrap_or_else(|| self.solve_whole(question));
+        catch_unwind(AssertUnwindSafe(decide))
             .unwrap_or_else(|_| Decision::Unknown(format!("{INTERNAL_ERROR}: the solver panicked")))
     }
 
@@ -69,7 +83,7 @@ impl<'a> Solver<'a> {
         question: &Question,
         format: GoalFormat,
     ) -> Result<String, String> {
-        let goal = Translation::of(self, question).goal;
+        let goal = Translation::of(self, question, &Vec::new()).goal;
         match format {
             // The solver recognises a loop in a recursive definition only in its nested form.
             GoalFormat::Setlog
@@ -82,8 +96,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn translate_and_solve(&self, question: &Question) -> Decision {
-        let translation = Translation::of(self, question);
+    fn translate_and_solve(&self, question: &Question, carriers: &Carriers) -> Decision {
+        let translation = Translation::of(self, question, carriers);
         let mut options = Options::default();
         options.deadline =
             self.settings.timeout.and_then(|limit| Instant::now().checked_add(limit));
@@ -92,9 +106,12 @@ impl<'a> Solver<'a> {
         options.preferences = translation.preferences.clone();
         options.check_witness = false;
         options.steps = if question.incidental { INCIDENTAL_STEPS } else { STEPS };
-        match setlog::solve(&translation.goal, &options).verdict {
+        let outcome = setlog::solve(&translation.goal, &options);
+        match outcome.verdict {
             Verdict::Sat(found) => match Witness::checked(self, question, &translation, &found) {
-                Ok(witness) => Decision::Sat(witness),
+                Ok(witness) => {
+                    Decision::Sat(Witness { was_hard: outcome.steps > HARD_STEPS, ..witness })
+                }
                 Err(reason) => Decision::Unknown(reason),
             },
             Verdict::Unsat(core) => Decision::Unsat(translation.conjuncts_behind(&core)),
@@ -102,9 +119,6 @@ impl<'a> Solver<'a> {
         }
     }
 }
-
-/// The budget for a question that only looks for a fault or a shorter reason.
-const INCIDENTAL_STEPS: u64 = 150_000;
 
 /// How the reason of an `unknown` starts when the fault is ours.
 pub(crate) const INTERNAL_ERROR: &str = "internal error";

@@ -1,11 +1,13 @@
 //! What the generator asks of the solver, and what it gets back.
 
+use std::sync::Arc;
+
 use zparse::{GlobalId, Name, Pred, Type, Value};
 
 use super::Witness;
 
 /// Can values of the variables, and of the constants, make every conjunct true?
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Question {
     /// The variables that a witness gives values to: at least the conjuncts' free ones.
     pub(crate) variables: Vec<(Name, Type)>,
@@ -25,6 +27,10 @@ pub(crate) struct Question {
     pub(crate) fixed: Vec<(Name, Value)>,
     /// A witness whose constants are to be kept. Given sets may grow.
     pub(crate) constants_of: Option<Witness>,
+    /// Whether the given sets must keep all the elements that they have there.
+    pub(crate) keeps_elements: bool,
+    /// A witness of a similar question. If the state is large, it is repaired.
+    pub(crate) near: Option<Arc<Witness>>,
     /// Assignments to some variables. A witness differs from each in at least one of them.
     pub(crate) excluded: Vec<Vec<(Name, Value)>>,
     /// Values that their variables should not have, if that can be helped.

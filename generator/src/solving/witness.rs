@@ -10,9 +10,13 @@ use zparse::{
 
 use super::translation::{Translation, element_number};
 use super::{INTERNAL_ERROR, Question, Solver};
+use crate::wording::brief;
+
+/// How the reason starts when the evaluator cannot tell whether a witness is one.
+pub(super) const UNCHECKED: &str = "a candidate could not be checked against";
 
 /// Values that satisfy a question and the axioms that it depends on.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Witness {
     /// The sorted carrier of each given set. Elements are numbered from 0.
     pub(crate) given: Vec<(GlobalId, Vec<Value>)>,
@@ -20,6 +24,8 @@ pub(crate) struct Witness {
     pub(crate) constants: Vec<(GlobalId, Value)>,
     /// The question's variables, in its order.
     pub(crate) values: Vec<(Name, Value)>,
+    /// Whether it took so much of the budget that a narrower question may well exceed it.
+    pub(crate) was_hard: bool,
 }
 
 impl Witness {
@@ -87,7 +93,7 @@ impl Witness {
     }
 
     /// A set that an equation defines is part of the case if it can be listed.
-    fn add_defined_constants(
+    pub(super) fn add_defined_constants(
         &mut self,
         specification: &Specification,
         evaluator: &mut Evaluator,
@@ -96,7 +102,9 @@ impl Witness {
         for &id in ids {
             let by_equation =
                 |it: &zparse::Definition| matches!(it.kind, zparse::DefinitionKind::Equation(_));
-            if !specification.definition(id).is_some_and(by_equation) {
+            // An instance of a generic constant, such as `nil[USER]`, is notation and not data.
+            let is_instance = id.name().as_str().ends_with(']');
+            if is_instance || !specification.definition(id).is_some_and(by_equation) {
                 continue;
             }
             match evaluator.expression(&specification.global(id).expr()) {
@@ -124,7 +132,7 @@ fn check(
         .map_or(String::new(), |at| format!(" (line {})", at.line));
     Err(match truth {
         Truth::Unknown(reason) => {
-            format!("a candidate could not be checked against {pred}{place}: {reason}")
+            format!("{UNCHECKED} {}{place}: {reason}", brief(pred, 300))
         }
         _ if sampled => format!(
             "the solver could only sample an infinite domain, and found no values for {pred}{place}"

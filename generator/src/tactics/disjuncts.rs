@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 use zparse::{Child, Expr, ExprKind, Pred, PredKind, Quantifier};
 
-use crate::operations::{Operation, is_guard};
+use crate::operations::{Operation, is_guard, unhidden};
 
 /// The conjuncts of `pred`, with negations pushed inwards as far as that gives conjuncts.
 pub fn conjuncts(pred: &Pred) -> Vec<Pred> {
@@ -103,6 +103,9 @@ impl<'a> Splitter<'a> {
             },
             _ if self.as_fastest => return None,
             PredKind::Quantified(Quantifier::Exists, scope, body) => {
+                if let Some(plainer) = unhidden(pred) {
+                    return Some(vec![conjuncts(&plainer)]);
+                }
                 let inner = distinct(conjuncts(&scope.guard).into_iter().chain(conjuncts(body)));
                 let (position, alternatives) = self.first_choice(&inner)?;
                 let quantified = |alternative: &Vec<Pred>| {

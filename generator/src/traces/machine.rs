@@ -158,7 +158,7 @@ pub fn environment(world: &Witness, values: &Bindings) -> Environment {
 }
 
 /// Initialisations of different parts of the state, the largest first.
-fn independent<'s>(all: &[&'s Schema]) -> Vec<&'s Schema> {
+pub fn independent<'s>(all: &[&'s Schema]) -> Vec<&'s Schema> {
     let state = |schema: &Schema| -> Vec<Name> {
         let transition = Transition::initialisation(&[schema]);
         transition.select(Name::is_primed).map(|variable| variable.name).collect()

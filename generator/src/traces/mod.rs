@@ -18,6 +18,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use export::{Reach, summary};
+pub use machine::independent;
 pub use transition::{Bindings, Transition, Unrolling};
 
 use self::machine::{Machine, Move};

@@ -1,12 +1,12 @@
 //! Finds the cases of a tree's leaves, and the results that each leaves open.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use zparse::{Evaluator, Expr, Name, Pred, PredKind, Relation, Truth, Value};
 
 use super::{Case, ClassId, Judge, ROOT, Status, Tree};
 use crate::operations::{is_guard, is_result};
 use crate::solving::{Decision, Question, Witness};
-use crate::tactics::disjuncts::conjuncts;
 
 impl Tree<'_> {
     /// Gives up to `per_class` cases, with distinct stimuli, to each class that has a member and
@@ -94,8 +94,12 @@ impl Tree<'_> {
     pub fn loose(&self, judge: &Judge, witness: &Witness) -> Vec<Name> {
         let environment = witness.environment();
         let mut evaluator = Evaluator::new(judge.specification, &environment);
-        let whole = Pred::and(self.conjuncts(ROOT));
-        let remaining = specialise(&whole, &mut evaluator)
+
+        let mut truths = FxHashMap::default();
+        let mut truth = |pred: &Pred| {
+            truths.entry(pred.clone()).or_insert_with(|| evaluator.predicate(pred)).clone()
+        };
+        let remaining = specialise(&self.meaning, &mut truth)
             .map_or_else(|| self.conjuncts(ROOT), |rest| rest.conjuncts());
         let question = Question::new(self.operation.schema.signature(), remaining);
         judge.solver.loose(&question, witness, &self.operation.results())
@@ -107,23 +111,20 @@ pub fn stimulus(witness: &Witness) -> Vec<(Name, Value)> {
     witness.values.iter().filter(|(name, _)| !is_result(*name)).cloned().collect()
 }
 
-/// What `pred` says of the results, given the evaluator's stimulus; `None` if it cannot be true.
+/// What `pred` says of the results, given the `truth` of its guards; `None` if it cannot be true.
 ///
 /// Usually one disjunct is left, and its equations show the results unique without any solving.
-fn specialise(pred: &Pred, evaluator: &mut Evaluator) -> Option<Pred> {
+fn specialise(pred: &Pred, truth: &mut dyn FnMut(&Pred) -> Truth) -> Option<Pred> {
     if is_guard(pred) {
-        return match evaluator.predicate(pred) {
+        return match truth(pred) {
             Truth::True => Some(Pred::truth(true)),
             Truth::False | Truth::Undefined => None,
             Truth::Unknown(_) => Some(pred.clone()),
         };
     }
     let ways = match pred.kind() {
-        PredKind::And(_) => {
-            let parts = conjuncts(pred)
-                .iter()
-                .map(|part| specialise(part, evaluator))
-                .collect::<Option<_>>();
+        PredKind::And(parts) => {
+            let parts = parts.iter().map(|part| specialise(part, truth)).collect::<Option<_>>();
             return parts.map(Pred::and);
         }
         PredKind::Or(parts) => parts.clone(),
@@ -132,6 +133,6 @@ fn specialise(pred: &Pred, evaluator: &mut Evaluator) -> Option<Pred> {
         }
         _ => return Some(pred.clone()),
     };
-    let ways: Vec<Pred> = ways.iter().filter_map(|way| specialise(way, evaluator)).collect();
+    let ways: Vec<Pred> = ways.iter().filter_map(|way| specialise(way, truth)).collect();
     (!ways.is_empty()).then(|| Pred::or(ways))
 }

@@ -13,7 +13,7 @@ use zparse::{Name, OriginKind, Pred, PredKind, Type};
 
 use super::{Judge, ROOT, Status, Tree};
 use crate::operations::{is_guard, is_only_typing};
-use crate::solving::{Question, Witness};
+use crate::solving::{Question, Witness, is_large};
 use crate::tactics::disjuncts::{Splitter, choose, negation};
 use crate::wording::count;
 
@@ -40,6 +40,8 @@ struct Prefix {
     picks: Vec<Pick>,
     /// `None` only for the whole operation, which is split without being solved.
     status: Option<Status>,
+    /// Its witness, or else that of the nearest shorter prefix that has one.
+    near: Option<Arc<Witness>>,
 }
 
 impl Prefix {
@@ -57,7 +59,9 @@ impl Tree<'_> {
     pub fn apply_dnf(&mut self, judge: &Judge, max_classes: usize) -> Vec<Pick> {
         let splitter = Splitter::new(&self.operation);
         let search = Search { judge, splitter, variables: self.operation.schema.signature() };
-        let whole = Prefix { conjuncts: self.conjuncts(ROOT), picks: Vec::new(), status: None };
+        let near = self.typical_state(judge);
+        let whole =
+            Prefix { conjuncts: self.conjuncts(ROOT), picks: Vec::new(), status: None, near };
 
         let budget = Budget { max_classes, live: 0.into(), empty: 0.into() };
         let (disjuncts, never) = match search.expand(whole.clone(), &budget) {
@@ -97,6 +101,19 @@ impl Tree<'_> {
             self[ROOT].status = Some(Status::Unsat(self.conjuncts(ROOT)));
         }
         never
+    }
+
+    /// For a large state, values that satisfy its declarations and invariants, to be repaired.
+    fn typical_state(&self, judge: &Judge) -> Option<Arc<Witness>> {
+        let mut question = self.case_question(judge, ROOT);
+        if !is_large(&question.variables) {
+            return None;
+        }
+        question.globals = question.conjuncts.iter().flat_map(Pred::globals).collect();
+        let (mut first, _) = Splitter::new(&self.operation).all_disjuncts(question.conjuncts, 1);
+        question.conjuncts = first.pop()?;
+        question.conjuncts.retain(|pred| !self.operation.is_own(pred));
+        judge.example(&question).map(Arc::new)
     }
 
     fn note_sampling(&mut self, max_classes: usize, uncovered: usize) {
@@ -240,12 +257,17 @@ impl Search<'_> {
         let status = match prefix.witness() {
             Some(witness) if self.judge.holds(witness, chosen) => Status::plain(witness.clone()),
             _ => {
-                let question = Question::new(self.variables.clone(), conjuncts.clone());
+                let mut question = Question::new(self.variables.clone(), conjuncts.clone());
+                // The cases of a large state are repairs of these witnesses, and inherit their values.
+                if is_large(&self.variables) {
+                    (question.near, question.revealing) = (prefix.near.clone(), true);
+                }
                 self.judge.status_near(&question, chosen)
             }
         };
         self.judge.progress.tick();
-        Some(Prefix { conjuncts, picks, status: Some(status) })
+        let near = status.witness().or(prefix.near.as_ref()).cloned();
+        Some(Prefix { conjuncts, picks, status: Some(status), near })
     }
 }
 

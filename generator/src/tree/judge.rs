@@ -11,11 +11,14 @@ use zparse::{Evaluator, Name, Pred, Schema, Specification, Truth, Type};
 use crate::digest::digest;
 use crate::operations::is_guard;
 use crate::output;
-use crate::solving::{Decision, Question, Solver, Witness};
+use crate::solving::{Decision, Question, Solver, Witness, is_large};
 use crate::tactics::disjuncts::conjuncts;
 
 /// The most questions spent on making one reason smaller.
 const SHRINKING_CALLS: usize = 24;
+
+/// One that runs out of its budget counts as this many more.
+const UNDECIDED_CALLS: usize = 11;
 
 /// From this many conjuncts on, it pays to try a part of a question first.
 const LARGE_QUESTION: usize = 40;
@@ -55,8 +58,14 @@ impl Status {
     }
 }
 
-/// For some conjuncts, those of them that are shown to contradict each other, if any are.
-type Contradictions = FxHashMap<Vec<Pred>, Option<Vec<Pred>>>;
+/// For some conjuncts, those of them that contradict each other, or why none are shown to.
+type Contradictions = FxHashMap<Vec<Pred>, Result<Vec<Pred>, NoProof>>;
+
+#[derive(Clone, Copy)]
+enum NoProof {
+    Consistent,
+    Undecided,
+}
 
 pub struct Judge<'s> {
     pub specification: &'s Specification,
@@ -118,6 +127,7 @@ impl<'s> Judge<'s> {
     #[track_caller]
     pub fn status_near(&self, question: &Question, focus: &[Pred]) -> Status {
         if question.conjuncts.len() >= LARGE_QUESTION
+            && !is_repaired(question)
             && let Some(core) = self.local_contradiction(question, focus)
         {
             return Status::Unsat(self.shrink(&question.variables, core));
@@ -128,14 +138,14 @@ impl<'s> Judge<'s> {
     /// An example for which the conjuncts in `focus` are to blame, if one is found at small cost.
     #[track_caller]
     pub fn counterexample(&self, question: &Question, focus: &[Pred]) -> Option<Witness> {
-        if self.local_contradiction(question, focus).is_some() {
+        if !is_repaired(question) && self.local_contradiction(question, focus).is_some() {
             return None;
         }
         self.example(&Question { incidental: true, ..question.clone() })
     }
 
     fn local_contradiction(&self, question: &Question, focus: &[Pred]) -> Option<Vec<Pred>> {
-        self.contradiction(&question.variables, neighbours(question, focus))
+        self.contradiction(&question.variables, neighbours(question, focus)).ok()
     }
 
     /// A witness, if one is found.
@@ -156,7 +166,7 @@ impl<'s> Judge<'s> {
 
     /// A clash among the guards is easier to follow than one that goes through the results.
     fn reason(&self, question: &Question, mut core: Vec<Pred>) -> Vec<Pred> {
-        if !core.iter().all(is_guard) {
+        if !core.iter().all(is_guard) && !is_repaired(question) {
             let guards = question.conjuncts.iter().filter(|pred| is_guard(pred)).cloned().collect();
             core = self.contradiction(&question.variables, guards).unwrap_or(core);
         }
@@ -175,33 +185,44 @@ impl<'s> Judge<'s> {
                 let mut fewer = core.clone();
                 fewer.drain(start..(start + chunk).min(core.len()));
                 match self.contradiction(variables, fewer) {
-                    Some(smaller) => {
+                    Ok(smaller) => {
                         start = core[..start].iter().filter(|kept| smaller.contains(kept)).count();
                         core = smaller;
                     }
-                    None => start += chunk,
+                    Err(NoProof::Consistent) => start += chunk,
+                    Err(NoProof::Undecided) => {
+                        (start, calls) = (start + chunk, calls + UNDECIDED_CALLS)
+                    }
                 }
             }
         }
         core
     }
 
-    fn contradiction(&self, variables: &[(Name, Type)], conjuncts: Vec<Pred>) -> Option<Vec<Pred>> {
+    fn contradiction(
+        &self,
+        variables: &[(Name, Type)],
+        conjuncts: Vec<Pred>,
+    ) -> Result<Vec<Pred>, NoProof> {
         // The stored conjuncts are equal to these, but may be written somewhere else.
         let own =
             |core: &[Pred]| conjuncts.iter().filter(|pred| core.contains(pred)).cloned().collect();
         if let Some(known) = self.known().get(&conjuncts) {
-            return known.as_deref().map(own);
+            return known.as_deref().map(own).map_err(|why| *why);
         }
         let is_used =
             |name: &Name| conjuncts.iter().any(|pred| pred.free_variables().contains(name));
         let mut variables: Vec<_> =
             variables.iter().filter(|(name, _)| is_used(name)).cloned().collect();
+        if is_large(&variables) {
+            return Err(NoProof::Undecided);
+        }
         variables.sort();
         let question = Question { incidental: true, ..Question::new(variables, conjuncts.clone()) };
         let core = match self.decide(&question) {
-            Decision::Unsat(core) => Some(pick(&conjuncts, core)),
-            Decision::Sat(_) | Decision::Unknown(_) => None,
+            Decision::Unsat(core) => Ok(pick(&conjuncts, core)),
+            Decision::Sat(_) => Err(NoProof::Consistent),
+            Decision::Unknown(_) => Err(NoProof::Undecided),
         };
         self.known().insert(conjuncts, core.clone());
         core
@@ -210,6 +231,11 @@ impl<'s> Judge<'s> {
     fn known(&self) -> MutexGuard<'_, Contradictions> {
         self.contradictions.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// A repair looks at the neighbourhood of a change anyway.
+fn is_repaired(question: &Question) -> bool {
+    question.near.is_some() && is_large(&question.variables)
 }
 
 /// Whether a schema has a binding.

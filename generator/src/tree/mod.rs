@@ -16,7 +16,7 @@ pub use cases::stimulus;
 pub use dnf::Pick;
 pub use judge::{Judge, Status, schema_question};
 
-use crate::operations::{Operation, is_guard};
+use crate::operations::{Operation, all_unhidden, is_guard};
 use crate::solving::{Question, Witness};
 use crate::tactics::Partition;
 use crate::tactics::disjuncts::{conjuncts, distinct};
@@ -40,6 +40,8 @@ pub struct Tree<'s> {
     pub shortfalls: Vec<String>,
     /// Whether the DNF classes only cover the disjuncts, instead of combining them in every way.
     pub is_sampled: bool,
+    /// The whole operation, in the form that best shows which results it fixes.
+    meaning: Pred,
 }
 
 pub struct Class {
@@ -144,6 +146,7 @@ impl<'s> Tree<'s> {
             |pred: &&Pred| is_guard(pred) && operation.part(pred) == OriginKind::Invariant;
         let invariants = whole.iter().filter(is_invariant).cloned().collect();
         let mut root = Class::new(format!("{}_VIS", operation.name()), "VIS", None, invariants);
+        let meaning = all_unhidden(&Pred::and(whole.clone()));
         root.whole = Some(whole);
         Tree {
             operation,
@@ -151,6 +154,7 @@ impl<'s> Tree<'s> {
             counts: FxHashMap::default(),
             shortfalls: Vec::new(),
             is_sampled: false,
+            meaning,
         }
     }
 
@@ -227,7 +231,8 @@ impl<'s> Tree<'s> {
 
     /// Whether the class has a member.
     pub fn question(&self, id: ClassId) -> Question {
-        Question::new(self.variables(id), self.conjuncts(id))
+        let near = self.lineage(id).find_map(|above| self[above].witness()).cloned();
+        Question { near, ..Question::new(self.variables(id), self.conjuncts(id)) }
     }
 
     /// Gives `parent` a child for each cell. With `as_fastest`, the cells that Fastest lacks are

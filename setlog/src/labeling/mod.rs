@@ -21,7 +21,7 @@ use search::{Answer, Search};
 
 pub(crate) fn solve(goal: &Goal, options: &Options) -> Outcome {
     let mut logic = Logic::new(!goal.typed);
-    let problem = match lowering::lower(&mut logic, goal, &options.preferences) {
+    let problem = match lowering::lower(&mut logic, goal, &options.preferences, options.steps) {
         Ok(problem) => problem,
         Err(reason) => {
             return Outcome {

@@ -13,41 +13,50 @@ pub struct Variable {
     pub name: &'static str,
     sort: char,
     pub declared: &'static str,
+    /// A set that includes `declared`, and is infinite where its type is.
+    pub wide: &'static str,
     /// A finite set, and a conjunct that keeps the variable within it, if `declared` is infinite.
     pub bound: Option<(&'static str, &'static str)>,
 }
 
-const fn variable(name: &'static str, sort: char, declared: &'static str) -> Variable {
-    Variable { name, sort, declared, bound: None }
+const fn variable(
+    name: &'static str,
+    sort: char,
+    declared: &'static str,
+    wide: &'static str,
+) -> Variable {
+    Variable { name, sort, declared, wide, bound: None }
 }
 
-const VARIABLES: [Variable; 12] = [
-    variable("x?", 'I', r"-2 \upto 2"),
-    variable("y?", 'I', r"0 \upto 3"),
-    variable("s?", 'S', r"\power (0 \upto 2)"),
-    variable("t?", 'S', r"\finset_1 \{1, 3\}"),
-    variable("r?", 'R', r"\{0, 1\} \rel \{1, 2\}"),
-    variable("f?", 'R', r"\{1, 2\} \pfun \{0, 1\}"),
-    variable("c?", 'C', "COLOUR"),
-    variable("p?", 'D', "Point"),
-    variable("e?", 'E', "ATOM"),
-    variable("g?", 'G', r"ATOM \pfun \{0, 1\}"),
+const VARIABLES: [Variable; 13] = [
+    variable("k?", 'K', r"\finset ATOM \fun \{0, 1\}", r"\finset ATOM \fun \nat"),
+    variable("x?", 'I', r"-2 \upto 2", r"\num"),
+    variable("y?", 'I', r"0 \upto 3", r"\nat"),
+    variable("s?", 'S', r"\power (0 \upto 2)", r"\power \num"),
+    variable("t?", 'S', r"\finset_1 \{1, 3\}", r"\finset_1 \nat"),
+    variable("r?", 'R', r"\{0, 1\} \rel \{1, 2\}", r"\num \rel \num"),
+    variable("f?", 'R', r"\{1, 2\} \pfun \{0, 1\}", r"\nat \pfun \num"),
+    variable("c?", 'C', "COLOUR", r"COLOUR"),
+    variable("p?", 'D', "Point", r"Point"),
+    variable("e?", 'E', "ATOM", r"ATOM"),
+    variable("g?", 'G', r"ATOM \pfun \{0, 1\}", r"ATOM \pfun \num"),
     Variable {
         bound: Some((r"(1 \upto 2) \pfun \{0, 1\}", r"\# q? \leq 2")),
-        ..variable("q?", 'Q', r"\seq \{0, 1\}")
+        ..variable("q?", 'Q', r"\seq \{0, 1\}", r"\seq \num")
     },
     Variable {
         bound: Some((r"\{0, 1\} \pfun \{1, 2\}", r"\ran h? \subseteq \{1, 2\}")),
-        ..variable("h?", 'B', r"\bag \{0, 1\}")
+        ..variable("h?", 'B', r"\bag \{0, 1\}", r"\bag \num")
     },
 ];
 
 /// For each sort: its terms without operands, and its operators.
 ///
 /// The sorts are P predicate, I integer, S set of integers, F set of those, R relation, Q sequence,
-/// B bag, C colour, D binding, E atom and G function from atoms. `$X` is a term of sort X, and
+/// B bag, C colour, D binding, E atom, G function from atoms and K one from sets of them.
+/// `$X` is a term of sort X, and
 /// `@X` one in which the integer `v` is bound.
-const SORTS: [(char, &[&str], &[&str]); 11] = [
+const SORTS: [(char, &[&str], &[&str]); 12] = [
     (
         'P',
         &["true", "false"],
@@ -137,6 +146,7 @@ const SORTS: [(char, &[&str], &[&str]); 11] = [
             "$R~$I",
             "$Q~$I",
             "$G~$E",
+            r"$K~(\dom $G)",
             "head~$Q",
             "last~$Q",
             r"$B \bcount $I",
@@ -246,6 +256,7 @@ const SORTS: [(char, &[&str], &[&str]); 11] = [
         &[r"\lblot a == $I, b == $I \rblot", r"\mu Point | a = $I \land b = $I"],
     ),
     ('E', &[], &[]),
+    ('K', &[], &[]),
     ('G', &[r"(ATOM \cross \{1\})"], &[r"$G \oplus \{$E \mapsto $I\}", r"\{$E\} \ndres $G"]),
 ];
 

@@ -9,37 +9,57 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::Value as Data;
 use zparse::{Environment, Evaluator, Name, Pred, Specification, Truth, Value};
 
-use crate::sandbox::{Sandbox, items, setting, texts};
+use crate::sandbox::{self, Sandbox, items, texts};
 
 const BATCH: usize = 200;
 
+/// How a sample is put to zedgen. Brute force always goes through its small sets.
+#[derive(Clone, Copy, PartialEq)]
+enum Setting {
+    Small,
+    /// With unbounded integers, and `ATOM` of any size.
+    Wide,
+    /// Among so many other variables that classes are solved by repairing their parents' witnesses.
+    Crowded,
+}
+
 struct Sample {
     name: String,
-    text: String,
+    predicate: String,
     variables: Vec<&'static grammar::Variable>,
 }
 
-fn sample(number: usize, operator: (char, &str), rng: &mut ChaCha8Rng) -> Sample {
-    let mut writer = grammar::Writer::new(rng);
-    let predicate = loop {
-        let predicate = writer.predicate_with(operator);
-        if !writer.variables.is_empty() {
-            break predicate;
+impl Sample {
+    fn new(number: usize, operator: (char, &str), rng: &mut ChaCha8Rng) -> Sample {
+        let mut writer = grammar::Writer::new(rng);
+        loop {
+            let predicate = writer.predicate_with(operator);
+            if !writer.variables.is_empty() {
+                return Sample {
+                    name: format!("S{number}"),
+                    predicate,
+                    variables: writer.variables,
+                };
+            }
         }
-    };
-    let (name, variables) = (format!("S{number}"), writer.variables);
-    let declarations: Vec<_> =
-        variables.iter().map(|it| format!("{} : {}", it.name, it.declared)).collect();
-    let bounds: String = variables
-        .iter()
-        .filter_map(|it| it.bound)
-        .map(|(_, bound)| format!(r"{bound} \\ "))
-        .collect();
-    let text = format!(
-        "\\begin{{schema}}{{{name}}} {} \\where {bounds}{predicate} \\end{{schema}}\n",
-        declarations.join("; ")
-    );
-    Sample { name, text, variables }
+    }
+
+    fn text(&self, setting: Setting) -> String {
+        let (mut declarations, mut bounds) = (Vec::new(), String::new());
+        for variable in &self.variables {
+            let set = if setting == Setting::Wide { variable.wide } else { variable.declared };
+            declarations.push(format!("{} : {set}", variable.name));
+            let bound = variable.bound.filter(|_| setting != Setting::Wide);
+            bounds.extend(bound.map(|(_, bound)| format!(r"{bound} \\ ")));
+        }
+        let crowd = if setting == Setting::Crowded { 60 } else { 0 };
+        declarations.extend((0..crowd).map(|number| format!(r"other{number} : \num")));
+        let (name, declarations, predicate) =
+            (&self.name, declarations.join("; "), &self.predicate);
+        format!(
+            "\\begin{{schema}}{{{name}}} {declarations} \\where {bounds}{predicate} \\end{{schema}}\n"
+        )
+    }
 }
 
 /// The assignments that make the sample true; `None` if the evaluator cannot tell for one of them.
@@ -97,7 +117,7 @@ struct Tally {
 impl Tally {
     /// `entry` is what zedgen says of a schema or a class.
     fn record(&mut self, sample: &Sample, entry: &Data, models: Option<&[Environment]>) {
-        let story = || format!("{}{entry}\n", sample.text);
+        let story = || format!("{}{entry}\n", sample.text(Setting::Small));
         match (entry["verdict"].as_str().unwrap(), models.map(<[_]>::is_empty)) {
             ("sat", Some(false)) => self.sat += 1,
             ("unsat", Some(true)) => self.unsat += 1,
@@ -109,13 +129,13 @@ impl Tally {
         }
     }
 
-    fn assert_agreement(&self) {
+    fn assert_agreement(&self, percent_undecided: usize) {
         let total = self.sat + self.unsat + self.undecided.len();
         println!("{} sat, {} unsat, {} undecided", self.sat, self.unsat, self.undecided.len());
         assert!(self.wrong.is_empty(), "{}", self.wrong.join("\n"));
         assert!(
-            self.undecided.len() * 50 <= total,
-            "over 2% undecided:\n{}",
+            self.undecided.len() * 100 <= total * percent_undecided,
+            "over {percent_undecided}% undecided:\n{}",
             self.undecided.join("\n")
         );
         assert!(self.sat * 10 > total && self.unsat * 10 > total, "the samples are one-sided");
@@ -125,71 +145,102 @@ impl Tally {
 /// Runs a command on `count` samples, in batches, and has `compare` judge what it says of each.
 fn check(
     count: usize,
-    stream: u64,
+    setting: Setting,
     command: &str,
     key: &str,
     compare: impl Fn(&mut Tally, &Specification, &Sample, &Data),
 ) {
-    let mut rng = ChaCha8Rng::seed_from_u64(setting("ZEDGEN_RANDOM_SEED", 0));
-    rng.set_stream(stream);
+    let mut rng = ChaCha8Rng::seed_from_u64(sandbox::setting("ZEDGEN_RANDOM_SEED", 0));
+    rng.set_stream(2 * setting as u64 + u64::from(command == "generate"));
     let mut operators = grammar::operators().into_iter().cycle();
     let mut tally = Tally::default();
     for start in (0..count).step_by(BATCH) {
         let numbers = start..count.min(start + BATCH);
-        let samples: Vec<_> =
-            numbers.map(|number| sample(number, operators.next().unwrap(), &mut rng)).collect();
-        let text = grammar::PRELUDE.to_owned()
-            + &samples.iter().map(|it| it.text.as_str()).collect::<String>();
-        let answer = Sandbox::with_spec(&text)
-            .run(&format!("{command} spec.zed --given ATOM=m,n --format json"))
+        let samples: Vec<_> = numbers
+            .map(|number| Sample::new(number, operators.next().unwrap(), &mut rng))
+            .collect();
+        let text = |setting| {
+            grammar::PRELUDE.to_owned()
+                + &samples.iter().map(|it| it.text(setting)).collect::<String>()
+        };
+        let pin = if setting == Setting::Wide { "" } else { "--given ATOM=m,n" };
+        let answer = Sandbox::with_spec(&text(setting))
+            .run(&format!("{command} spec.zed {pin} --format json"))
             .json();
-        let specification = Specification::load_str("spec.zed", &text).specification.unwrap();
+        let specification =
+            Specification::load_str("spec.zed", &text(Setting::Small)).specification.unwrap();
         for sample in &samples {
             let entry =
                 items(&answer[key]).iter().find(|entry| entry["name"] == sample.name).unwrap();
             compare(&mut tally, &specification, sample, entry);
         }
     }
-    tally.assert_agreement();
+    tally.assert_agreement(if setting == Setting::Wide { 20 } else { 2 });
 }
 
 fn sample_count() -> usize {
     let each_operator_thrice = 3 * grammar::operators().len();
-    setting("ZEDGEN_RANDOM_SCHEMAS", each_operator_thrice as u64) as usize
+    sandbox::setting("ZEDGEN_RANDOM_SCHEMAS", each_operator_thrice as u64) as usize
 }
 
 #[test]
 fn schemas_are_decided_rightly() {
-    check(sample_count(), 0, "solve", "schemas", |tally, specification, sample, solution| {
-        tally.record(sample, solution, models(specification, sample).as_deref());
-    });
+    check(
+        sample_count(),
+        Setting::Small,
+        "solve",
+        "schemas",
+        |tally, specification, sample, solution| {
+            tally.record(sample, solution, models(specification, sample).as_deref());
+        },
+    );
+}
+
+/// A solution in the small sets is one in the wide sets too, so `unsat` can still be refuted.
+#[test]
+fn no_solution_is_lost_over_unbounded_sets() {
+    check(
+        sample_count() / 3,
+        Setting::Wide,
+        "solve",
+        "schemas",
+        |tally, specification, sample, solution| {
+            match solution["verdict"].as_str() {
+                // The evaluator has checked the witness, which brute force may not reach.
+                Some("sat") => tally.sat += 1,
+                _ => tally.record(sample, solution, models(specification, sample).as_deref()),
+            }
+        },
+    );
 }
 
 #[test]
 fn the_classes_of_their_trees_are_decided_rightly() {
-    check(
-        sample_count() / 6,
-        1,
-        "generate",
-        "operations",
-        |tally, specification, sample, operation| {
-            let signature = specification.schema(&sample.name).unwrap().signature();
-            let mut members = vec![(&Data::Null, models(specification, sample))];
-            for class in items(&operation["classes"]) {
-                let parse = |text: &str| {
-                    specification
-                        .parse_predicate(text, &signature)
-                        .unwrap_or_else(|_| panic!("cannot read {text}"))
-                };
-                let conjuncts: Vec<Pred> =
-                    texts(&class["predicate"]).into_iter().map(parse).collect();
-                let (_, above) =
-                    members.iter().find(|(name, _)| **name == class["parent"]).unwrap();
-                let within =
-                    above.clone().and_then(|above| satisfying(specification, above, &conjuncts));
-                tally.record(sample, class, within.as_deref());
-                members.push((&class["name"], within));
-            }
-        },
-    );
+    check(sample_count() / 6, Setting::Small, "generate", "operations", compare_classes);
+}
+
+#[test]
+fn so_are_those_of_large_states() {
+    check(sample_count() / 12, Setting::Crowded, "generate", "operations", compare_classes);
+}
+
+fn compare_classes(
+    tally: &mut Tally,
+    specification: &Specification,
+    sample: &Sample,
+    operation: &Data,
+) {
+    let signature = specification.schema(&sample.name).unwrap().signature();
+    let mut members = vec![(&Data::Null, models(specification, sample))];
+    for class in items(&operation["classes"]) {
+        let parse = |text: &str| {
+            let parsed = specification.parse_predicate(text, &signature);
+            parsed.unwrap_or_else(|_| panic!("cannot read {text}"))
+        };
+        let conjuncts: Vec<Pred> = texts(&class["predicate"]).into_iter().map(parse).collect();
+        let (_, above) = members.iter().find(|(name, _)| **name == class["parent"]).unwrap();
+        let within = above.clone().and_then(|above| satisfying(specification, above, &conjuncts));
+        tally.record(sample, class, within.as_deref());
+        members.push((&class["name"], within));
+    }
 }

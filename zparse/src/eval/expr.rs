@@ -186,6 +186,9 @@ impl Evaluator<'_> {
         if let Some(ranges) = self.as_intervals(scope, term)? {
             return Ok(ranges);
         }
+        if is_bounded_in_size(scope, term) {
+            return self.value(&scope.binders[0].set).map(|_| closure);
+        }
         match may_be_undefined(expr) {
             true => Ok(self.try_list(&closure)?.map_or(closure, Value::Set)),
             false => Ok(closure),
@@ -230,6 +233,20 @@ pub(super) fn within_limit(value: Value) -> Outcome<Value> {
         true => past_limit(limits::VALUE_NODES, "values within a value"),
         false => Ok(value),
     }
+}
+
+/// Whether a comprehension is like `\{ x : \finset S | \# x \leq 1 \}`, which is defined if `S` is.
+/// Listing it would go through every subset of `S`.
+fn is_bounded_in_size(scope: &Scope, term: &Expr) -> bool {
+    let [binder] = scope.binders.as_slice() else { return false };
+    let is_plain = |side: &Expr| *side == term.size() || !may_be_undefined(side);
+    let compares = |pred: &crate::Pred| {
+        matches!(pred.kind(), crate::PredKind::Relation(relation, left, right)
+            if *relation < crate::Relation::Prefix && is_plain(left) && is_plain(right))
+    };
+    matches!(binder.set.kind(), ExprKind::Builtin(Builtin::Finite | Builtin::Finite1, _))
+        && *term == binder.variable()
+        && scope.guard.conjuncts().iter().all(compares)
 }
 
 /// Whether `expr` has a partial operator in it, or a global that may.

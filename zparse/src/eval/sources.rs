@@ -26,8 +26,8 @@ impl Evaluator<'_> {
             ExprKind::Variable(_) => true,
             ExprKind::Tuple(parts) | ExprKind::Sequence(parts) | ExprKind::Set(parts) => all(parts),
             ExprKind::Builtin(
-                Negate | Add | Subtract | Multiply | Union | Difference | Domain | DomainSubtract
-                | Override,
+                Negate | Add | Subtract | Multiply | Union | Difference | Domain | Ran
+                | DomainSubtract | Override,
                 parts,
             ) => all(parts),
             ExprKind::Builtin(Concatenate, parts) => {
@@ -37,22 +37,44 @@ impl Evaluator<'_> {
             ExprKind::Binding(fields) => {
                 fields.iter().all(|(_, field)| self.is_total(field, unbound))
             }
-            ExprKind::Apply(function, argument) => self.constructor(function).is_some_and(|id| {
-                let sets = |pattern: &Expr| {
-                    position_of(pattern, unbound).map(|position| unbound[position].set.clone())
+            ExprKind::Apply(function, argument) => (self.constructor(function))
+                .and_then(|id| self.declared_set(id).ok())
+                .is_some_and(|domain| self.lies_within(argument, &domain, unbound)),
+            _ => false,
+        }
+    }
+
+    /// Whether `pattern` is in `set` whatever its variables are, within their declared sets.
+    fn lies_within(&mut self, pattern: &Expr, set: &Value, unbound: &[Unbound]) -> bool {
+        if let Some(position) = position_of(pattern, unbound) {
+            return self.subset(&unbound[position].set, set) == Ok(true);
+        } else if is_ready(pattern.free_variables(), unbound) {
+            return self.value(pattern).and_then(|value| self.has(set, &value)) == Ok(true);
+        }
+        match (pattern.kind(), set.description()) {
+            (ExprKind::Tuple(parts), Some(Description::Applied(Builtin::Product, sets))) => {
+                parts.iter().zip(sets).all(|(part, set)| self.lies_within(part, set, unbound))
+            }
+            (ExprKind::Binding(fields), Some(Description::Closure(closure))) => {
+                let (Ok((scope, term)), Ok(Some(sets))) =
+                    (closure.parts(), self.binder_sets(closure))
+                else {
+                    return false;
                 };
-                let own = match argument.kind() {
-                    ExprKind::Tuple(parts) => parts
-                        .iter()
-                        .map(sets)
-                        .collect::<Option<_>>()
-                        .map(|sets| Description::Applied(Product, sets).into()),
-                    _ => sets(argument),
-                };
-                own.is_some_and(|own| {
-                    self.declared_set(id).and_then(|domain| self.subset(&own, &domain)) == Ok(true)
+                let ExprKind::Binding(own) = term.kind() else { return false };
+                fields.iter().zip(own).all(|((_, field), (_, own))| {
+                    let position = scope.binders.iter().position(|it| it.variable() == *own);
+                    position.is_some_and(|at| self.lies_within(field, &sets[at], unbound))
                 })
-            }),
+            }
+            // A small product may have been listed.
+            (ExprKind::Tuple(parts), _) => {
+                let own = |part: &Expr| Some(unbound[position_of(part, unbound)?].set.clone());
+                parts.iter().map(own).collect::<Option<_>>().is_some_and(|sets| {
+                    self.subset(&Description::Applied(Builtin::Product, sets).into(), set)
+                        == Ok(true)
+                })
+            }
             _ => false,
         }
     }
@@ -220,6 +242,12 @@ impl Evaluator<'_> {
                     )
                     .ok()?,
                 ),
+            },
+            ExprKind::Builtin(Ran, of) => match declared(&of[0])?.description()? {
+                Description::Applied(InjectiveSequences, _) => {
+                    (&of[0], self.deferred(InjectiveSequences, std::slice::from_ref(value)).ok()?)
+                }
+                _ => return None,
             },
             ExprKind::Builtin(Size, of) => {
                 let indices = self.combine(Range, &Value::integer(1), value).ok()?;

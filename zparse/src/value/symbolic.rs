@@ -86,8 +86,13 @@ impl Symbolic {
 
     /// The sorted, separate intervals, if this is a finite set of integers.
     pub fn as_ranges(&self) -> Option<Vec<(IBig, IBig)>> {
+        self.as_intervals()?.into_iter().map(|(low, high)| low.zip(high)).collect()
+    }
+
+    /// The same for any set of integers that is known by its intervals. `None` is no bound.
+    pub fn as_intervals(&self) -> Option<Vec<(Option<IBig>, Option<IBig>)>> {
         let Description::Ranges(ranges) = self.description() else { return None };
-        ranges.intervals().iter().map(|(low, high)| low.clone().zip(high.clone())).collect()
+        Some(ranges.intervals().to_vec())
     }
 }
 

@@ -15,10 +15,10 @@ mod values;
 use std::collections::{BTreeMap, BTreeSet};
 
 use setlog::goal::{Formula, Goal, Term, TypeId, Var};
-use zparse::{Expr, GlobalId, GlobalKind, Name, Pred, Relation, Specification, Type, Value};
+use zparse::{Expr, GlobalId, GlobalKind, Name, Pred, Specification, Type, Value};
 
 use super::dependencies::{Dependencies, named_types};
-use super::{Question, Solver};
+use super::{Carriers, Question, Solver};
 pub(super) use values::element_number;
 
 /// A goal, and what its parts stand for.
@@ -51,30 +51,33 @@ struct Translator<'a> {
 }
 
 impl Translation {
-    pub(super) fn of(solver: &Solver, question: &Question) -> Translation {
+    pub(super) fn of(solver: &Solver, question: &Question, carriers: &Carriers) -> Translation {
         let specification = solver.specification;
         let context = solver.dependencies.context(roots(question));
         let mut translator = Translator::new(solver);
-        let (mut constants, mut unfolded, mut axioms) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut constants, mut unfolded) = (Vec::new(), Vec::new());
         for global in context.globals.iter().map(|&id| specification.global(id)) {
             match &global.kind {
                 GlobalKind::GivenSet => drop(translator.named_type(global.id)),
                 GlobalKind::Constant(_) if solver.dependencies.is_unfolded(global.id) => {
                     unfolded.push(global.id)
                 }
-                GlobalKind::Constant(set) => {
-                    constants.push((global.id, translator.constant(global)));
-                    axioms.push(Pred::relation(Relation::Member, global.expr(), set.clone()));
-                }
+                GlobalKind::Constant(_) => constants.push((global.id, translator.constant(global))),
                 _ => {}
             }
         }
-        axioms.extend(context.axioms.iter().map(|&index| solver.dependencies.axiom(index).clone()));
+        let mut axioms = solver.dependencies.assertions(specification, &context);
+        axioms.retain(|axiom| !is_settled(solver, axiom, question, carriers));
         let variables = question
             .variables
             .iter()
             .map(|(name, ty)| translator.free_variable(*name, ty))
             .collect();
+        for (id, elements) in carriers {
+            let listed = translator
+                .has_value(&specification.global(*id).expr(), &Value::set(elements.clone()));
+            translator.push(listed, None);
+        }
         translator.pin(solver, question, &constants);
         axioms.iter().for_each(|axiom| translator.assert(axiom, None));
         question
@@ -107,8 +110,21 @@ impl Translation {
     }
 }
 
+/// Whether an axiom speaks only of what is kept from a witness, and so holds as it did there.
+fn is_settled(solver: &Solver, axiom: &Pred, question: &Question, carriers: &Carriers) -> bool {
+    let Some(world) = question.constants_of.as_ref().filter(|_| !carriers.is_empty()) else {
+        return false;
+    };
+    let is_kept = |id: &GlobalId| match solver.specification.global(*id).kind {
+        GlobalKind::GivenSet => carriers.iter().any(|it| it.0 == *id && world.given.contains(it)),
+        GlobalKind::Constant(_) => world.constants.iter().any(|it| it.0 == *id),
+        _ => true,
+    };
+    solver.dependencies.context(axiom.globals()).globals.iter().all(is_kept)
+}
+
 /// The globals that a question names.
-fn roots(question: &Question) -> Vec<GlobalId> {
+pub(super) fn roots(question: &Question) -> Vec<GlobalId> {
     let preds = question.conjuncts.iter().chain(&question.denied).chain(&question.preferences);
     let named = preds.flat_map(Pred::globals).chain(question.globals.iter().copied());
     named.chain(question.variables.iter().flat_map(|(_, ty)| named_types(ty))).collect()
@@ -167,10 +183,19 @@ impl<'a> Translator<'a> {
                 self.push(pinned, None);
             }
         }
+        let worlds = question.constants_of.iter().filter(|_| question.keeps_elements);
+        for (id, elements) in worlds.flat_map(|world| &world.given) {
+            let present = self.has_elements(*id, elements);
+            self.push(present, None);
+        }
         let kept = question.constants_of.iter().flat_map(|witness| &witness.constants);
         for (id, value) in solver.settings.constants.iter().chain(kept) {
             if constants.iter().any(|(constant, _)| constant == id) {
-                let pinned = self.has_value(&self.specification.global(*id).expr(), value);
+                let constant = self.specification.global(*id).expr();
+                let pinned = match question.keeps_elements {
+                    true => self.has_members(&constant, value),
+                    false => self.has_value(&constant, value),
+                };
                 self.push(pinned, None);
             }
         }

@@ -1,7 +1,7 @@
 //! Z values as ground terms, for questions that fix or exclude them.
 
-use setlog::goal::{Formula, Operator, Term};
-use zparse::{Expr, Value};
+use setlog::goal::{Formula, Operator, Sort, Term};
+use zparse::{Expr, GlobalId, IBig, Value};
 
 use super::Translator;
 use super::terms::*;
@@ -19,7 +19,24 @@ impl Translator<'_> {
         equal(subject, ground)
     }
 
-    /// An infinite set has no ground term, so `place`, the term whose value this is, stands in for it.
+    /// The same, but a set of elements is not replaced by its list. The solver would go through
+    /// that wherever a variable ranges over the set.
+    pub(super) fn has_members(&mut self, subject: &Expr, value: &Value) -> Formula {
+        if !matches!(value.as_set().map(|set| &set[..]), Some([Value::Element(..), _, ..])) {
+            return self.has_value(subject, value);
+        }
+        let subject = self.term(subject);
+        let ground = self.ground(value, &subject);
+        all([subset(subject.clone(), ground.clone()), subset(ground, subject)])
+    }
+
+    /// That a given set has at least these elements.
+    pub(super) fn has_elements(&mut self, given: GlobalId, elements: &[Value]) -> Formula {
+        let whole = self.global(given);
+        subset(Term::set(elements.iter().map(|it| self.ground(it, &whole)).collect()), whole)
+    }
+
+    /// Some infinite sets have no ground term. Then `place`, whose value this is, stands in.
     fn ground(&mut self, value: &Value, place: &Term) -> Term {
         let component =
             |position: usize| apply(Operator::Component(position as u32), [place.clone()]);
@@ -64,18 +81,25 @@ impl Translator<'_> {
                         function.table.iter().map(|pair| self.ground(pair, place)).collect(),
                     );
                     let default = self.ground(&function.default, place);
-                    return apply(
-                        Operator::Table,
-                        [apply(Operator::Domain, [place.clone()]), pairs, default],
-                    );
+                    let keys = apply(Operator::Domain, [place.clone()]);
+                    let domain = self.ground(&function.domain, &keys);
+                    return apply(Operator::Table, [domain, pairs, default]);
                 }
-                let interval =
-                    |(low, high)| apply(Operator::Interval, [Term::Int(low), Term::Int(high)]);
-                let intervals = set.as_ranges().into_iter().flatten().map(interval);
+                let intervals = set.as_intervals().into_iter().flatten().map(interval);
                 intervals
                     .reduce(|left, right| apply(Operator::Union, [left, right]))
                     .unwrap_or_else(|| place.clone())
             }
         }
+    }
+}
+
+fn interval(ends: (Option<IBig>, Option<IBig>)) -> Term {
+    let from = |low| apply(Operator::AtLeast, [Term::Int(low)]);
+    match ends {
+        (Some(low), Some(high)) => apply(Operator::Interval, [Term::Int(low), Term::Int(high)]),
+        (Some(low), None) => from(low),
+        (None, Some(high)) => apply(Operator::Difference, [interval((None, None)), from(high + 1)]),
+        (None, None) => Term::Universe(Sort::Int),
     }
 }

@@ -93,8 +93,19 @@ impl Logic {
         }
     }
 
+    /// The free variables of a term, names for them that depend only on their order of use, and
+    /// the term with those names.
+    pub(super) fn with_standard_names(&mut self, id: Id) -> (Vec<Id>, Vec<Id>, Id) {
+        let variables = self.in_order_of_use(self.free(id), id);
+        let (names, renamed) = self.named_after(u32::MAX, &variables, id);
+        (variables, names, renamed)
+    }
+
     fn close(&mut self, variables: &[Id], body: Id) -> (Vec<Id>, Id) {
-        let height = self.height(body);
+        self.named_after(self.height(body), variables, body)
+    }
+
+    fn named_after(&mut self, height: u32, variables: &[Id], body: Id) -> (Vec<Id>, Id) {
         let mut bound = Vec::with_capacity(variables.len());
         for (position, variable) in variables.iter().enumerate() {
             let key = (height, position, self.sort(*variable));
@@ -121,7 +132,13 @@ impl Logic {
         if !self.mentions_any(id, variables) {
             return id;
         }
-        self.rebuild(id, &mut Substitution::new(variables, values, false))
+        let is_new = |(position, value): (usize, &Id)| {
+            self.is_variable(*value)
+                && !self.mentions(id, *value)
+                && !values[..position].contains(value)
+        };
+        let renaming = values.iter().enumerate().all(is_new);
+        self.rebuild(id, &mut Substitution::new(variables, values, renaming))
     }
 
     fn rebuild_all(&mut self, ids: &[Id], substitution: &mut Substitution) -> Vec<Id> {
@@ -135,9 +152,24 @@ impl Logic {
         if let Some(done) = substitution.done.get(&id) {
             return *done;
         }
-        let result = self.rebuild_node(id, substitution);
+        let key = self.ground_instance(id, substitution);
+        let known = key.as_ref().and_then(|key| self.instances.get(key).copied());
+        let result = known.unwrap_or_else(|| self.rebuild_node(id, substitution));
+        self.instances.extend(key.map(|key| (key, result)));
         substitution.done.insert(id, result);
         result
+    }
+
+    /// A node with a binder and the values of its variables, if they are all given and ground.
+    fn ground_instance(&self, id: Id, by: &Substitution) -> Option<(Id, Vec<Id>)> {
+        if by.renaming
+            || self.height(id) == 0
+            || matches!(self.node(id), Node::Not(_) | Node::And(_))
+        {
+            return None;
+        }
+        let value = |variable: &Id| by.done.get(variable).copied().filter(|it| self.is_ground(*it));
+        Some((id, self.free(id).iter().map(value).collect::<Option<_>>()?))
     }
 
     fn rebuild_node(&mut self, id: Id, by: &mut Substitution) -> Id {
@@ -191,7 +223,10 @@ impl Logic {
             Node::Finite(set) => self.unary(set, by, Logic::finite),
             Node::Unknown(symbol, arguments) => {
                 let arguments = self.rebuild_all(&arguments, by);
-                self.intern(Node::Unknown(symbol, arguments.into()), sort)
+                match self.carriers.is_empty() {
+                    true => self.intern(Node::Unknown(symbol, arguments.into()), sort),
+                    false => self.applied(symbol, &arguments, sort),
+                }
             }
             Node::Sum(linear) => {
                 let parts: Vec<(Id, IBig)> = linear

@@ -76,11 +76,14 @@ impl Logic {
 
     /// An element of a set, if it has one.
     pub(super) fn some_element(&mut self, set: Id) -> Id {
-        self.defined(Purpose::SomeElement, set, |this, parameters, role| {
+        // Sets that differ only in the names of their variables share one choice function.
+        let (variables, names, set) = self.with_standard_names(set);
+        let chosen = self.defined(Purpose::SomeElement, set, |this, parameters, role| {
             let chosen = this.unknown(this.sorts.element(this.sort(set)), parameters, role);
             let (empty, inside) = (this.is_empty(set), this.member(chosen, set));
             (chosen, this.or([empty, inside]))
-        })
+        });
+        self.rename(chosen, &names, &variables)
     }
 
     /// The elements of a finite set as a sequence without repeats; integers come in order.

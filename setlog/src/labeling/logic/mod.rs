@@ -8,6 +8,7 @@
 //! node. Constructors only ever see bodies that were opened with fresh variables.
 
 mod binding;
+mod carriers;
 mod connectives;
 mod counting;
 mod data;
@@ -24,6 +25,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::Linear;
+pub(super) use carriers::SMALL_CARRIER;
 pub(super) use definitions::{Definition, DefinitionId};
 pub(super) use sorts::{DataType, Sort, SortKind, Sorts};
 pub(super) use unknowns::{Role, Symbol, SymbolInfo};
@@ -133,6 +135,10 @@ pub(super) struct Logic {
     variable_count: u32,
     bound_variables: FxHashMap<(u32, usize, Sort), Id>,
     memberships: FxHashMap<(Id, Id), Id>,
+    /// What substitution has made of nodes with binders, which are dear to rebuild.
+    instances: FxHashMap<(Id, Vec<Id>), Id>,
+    /// All the atoms of some sorts.
+    carriers: FxHashMap<Sort, Vec<Id>>,
     symbols: Vec<SymbolInfo>,
     definitions: Vec<Definition>,
     /// Terms with a definition, by what they are made from.
@@ -152,6 +158,8 @@ impl Logic {
             variable_count: 0,
             bound_variables: FxHashMap::default(),
             memberships: FxHashMap::default(),
+            instances: FxHashMap::default(),
+            carriers: FxHashMap::default(),
             symbols: Vec::new(),
             definitions: Vec::new(),
             derived: FxHashMap::default(),

@@ -182,11 +182,16 @@ impl Logic {
         Some((self.and(parts), cases))
     }
 
-    /// Removes a variable with few constructors by cases, or an integer that is only compared.
+    /// Removes a variable with few values or constructors by cases, or an integer that is only compared.
     fn eliminate(&mut self, variable: Id, variables: &[Id], body: Id) -> Option<Id> {
         let sort = self.sort(variable);
         if sort == Sort::INT {
             return self.eliminate_integer(variable, variables, body);
+        }
+        if let Some(atoms) = self.carrier(sort).filter(|_| variables.len() <= 3) {
+            let cases = atoms.into_iter().map(|atom| self.substitute(body, &[variable], &[atom]));
+            let cases = cases.collect();
+            return Some(self.exists_in_cases(variables, Id::TRUE, cases));
         }
         let payloads = self.sorts.payloads(sort).to_vec();
         // A value that is an argument is better found in the tables, whole.

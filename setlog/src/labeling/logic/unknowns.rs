@@ -58,15 +58,6 @@ impl Logic {
         }
     }
 
-    pub(in crate::labeling) fn applied(
-        &mut self,
-        symbol: Symbol,
-        arguments: &[Id],
-        sort: Sort,
-    ) -> Id {
-        self.intern(Node::Unknown(symbol, arguments.into()), sort)
-    }
-
     /// Some fixed value of a sort.
     pub(in crate::labeling) fn arbitrary(&mut self, sort: Sort) -> Id {
         self.derive(Purpose::Arbitrary(sort), Id::TRUE, |this| {

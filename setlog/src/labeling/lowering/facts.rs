@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::goal::{Formula, Goal, Operator, Part, Term, Test, Var};
+use crate::labeling::logic::SMALL_CARRIER;
 
 /// A conjunct, once conjunctions and existential quantifiers at the top are taken apart.
 #[derive(Clone, Copy)]
@@ -59,6 +60,8 @@ pub(in crate::labeling) struct Facts<'a> {
     /// Each with the index of its conjunct.
     facts: Vec<(Fact<'a>, usize)>,
     knowledge: Vec<Knowledge<'a>>,
+    /// The facts that serve as definitions.
+    defining: BTreeSet<usize>,
 }
 
 impl<'a> Facts<'a> {
@@ -66,6 +69,7 @@ impl<'a> Facts<'a> {
         let mut this = Facts {
             facts: Vec::new(),
             knowledge: vec![Knowledge::default(); goal.variables.len()],
+            defining: BTreeSet::new(),
         };
         goal.conjuncts
             .iter()
@@ -91,7 +95,7 @@ impl<'a> Facts<'a> {
                 [definitions, body].into_iter().for_each(|it| self.take_apart(it, conjunct))
             }
             Formula::Exists(binder, body) | Formula::NotForeach(binder, body)
-                if matches!(binder.pattern, Term::Var(_)) =>
+                if matches!(binder.pattern, Term::Var(_)) && !is_matched(&binder.pattern, body) =>
             {
                 self.facts.push((Fact::Member(&binder.pattern, &binder.domain), conjunct));
                 self.take_apart(&binder.definitions, conjunct);
@@ -109,6 +113,12 @@ impl<'a> Facts<'a> {
 
     pub(super) fn all(&self) -> impl Iterator<Item = Fact<'a>> {
         self.facts.iter().map(|(fact, _)| *fact)
+    }
+
+    /// Whether a fact is a plain equation by which a variable is replaced.
+    pub(super) fn is_substituted(&self, index: usize) -> bool {
+        self.defining.contains(&index)
+            && matches!(self.facts[index].0, Fact::Holds(Formula::Test { .. }))
     }
 
     fn about(&self, var: Var) -> &Knowledge<'a> {
@@ -180,6 +190,7 @@ impl<'a> Facts<'a> {
                 && self.link(var, source.terms(), index)
             {
                 self.knowledge[var.0 as usize].definition = Some(source);
+                self.defining.insert(index);
                 return;
             }
         }
@@ -234,6 +245,8 @@ impl<'a> Facts<'a> {
 
     /// The conjuncts that some facts come from, and those that shaped their variables.
     pub(in crate::labeling) fn conjuncts_behind(&self, mut pending: Vec<usize>) -> Vec<usize> {
+        pending
+            .extend((0..self.facts.len()).filter(|at| small_carrier(self.facts[*at].0).is_some()));
         let mut seen = BTreeSet::new();
         while let Some(index) = pending.pop() {
             if seen.insert(index) {
@@ -249,6 +262,34 @@ impl<'a> Facts<'a> {
         }
         Vec::from_iter(seen.into_iter().map(|index| self.facts[index].1).collect::<BTreeSet<_>>())
     }
+}
+
+/// Whether an equation of `body` has `variable` as a part of a tuple. The one-point rule takes
+/// that part from the other side, which is better than a new unknown that has to equal it.
+fn is_matched(variable: &Term, body: &Formula) -> bool {
+    fn has_part(pattern: &Term, variable: &Term) -> bool {
+        matches!(pattern, Term::List(parts, None) | Term::Compound(_, parts)
+            if parts.iter().any(|part| part == variable || has_part(part, variable)))
+    }
+    match body {
+        Formula::And(parts) => parts.iter().any(|part| is_matched(variable, part)),
+        Formula::Exists(_, body) => is_matched(variable, body),
+        Formula::Test { test: Test::Equal, arguments, positive: true } => {
+            arguments.iter().any(|side| has_part(side, variable))
+        }
+        _ => false,
+    }
+}
+
+/// The elements of a basic type, if the fact lists them and they are few.
+pub(super) fn small_carrier(fact: Fact<'_>) -> Option<&[Term]> {
+    let Fact::Holds(formula) = fact else { return None };
+    let [Source::Term(Term::Universe(_)), Source::Term(Term::Set(all, None))] = equation(formula)?
+    else {
+        return None;
+    };
+    (all.len() <= SMALL_CARRIER && all.iter().all(|it| matches!(it, Term::Element(..))))
+        .then_some(all)
 }
 
 /// The two sides, if the formula is an equation.

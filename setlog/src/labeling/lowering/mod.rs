@@ -19,9 +19,6 @@ use facts::{Fact, Facts};
 use inference::Sorting;
 use kinds::Kinds;
 
-/// Lowering gives up after building this many nodes.
-const WORK_LIMIT: u64 = 20_000_000;
-
 /// Why a goal cannot be lowered.
 pub(super) type Unsupported = String;
 
@@ -57,12 +54,15 @@ struct Lowering<'a, 'l> {
     side_conditions: Vec<Id>,
     /// Whether the formula at hand is used both ways, so that it may not be weakened.
     exact: bool,
+    /// Lowering gives up after building this many nodes.
+    work_limit: u64,
 }
 
 pub(super) fn lower<'a>(
     logic: &mut Logic,
     goal: &'a Goal,
     preferences: &[Formula],
+    work_limit: u64,
 ) -> Result<Problem<'a>, Unsupported> {
     let sorting = Sorting::infer(logic, goal, preferences)?;
     let facts = Facts::of(goal);
@@ -78,11 +78,21 @@ pub(super) fn lower<'a>(
         unfolded: Vec::new(),
         side_conditions: Vec::new(),
         exact: false,
+        work_limit,
     };
+    for elements in facts.all().filter_map(facts::small_carrier).filter(|_| goal.typed) {
+        let elements = lowering.terms(elements)?;
+        lowering.logic.set_carrier(elements);
+    }
     for (index, _) in goal.variables.iter().enumerate().filter(|(_, it)| it.reported) {
         lowering.variable(Var(index as u32))?;
     }
-    let assertions = facts.all().map(|fact| lowering.fact(fact)).collect::<Result<_, _>>()?;
+    // In an untyped goal, even a definition says that its terms are well formed.
+    let assertion = |(index, fact)| match goal.typed && facts.is_substituted(index) {
+        true => lowering.define(fact),
+        false => lowering.fact(fact),
+    };
+    let assertions = facts.all().enumerate().map(assertion).collect::<Result<_, _>>()?;
     let preferences =
         preferences.iter().map(|it| lowering.formula(it)).collect::<Result<_, _>>()?;
     let Lowering { mut free, values, elements, unfolded, kinds, .. } = lowering;
@@ -115,6 +125,16 @@ impl Lowering<'_, '_> {
             }
             Fact::Holds(formula) => self.formula(formula),
         }
+    }
+
+    /// A definition holds once its variable has a value.
+    fn define(&mut self, fact: Fact) -> Result<Id, Unsupported> {
+        if let Fact::Holds(Formula::Test { arguments, .. }) = fact {
+            for side in arguments.iter().filter(|side| matches!(side, Term::Var(_))) {
+                self.term(side)?;
+            }
+        }
+        Ok(Id::TRUE)
     }
 
     fn unfold(&mut self, function: Var, argument: Var, body: &Formula) -> Result<Id, Unsupported> {

@@ -22,8 +22,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn term(&mut self, term: &Term) -> Result<Id, Unsupported> {
-        if self.logic.work() > super::WORK_LIMIT {
-            return Err("the goal is too large".into());
+        if self.logic.work() > self.work_limit {
+            return Err("the goal is too large for the step budget".into());
         }
         if let Term::Atom(name) | Term::Compound(name, _) = term
             && let Some((sort, constructor)) = self.sorting.constructor(name)

@@ -16,6 +16,8 @@ pub(in crate::labeling) struct Evaluator<'a> {
     /// The variables in scope, innermost last. One without a value is being searched for.
     pub(super) bindings: Vec<(Id, Option<Value>)>,
     ground: FxHashMap<Id, (Value, bool)>,
+    /// The exact values of searches that depend on one set, at that set.
+    of_sets: FxHashMap<(Id, Value), Value>,
     pub(in crate::labeling) steps: u64,
     pub(in crate::labeling) fuel: u64,
     /// The most integers of a range that are tried one by one.
@@ -26,6 +28,8 @@ pub(in crate::labeling) struct Evaluator<'a> {
     pub(super) sampling: u32,
     /// The step at which the outermost of them is cut short.
     pub(super) samples_end: u64,
+    /// The steps that sampling has taken for the fact at hand, if they are rationed.
+    pub(in crate::labeling) sampled_steps: Option<u64>,
     /// Whether a sample needed a definition that is not in force, so that it shows nothing.
     pub(super) tainted: bool,
     /// Definitions that were needed, with the arguments at which they are not yet in force.
@@ -41,12 +45,14 @@ impl<'a> Evaluator<'a> {
             model,
             bindings: Vec::new(),
             ground: FxHashMap::default(),
+            of_sets: FxHashMap::default(),
             steps: 0,
             fuel: FUEL,
             range_limit: 2048 + 2 * model.known(Sort::INT).len(),
             inexact: false,
             sampling: 0,
             samples_end: 0,
+            sampled_steps: None,
             tainted: false,
             demands: Vec::new(),
             gaps: None,
@@ -79,7 +85,7 @@ impl<'a> Evaluator<'a> {
     pub(in crate::labeling) fn value(&mut self, id: Id) -> Value {
         self.steps += 1;
         if !self.logic.is_ground(id) {
-            return self.compute(id);
+            return self.open_value(id);
         }
         match self.model.assigned.get(&id) {
             Some(Value::Data(constructor, _)) => return self.complete(id, *constructor),
@@ -98,6 +104,27 @@ impl<'a> Evaluator<'a> {
         let value = self.compute(id);
         self.ground.insert(id, (value.clone(), self.inexact));
         (self.inexact, self.sampling) = (self.inexact | outer.0, outer.1);
+        value
+    }
+
+    /// A query over several sets asks the same of each again and again, such as whether it is a sequence.
+    fn open_value(&mut self, id: Id) -> Value {
+        let is_search =
+            matches!(self.logic.node(id), Node::Exists(..) | Node::Finite(_) | Node::Count(_));
+        let key = match self.logic.free(id) {
+            [only] if is_search => self.binding(*only).filter(|it| matches!(it, Value::Set(_))),
+            _ => None,
+        };
+        let Some(key) = key.map(|set| (id, set.clone())) else { return self.compute(id) };
+        if let Some(known) = self.of_sets.get(&key) {
+            return known.clone();
+        }
+        let outer = std::mem::take(&mut self.inexact);
+        let value = self.compute(id);
+        if !self.inexact && !self.tainted {
+            self.of_sets.insert(key, value.clone());
+        }
+        self.inexact |= outer;
         value
     }
 

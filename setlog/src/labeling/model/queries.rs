@@ -11,6 +11,9 @@ use crate::labeling::logic::{Id, Node, Sort, Symbol};
 /// What sampling may cost beyond a share for each value. Samples of several variables multiply.
 const SAMPLE_FUEL: u64 = 10_000;
 
+/// What all the sampling for one fact may cost.
+const SAMPLE_RESERVE: u64 = 30_000;
+
 /// A formula, and the truth value that it must have.
 pub(super) type Literal = (Id, bool);
 
@@ -360,14 +363,20 @@ impl Evaluator<'_> {
         self.sampling += u32::from(!exact);
         let outermost_sample = !exact && self.sampling == 1;
         if outermost_sample {
-            self.samples_end = self.steps + SAMPLE_FUEL + 32 * values.len().min(4096) as u64;
+            let wanted = SAMPLE_FUEL + 32 * values.len().min(4096) as u64;
+            self.samples_end = self.steps
+                + if self.sampled_steps.is_none_or(|it| it < SAMPLE_RESERVE) { wanted } else { 0 };
         }
+        let start = self.steps;
         let flow = values.into_iter().try_for_each(|value| {
             let flow = self.with(&[variable], vec![value], |this| this.search(query, &open));
             self.tainted &= !outermost_sample;
             flow
         });
         self.sampling -= u32::from(!exact);
+        if let Some(spent) = self.sampled_steps.as_mut().filter(|_| outermost_sample) {
+            *spent += self.steps - start;
+        }
         // Only the samples are cut short, not the search around them.
         let cut_short =
             outermost_sample && query.found.len() < query.limit && self.steps <= self.fuel;

@@ -15,6 +15,14 @@ impl Search<'_> {
                         self.tags(id).into_iter().map(|tag| self.literal(tag)).collect();
                     self.clauses.exactly_one(&tags);
                 }
+                Node::Unknown(..) => {
+                    if let Some(atoms) = self.logic.carrier(self.logic.sort(id)) {
+                        let cases: Vec<Id> =
+                            atoms.iter().map(|it| self.logic.equal(id, *it)).collect();
+                        let listed = self.logic.or(cases);
+                        self.lemma(id, listed);
+                    }
+                }
                 Node::Equal(left, right) if is_data(left) => self.relate_tags(id, left, right),
                 Node::If(condition, then, otherwise) if !is_data(id) => {
                     self.define_conditional(id, condition, then, otherwise)

@@ -18,12 +18,16 @@ const LARGEST_BATCH: usize = 4096;
 const DEEP: u32 = 2;
 /// How many rounds of instantiation come before that.
 const OPEN_ROUNDS: u32 = 3;
+/// The steps from which the check of a fact counts as long.
+const DEAR_CHECK: u64 = 3_000;
 
 #[derive(Default)]
 pub(super) struct Instances {
     /// Every lemma so far, with its owner.
     pub(super) lemmas: FxHashSet<(Id, Id)>,
     batches: FxHashMap<Id, usize>,
+    /// Facts that took long to check and held. They wait until the others hold.
+    dear: FxHashSet<Id>,
     /// The first node made after instantiation began.
     first_derived: Option<usize>,
     /// Terms that were already tried equal to older ones.
@@ -62,10 +66,20 @@ impl Search<'_> {
         let mut evaluator = Evaluator::new(self.logic, model);
         evaluator.fuel = self.remaining();
         let mut violations = Vec::new();
-        for &fact in &relevant.universals {
+        let mut facts = relevant.universals.clone();
+        facts.sort_by_key(|fact| self.instances.dear.contains(fact));
+        for fact in facts {
             let Node::Exists(variables, body) = self.logic.node(fact) else { continue };
+            if !violations.is_empty() && self.instances.dear.contains(&fact) {
+                break;
+            }
+            let before = evaluator.steps;
             let batch = self.instances.batches.get(&fact).copied().unwrap_or(FIRST_BATCH);
+            evaluator.sampled_steps = Some(0);
             let rows = evaluator.solutions(variables, *body, batch);
+            if rows.is_empty() && evaluator.steps - before > DEAR_CHECK {
+                self.instances.dear.insert(fact);
+            }
             violations.extend((!rows.is_empty()).then_some((fact, rows.len() == batch, rows)));
         }
         self.spent += evaluator.steps;

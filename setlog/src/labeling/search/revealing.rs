@@ -14,7 +14,7 @@ use crate::labeling::model::{Evaluator, Model, Value};
 
 /// Each improvement may cost this many steps, beside a multiple of what the first witness cost.
 const ALLOWANCE: u64 = 60_000;
-const LARGEST_SHARE: u64 = 250_000;
+const LARGEST_SHARE: u64 = 150_000;
 /// A function with more unconstrained entries than this repeats one value in them.
 const GAP_LIMIT: usize = 12;
 const POLISHES: usize = 3;
@@ -70,7 +70,7 @@ impl Search<'_> {
 
     /// A better model if one is found soon, and otherwise `model`.
     pub(super) fn improve(&mut self, mut model: Box<Model>, revealing: bool) -> Box<Model> {
-        let (budget, allowance) = (self.limit, ALLOWANCE + (6 * self.steps()).min(LARGEST_SHARE));
+        let (budget, allowance) = (self.limit, ALLOWANCE + (3 * self.steps()).min(LARGEST_SHARE));
         for stage in 0..=if revealing { POLISHES } else { 0 } {
             let before = (self.hoped.len(), self.roots.len());
             if stage == 0 {
@@ -88,7 +88,7 @@ impl Search<'_> {
             self.limit = budget.min(self.steps() + allowance);
             match self.solve() {
                 Answer::Model(better) => model = better,
-                _ if stage == 0 => self.hopes.retain(|(_, why)| *why == Hope::Limit),
+
                 _ => break,
             }
         }

@@ -1,0 +1,92 @@
+//! Judges the state after `reset` by the initialisation. A case that sets its state never sees it.
+
+use zparse::{Name, Schema};
+
+use super::blame::Cause;
+use super::report::{Fault, values};
+use super::script::{Script, decode};
+use crate::operations::Roles;
+use crate::solving::Decision;
+use crate::suite::{Datum, Valuation};
+use crate::traces::{Transition, independent};
+use crate::tree::Judge;
+use crate::wording;
+
+pub struct Start<'a> {
+    judge: &'a Judge<'a>,
+    /// For each part of the state, the initialisations that it may take. One will do.
+    parts: Vec<Vec<&'a Schema>>,
+    /// The constants and the states that are judged already.
+    seen: Vec<[Valuation; 2]>,
+}
+
+impl<'a> Start<'a> {
+    pub fn new(judge: &'a Judge<'a>) -> Start<'a> {
+        let all = Roles::of(judge.specification).initialisations;
+        let state = |schema: &Schema| {
+            let transition = Transition::initialisation(&[schema]);
+            let mut names: Vec<_> = transition.select(Name::is_primed).map(|it| it.name).collect();
+            names.sort();
+            names
+        };
+        let alternatives =
+            |one| all.iter().copied().filter(|other| state(other) == state(one)).collect();
+        let parts = independent(&all).into_iter().map(alternatives).collect();
+        Start { judge, parts, seen: Vec::new() }
+    }
+
+    /// The initialisations that `state` breaks. Each is reported once in a run.
+    pub fn faults(&mut self, script: &mut Script, state: Valuation) -> Vec<(&'static str, Fault)> {
+        let key = [script.case.constants.clone(), state];
+        if self.seen.contains(&key) {
+            return Vec::new();
+        }
+        let mut faults = Vec::new();
+        self.parts.retain(|alternatives| {
+            let broken = alternatives.iter().map(|it| fault(self.judge, script, it, &key[1]));
+            let first = broken.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().next());
+            let is_kept = first.is_none();
+            faults.extend(first);
+            is_kept
+        });
+        self.seen.push(key);
+        faults
+    }
+}
+
+/// The solver is asked, since the adapter may hide variables and the case may lack constants.
+fn fault(
+    judge: &Judge,
+    script: &mut Script,
+    schema: &Schema,
+    state: &Valuation,
+) -> Option<(&'static str, Fault)> {
+    let transition = Transition::initialisation(&[schema]);
+    let is_set = |key: &str| {
+        transition.variables.iter().any(|it| it.name.unprimed().is_some_and(|n| n.as_str() == key))
+    };
+    let mut state = state.clone();
+    state.retain(|key, datum| is_set(key) && *datum != Datum::Null);
+    let mut question = transition.question();
+    question.fixed = decode(&mut script.decoder, &transition.variables, &state, "'").ok()?;
+    question.constants_of = Some(script.world.clone());
+    let Decision::Unsat(_) = judge.decide(&question) else { return None };
+    let mut breaches = script.breaches(judge, &transition.conjuncts, question.fixed.clone());
+    if breaches.iter().any(|breach| breach.cause == Cause::False) {
+        breaches.retain(|breach| breach.cause == Cause::False);
+    }
+    let culprit = breaches.first().filter(|_| !question.fixed.is_empty())?;
+    let broken = breaches.iter().map(|breach| breach.describe(judge.specification));
+    let fault = Fault {
+        headline: format!(
+            "the state after `reset` breaks `{}`",
+            wording::brief(&culprit.conjunct, 100)
+        ),
+        details: vec![
+            ("constants", values(&script.case.constants).join(", ")),
+            ("state", values(&state).join("\n")),
+            ("broken", broken.collect::<Vec<_>>().join("\n")),
+        ],
+    };
+    Some((schema.name.as_str(), fault))
+}
