@@ -96,6 +96,16 @@ fn roles_are_recognised_by_decoration_use_and_name() {
 }
 
 #[test]
+fn an_operation_is_no_part_of_one_that_only_asks_for_its_precondition() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"S == [n : \nat]",
+        r"Down == [\Delta S | n' = n - 1]",
+        r"Stuck == [\Xi S | \lnot \pre Down]",
+    ]));
+    assert_eq!(names(items(&sandbox.suite("")["operations"])), ["Down", "Stuck"]);
+}
+
+#[test]
 fn an_empty_class_gives_just_the_conjuncts_that_clash() {
     let spec = zed(&[r"Op == [x?, y? : \num | y? > 7 \land x? > 3 \land (x? < 2 \lor x? = 9)]"]);
     let suite = Sandbox::with_spec(&spec).suite("--tactics dnf");

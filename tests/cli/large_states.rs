@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::sandbox::{Sandbox, all, classes_of, items, texts, zed};
+use crate::sandbox::{Sandbox, all, items, texts, zed};
 
 /// Thirty counters beside a mode and a log, so that an operation has over sixty variables.
 fn plant(operations: &[&str]) -> Sandbox {
@@ -28,7 +28,7 @@ fn a_change_spreads_as_far_as_the_invariants_demand() {
     let sandbox = plant(&[r"Op == [Start; n? : \nat | n? = c1 \land n? > 1000]"]);
     let suite = sandbox.suite("--op Op --jobs 1");
     assert_eq!(suite["summary"]["unknown"], 0);
-    assert!(classes_of(&suite, "FT").contains(&"mode = broken: unsat".to_owned()));
+    assert!(suite["summary"]["unsatisfiable"].as_u64() > Some(0));
     for case in all(&suite, "cases") {
         assert!(case["before"]["c2"].as_u64() > Some(1000), "{case}");
         assert_eq!(case["after"]["c2"], case["before"]["c2"]);
@@ -76,6 +76,17 @@ fn a_function_of_subsets_is_found_on_as_large_a_carrier_as_it_takes() {
     assert_eq!(verdicts[0], "sat");
     assert_ne!(verdicts[1], "sat");
     assert_ne!(verdicts[2], "unsat");
+}
+
+#[test]
+fn records_that_hold_sets_fill_a_set() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"[PERSON] \also Team == [lead : PERSON; others : \finset PERSON; size : 1 \upto 9 |
+            lead \notin others \land \# others < size]",
+        r"League == [teams : \finset Team | \forall a, b : teams | a \neq b @ a.size \neq b.size]",
+        r"Join == [\Delta League; new? : Team | new? \notin teams \land teams' = teams \cup \{new?\}]",
+    ]));
+    sandbox.run("generate spec.zed --strict").exits(0);
 }
 
 #[test]

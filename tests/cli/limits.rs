@@ -26,7 +26,7 @@ fn deep_brackets_and_long_sums_are_refused() {
 
         let sandbox = Sandbox::new();
         sandbox.write("goal.slog", format!("p(X) :- X is {term}."));
-        let refusal = capped(&sandbox, "setlog goal.slog -g 'p(X)'").exits(2).says("limit");
+        let refusal = capped(&sandbox, "setlog goal.slog -g 'p(X)'").exits(2).says("at most 256");
         assert!(refusal.stderr.len() < 2000, "the whole line is quoted");
     }
 }

@@ -90,7 +90,7 @@ fn state_names(specification: &Specification) -> FxHashSet<Name> {
         .filter(|reference| match &reference.kind {
             ReferenceKind::Delta | ReferenceKind::Xi => true,
             ReferenceKind::Decorated(strokes) => strokes == "'",
-            ReferenceKind::Plain | ReferenceKind::Expression => false,
+            _ => false,
         })
         .map(|reference| reference.schema)
         .collect();
@@ -119,7 +119,9 @@ fn parts(specification: &Specification) -> FxHashSet<Name> {
         for reference in &user.references {
             // `\pre Op` speaks about an operation, and does not take its place.
             let used = || specification.schema(reference.schema.as_str());
-            if has_results(user) || !used().is_some_and(has_results) {
+            if reference.kind != ReferenceKind::Precondition
+                && (has_results(user) || !used().is_some_and(has_results))
+            {
                 parts.insert(reference.schema);
             }
         }

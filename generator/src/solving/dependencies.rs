@@ -170,6 +170,7 @@ fn is_unfolded(specification: &Specification, definition: &Definition) -> bool {
         DefinitionKind::Membership(clauses) => {
             clauses.iter().any(|clause| !clause.binders.is_empty() && unbounded(&clause.patterns))
         }
+        _ => false,
     }
 }
 

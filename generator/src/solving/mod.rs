@@ -96,7 +96,12 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn translate_and_solve(&self, question: &Question, carriers: &Carriers) -> Decision {
+    fn translate_and_solve(
+        &self,
+        question: &Question,
+        carriers: &Carriers,
+        steps: u64,
+    ) -> Decision {
         let translation = Translation::of(self, question, carriers);
         let mut options = Options::default();
         options.deadline =
@@ -105,7 +110,7 @@ impl<'a> Solver<'a> {
         options.seed = question.seed;
         options.preferences = translation.preferences.clone();
         options.check_witness = false;
-        options.steps = if question.incidental { INCIDENTAL_STEPS } else { STEPS };
+        options.steps = steps;
         let outcome = setlog::solve(&translation.goal, &options);
         match outcome.verdict {
             Verdict::Sat(found) => match Witness::checked(self, question, &translation, &found) {

@@ -77,10 +77,11 @@ impl Reader<'_> {
                 let ways = ways.iter().filter_map(|way| self.forced(way));
                 return ways.reduce(|one, other| &one & &other);
             }
-            PredKind::Implies(premise, conclusion) if self.is_known(premise.free_variables()) => {
-                if *self.truth(premise) == Truth::True {
-                    return self.forced(conclusion);
-                }
+            PredKind::Implies(premise, conclusion)
+                if self.is_known(premise.free_variables())
+                    && *self.truth(premise) == Truth::True =>
+            {
+                return self.forced(conclusion);
             }
             // To differ from one of two values is to have the other.
             PredKind::Relation(relation @ (Relation::Equal | Relation::NotEqual), left, right)

@@ -150,6 +150,14 @@ fn printing_reaches_a_fixed_point() {
 }
 
 #[test]
+fn a_marked_term_is_checked_like_its_plain_form() {
+    for term in ["cp(2,B)", "int({},1)"] {
+        let error = |mark| format!("X = {mark}{term}").parse::<Goal>().unwrap_err().message;
+        assert_eq!(error("#"), error(""));
+    }
+}
+
+#[test]
 fn mutated_text_is_read_or_refused() {
     const PIECES: &[&str] = &[
         "(",

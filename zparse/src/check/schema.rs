@@ -204,7 +204,13 @@ impl Checker<'_> {
                 inner.hiding(&hidden.iter().map(|ident| ident.name).collect::<Vec<_>>(), span)
             }
             TermKind::Pre(inner) => {
+                let earlier = self.walk.references.len();
                 let inner = self.schema(inner);
+                for used in self.walk.references.iter_mut().skip(earlier) {
+                    if used.kind == crate::ReferenceKind::Plain {
+                        used.kind = crate::ReferenceKind::Precondition;
+                    }
+                }
                 let results: Vec<Name> = inner
                     .names()
                     .into_iter()

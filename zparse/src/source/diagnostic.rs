@@ -25,6 +25,7 @@ impl fmt::Display for Severity {
 
 /// A place in a file. Displays as `file:line:column`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Location {
     /// The path as it was given.
     pub file: String,

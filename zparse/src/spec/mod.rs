@@ -33,6 +33,7 @@ pub struct Specification {
 
 /// The outcome of loading.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Loaded {
     /// Present exactly when no diagnostic is an error.
     pub specification: Option<Specification>,

@@ -120,6 +120,7 @@ pub struct Reference {
 
 /// The ways to use a schema.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ReferenceKind {
     /// `S`, included, as an operand of the schema calculus, or as a predicate.
     Plain,
@@ -131,6 +132,8 @@ pub enum ReferenceKind {
     Xi,
     /// As a set, after `\theta`, or in the declarations of a quantifier or comprehension.
     Expression,
+    /// After `\pre`.
+    Precondition,
 }
 
 /// How the axioms define a constant.
@@ -148,6 +151,7 @@ pub struct Definition {
 
 /// The forms of definition.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum DefinitionKind {
     /// `c = expr`, where `expr` does not depend on `c`.
     Equation(Expr),

@@ -138,6 +138,7 @@ fn only_real_definitions_are_taken_as_such() {
         DefinitionKind::Equation(_) => "equation",
         DefinitionKind::Function(_) => "function",
         DefinitionKind::Membership(_) => "membership",
+        other => panic!("{other:?}"),
     };
     let found: Vec<_> = specification
         .definitions()

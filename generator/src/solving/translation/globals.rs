@@ -194,7 +194,7 @@ impl<'a> Translator<'a> {
             Some(DefinitionKind::Equation(body)) => self.equated(global, declared, body),
             Some(DefinitionKind::Function(clauses)) => self.unfolded(global, declared, clauses),
             Some(DefinitionKind::Membership(clauses)) => self.unfolded(global, declared, clauses),
-            None => Term::Var(self.constant(global)),
+            _ => Term::Var(self.constant(global)),
         }
     }
 }

@@ -92,6 +92,8 @@ impl Converter<'_> {
             Some(("all", [sort])) if self.goal.typed => Ok(Term::Universe(self.sort(sort)?)),
             Some(("all", [_])) => Err(raw.fault("`#all` needs a goal with `type_check`")),
             Some(("+" | "-" | "*" | "/" | "div" | "mod", _)) | None => self.integer(raw),
+            // These are terms without the mark too, and their operands are checked alike.
+            Some(("cp", [_, _, ..]) | ("int", [_, _])) => self.term(raw),
             Some((name, arguments)) => match self.application(raw, name, arguments)? {
                 Some((operator, arguments)) => self.guarded(raw, operator, arguments),
                 None => Err(raw.fault(format!("there is no operator {name}/{}", arguments.len()))),
