@@ -115,3 +115,28 @@ fn a_free_type_without_a_finite_element_is_reported() {
     check(r"BUSH ::= fork \ldata \seq_1 BUSH \rdata").says("`BUSH` has no finite element");
     assert!(!check(r"TREE ::= node \ldata \seq TREE \rdata").stderr.contains("finite element"));
 }
+
+#[test]
+fn the_goals_that_need_specialists_are_read_back_with_the_same_verdicts() {
+    for (spec, options) in [("formulas", ""), ("permissions", "--op Grant")] {
+        let sandbox = Sandbox::with_copy(&format!("specs/{spec}.zed"));
+        let suite = sandbox.suite(options);
+        let goals = sandbox.run(&format!("goals spec.zed --format setlog {options}")).exits(0);
+        let line = |entry: &str| {
+            let (id, goal) = entry.split_once('\n').unwrap();
+            serde_json::json!({"id": id, "goal": goal}).to_string() + "\n"
+        };
+        let batch: String = goals.stdout.split("% ").skip(1).map(line).collect();
+        let answers = sandbox
+            .run_with(&["setlog", "--batch", "-", "--timeout", "60"], &batch)
+            .exits(0)
+            .stdout;
+        let classes = crate::sandbox::all(&suite, "classes");
+        assert_eq!(answers.lines().count(), classes.len());
+        for line in answers.lines() {
+            let answer: serde_json::Value = serde_json::from_str(line).unwrap();
+            let class = classes.iter().find(|class| class["name"] == answer["id"]).unwrap();
+            assert_eq!(answer["verdict"], class["verdict"], "{answer}");
+        }
+    }
+}

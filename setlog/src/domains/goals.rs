@@ -116,7 +116,40 @@ fn with_domains(goal: &Goal) -> Option<(Goal, Vec<Var>)> {
         rewrite(PartMut::Formula(&mut conjunct), goal, &singletons);
         relaxed.conjuncts.push(conjunct);
     }
+    relaxed.conjuncts.extend(union_laws(goal, &sets));
     Some((relaxed, sets))
+}
+
+/// That each union of two of `sets` is no larger than both together, which bounds cannot see.
+fn union_laws(goal: &Goal, sets: &[Var]) -> Vec<Formula> {
+    let size = |set: Term| Term::Apply(Operator::Size, vec![set]);
+    let mut laws = Vec::new();
+    for conjunct in &goal.conjuncts {
+        Part::Formula(conjunct).any(&mut |part| {
+            if let Part::Term(Term::Apply(Operator::Union, sides))
+            | Part::Formula(Formula::Yields {
+                operator: Operator::Union,
+                arguments: sides,
+                ..
+            }) = part
+                && sides.iter().all(|side| side.as_var().is_some_and(|var| sets.contains(&var)))
+            {
+                let both = Term::Apply(Operator::Add, sides.iter().cloned().map(size).collect());
+                let union = match part {
+                    Part::Formula(whole @ Formula::Yields { result, positive: true, .. })
+                        if whole == conjunct =>
+                    {
+                        result.clone()
+                    }
+                    _ => Term::Apply(Operator::Union, sides.clone()),
+                };
+                laws.push(Formula::test(Test::LessOrEqual, vec![size(union), both]));
+            }
+            false
+        });
+    }
+    laws.dedup();
+    laws
 }
 
 /// Whether a conjunct puts the set within an interval.

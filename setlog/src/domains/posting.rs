@@ -11,7 +11,7 @@ use super::constraints::SetConstraint;
 use crate::arithmetic::Linear;
 use crate::goal::{Operator, Part, Term, Test, Var};
 use crate::herbrand::is_rigid;
-use crate::propagation::{Cell, Propagator, Store, number};
+use crate::propagation::{Cell, Event, Propagator, Store, number};
 
 /// A larger interval is not listed, and so is no domain.
 const INTERVAL_LIMIT: usize = 100_000;
@@ -203,9 +203,14 @@ impl Poster<'_> {
         Some(())
     }
 
-    /// A new integer that is the size of a set.
+    /// The integer that is the size of a set. All constraints share it, so that they see each other's bounds.
     pub(crate) fn size(&mut self, set: &Term) -> Option<Linear> {
         let set = self.set(set)?;
+        for (_, propagator) in self.store.watching(Event::UpperShrank(set)) {
+            if let Propagator::Sets(SetConstraint::Size(_, known)) = propagator {
+                return Some(known.clone());
+            }
+        }
         let size = Linear::unknown(self.store.new_integer());
         self.add(SetConstraint::Size(set, size.clone()));
         Some(size)

@@ -173,3 +173,14 @@ fn a_section_sees_only_its_ancestors() {
             .contains("not among this one's parents")
     );
 }
+
+#[test]
+fn an_environment_of_the_authors_may_hold_z() {
+    let preamble = r"\newenvironment{op}[1]{\small\begin{schema}{#1}}{\end{schema}} \newcommand{\bz}{\begin{zed}}";
+    let load = |text: &str| Specification::load_str("own.tex", &format!("{preamble}\n{text}"));
+    let loaded = load(r"\begin{op}{Up} n, n' : \nat \where n' > n \end{op}");
+    assert_eq!(loaded.specification.unwrap().schema("Up").unwrap().variables.len(), 2);
+    let message = |text: &str| load(text).diagnostics[0].message.clone();
+    assert!(message(r"\begin{op}{Up} n : \nat").contains("never closed"));
+    assert!(message(r"\begin{zed} [A] \end{zed} \bz [B] \ez").contains("left out"));
+}

@@ -12,12 +12,17 @@ pub(super) fn equal(left: Term, right: Term) -> Formula {
 
 pub(super) fn member(element: Term, set: Term) -> Formula {
     match set {
-        Term::Universe(_) => Formula::Bool(true),
+        _ if is_universe(&set) => Formula::Bool(true),
         Term::Apply(Operator::AtLeast, mut bound) if bound.len() == 1 => {
             at_most(bound.remove(0), element)
         }
         set => Formula::test(Test::Member, vec![element, set]),
     }
+}
+
+fn is_universe(set: &Term) -> bool {
+    matches!(set, Term::Universe(_))
+        || matches!(set, Term::Apply(Operator::Product, sides) if sides.iter().all(is_universe))
 }
 
 pub(super) fn at_most(left: Term, right: Term) -> Formula {

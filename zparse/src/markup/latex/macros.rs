@@ -31,6 +31,8 @@ pub(super) enum Meaning {
 pub(crate) struct Macros {
     pub(super) defined: FxHashMap<String, Macro>,
     pub(super) meanings: FxHashMap<String, Meaning>,
+    /// The environments that open one of Z's: what they begin and end with.
+    environments: FxHashMap<String, (Macro, String)>,
     /// The number of expansions under way.
     depth: usize,
     bytes: usize,
@@ -65,6 +67,19 @@ impl Macros {
         let name = name.trim().trim_start_matches('\\');
         if command != "providecommand" || !self.defined.contains_key(name) {
             self.defined.insert(name.to_string(), definition);
+        }
+        Some(rest)
+    }
+
+    /// Takes in what follows `\newenvironment`, and gives the text after it.
+    pub(super) fn define_environment<'t>(&mut self, text: &'t str) -> Option<&'t str> {
+        let mut parts = (tex::group, opt(tex::option), opt(tex::option), tex::group, tex::group);
+        let (rest, (name, count, default, begin, end)) = parts.parse(tex::unstarred(text)).ok()?;
+        if super::has_environments(begin) {
+            let parameters = count.and_then(|count| count.trim().parse().ok()).unwrap_or(0).min(9);
+            let begin =
+                Macro { parameters, default: default.map(String::from), body: begin.into() };
+            self.environments.insert(name.trim().into(), (begin, end.into()));
         }
         Some(rest)
     }
@@ -136,13 +151,43 @@ impl Reader<'_> {
     ) -> &'t str {
         let Some(definition) = self.macros.defined.get(name) else { return text };
         let (rest, expansion) = definition.apply(text);
+        self.read_expansion(&expansion, span, read);
+        rest
+    }
+
+    /// Reads an environment of the author's that holds Z, and gives the text after it.
+    pub(super) fn own_environment<'t>(
+        &mut self,
+        name: &str,
+        start: &'t str,
+        inside: &'t str,
+        place: Place<'_>,
+    ) -> Option<&'t str> {
+        let (begin, end) = self.macros.environments.get(name)?;
+        let (inside, opening) = begin.apply(inside);
+        let (body, rest) =
+            super::environment_body(name, inside, self.reads_hidden).unwrap_or(("", inside));
+        // One that is never closed leaves its Z environment open, which is reported.
+        let expansion =
+            if rest.len() < inside.len() { [&opening, body, "\n", end].concat() } else { opening };
+        self.read_expansion(&expansion, place.between(start, rest), |reader, text, place| {
+            reader.latex(text, place, false)
+        });
+        Some(rest)
+    }
+
+    fn read_expansion(
+        &mut self,
+        expansion: &str,
+        span: Span,
+        read: impl FnOnce(&mut Self, &str, Place<'_>),
+    ) {
         self.macros.bytes += expansion.len() + 1;
         if self.macros.bytes > limits::MACRO_BYTES {
             self.stop(span, limits::MACRO_BYTES, "bytes of macro expansion");
         } else {
-            self.nested(span, |reader| read(reader, &expansion, Place::Expansion(span)));
+            self.nested(span, |reader| read(reader, expansion, Place::Expansion(span)));
         }
-        rest
     }
 
     /// Runs `read` one level of macros deeper.

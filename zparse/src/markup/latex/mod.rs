@@ -130,9 +130,7 @@ impl Reader<'_> {
             }
             "iffalse" => after_false_branch(text),
             "newenvironment" | "renewenvironment" => {
-                let rest = tex::skip(tex::group, tex::unstarred(text));
-                let rest = tex::skip(tex::option, tex::skip(tex::option, rest));
-                tex::skip(tex::group, tex::skip(tex::group, rest))
+                self.macros.define_environment(text).unwrap_or(text)
             }
             "input" | "include" | "subfile" => {
                 let (rest, name) = tex::group(text).unwrap_or_else(|_| {
@@ -177,6 +175,19 @@ impl Reader<'_> {
                     reader.latex(body, place, false)
                 })
             }
+            _ if self
+                .macros
+                .defined
+                .get(command)
+                .is_some_and(|own| has_environments(&own.body)) =>
+            {
+                let message = format!(
+                    "`\\{command}` opens a Z environment but does not close it, so the Z after it is left out"
+                );
+                let help = "write the environment out, or define one with `\\newenvironment`";
+                self.problems.push(Problem::warning(span, message).help(help));
+                text
+            }
             _ => text,
         }
     }
@@ -196,7 +207,7 @@ impl Reader<'_> {
         }
         let is_conjecture = CONJECTURES.contains(&name);
         if !is_conjecture && !is_z_environment(name) {
-            return inside;
+            return self.own_environment(name, start, inside, place).unwrap_or(inside);
         }
         let skipped = std::mem::take(unchecked);
         match environment_body(name, inside, self.reads_hidden) {
