@@ -132,7 +132,7 @@ def starts_wrongly(program: str, name: str, source: str, suite: Values) -> bool:
         options = ["--spec", f"specs/{name}.zed", "--case", case, "--", sys.executable, adapter]
         command = [program, "run", f"{folder}/suite.json", *options]
         done = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
-    return b"the state after `reset` breaks" in done.stdout
+    return done.returncode == 1 and b"`reset`" in done.stdout
 
 
 def random_suite(name: str, model: Values, adapter: Any, seed: int) -> Values:

@@ -131,6 +131,7 @@ fn a_wrong_initial_state_fails_once_even_where_states_are_set() {
     shows(&failed, "FAIL InitTill: the state after `reset` breaks `coins' = 0`");
     failed.says("1 of 5 cases failed");
     run(&sandbox, "", ["", &start("")]).exits(0);
+    shows(&run(&sandbox, "", ["", &start(r#""coins": null"#)]).exits(1), "no value for `coins`");
 
     let another = r"\begin{schema}{InitFloat} Till' \where coins' = 1 \end{schema}";
     sandbox.write("spec.zed", sandbox.read("spec.zed") + another);

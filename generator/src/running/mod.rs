@@ -79,7 +79,8 @@ pub fn run<'a>(
         let tested = Tested { operation, case, verdict: session.run(adapter)? };
         reported.append(&mut session.reported);
         hidden.append(&mut session.hidden);
-        let faults = session.unused_start.map(|state| start.faults(&mut session.script, state));
+        let faults =
+            session.unused_start.map(|state| start.faults(&mut session.script, state, &reported));
         for (name, fault) in faults.unwrap_or_default() {
             let start = Tested { operation: name, case: name, verdict: Verdict::Failed(fault) };
             show_if_failed(&start, judge, &mut failures)?;

@@ -1,5 +1,7 @@
 //! Judges the state after `reset` by the initialisation. A case that sets its state never sees it.
 
+use std::collections::BTreeSet;
+
 use zparse::{Name, Schema};
 
 use super::blame::Cause;
@@ -35,15 +37,22 @@ impl<'a> Start<'a> {
         Start { judge, parts, seen: Vec::new() }
     }
 
-    /// The initialisations that `state` breaks. Each is reported once in a run.
-    pub fn faults(&mut self, script: &mut Script, state: Valuation) -> Vec<(&'static str, Fault)> {
+    /// The initialisations that `state` breaks. Each is reported once in a run. The variables that
+    /// are `reported` in other replies are not hidden, so `null` is no value for them.
+    pub fn faults(
+        &mut self,
+        script: &mut Script,
+        state: Valuation,
+        reported: &BTreeSet<Name>,
+    ) -> Vec<(&'static str, Fault)> {
         let key = [script.case.constants.clone(), state];
         if self.seen.contains(&key) {
             return Vec::new();
         }
         let mut faults = Vec::new();
         self.parts.retain(|alternatives| {
-            let broken = alternatives.iter().map(|it| fault(self.judge, script, it, &key[1]));
+            let broken =
+                alternatives.iter().map(|it| fault(self.judge, script, it, &key[1], reported));
             let first = broken.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().next());
             let is_kept = first.is_none();
             faults.extend(first);
@@ -60,11 +69,21 @@ fn fault(
     script: &mut Script,
     schema: &Schema,
     state: &Valuation,
+    reported: &BTreeSet<Name>,
 ) -> Option<(&'static str, Fault)> {
     let transition = Transition::initialisation(&[schema]);
     let is_set = |key: &str| {
         transition.variables.iter().any(|it| it.name.unprimed().is_some_and(|n| n.as_str() == key))
     };
+    let is_unset =
+        |name: &&Name| is_set(name.as_str()) && state.get(name.as_str()) == Some(&Datum::Null);
+    let unset: Vec<&Name> = reported.iter().filter(is_unset).collect();
+    if !unset.is_empty() {
+        let headline =
+            format!("the state after `reset` has no value for {}", wording::quoted_list(unset));
+        let details = vec![("state", values(state).join("\n"))];
+        return Some((schema.name.as_str(), Fault { headline, details }));
+    }
     let mut state = state.clone();
     state.retain(|key, datum| is_set(key) && *datum != Datum::Null);
     let mut question = transition.question();
