@@ -88,8 +88,14 @@ impl Flattener<'_> {
                 arguments.iter_mut().for_each(|side| self.expression(side, results));
             }
             Formula::Test { test: Test::Defined, arguments, positive } => {
+                // Without types any operator can fail, and a filter must then be false, not undefined.
+                let is_demanded = *positive && (self.goal.typed || !self.keep_partial);
                 for term in arguments.iter_mut() {
-                    if *positive { self.term(term, results) } else { self.operands(term, results) }
+                    if is_demanded {
+                        self.term(term, results)
+                    } else {
+                        self.operands(term, results)
+                    }
                 }
                 if *positive && arguments.iter().all(|term| term.as_var().is_some()) {
                     *formula = Formula::Bool(true);

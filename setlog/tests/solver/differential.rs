@@ -164,3 +164,17 @@ fn answers_of_sorted_goals_have_the_same_solutions() {
 fn answers_of_wild_goals_have_the_same_solutions() {
     check_answers_have_the_same_solutions(Dialect::Wild);
 }
+
+#[test]
+fn a_condition_or_a_filter_may_fail_on_a_value_of_another_kind() {
+    for text in [
+        "un(#if(pair(N),{Y},B),{},B) & B = {}",
+        "#if(rel(R),1,2) = 2",
+        "smin(B,Z) & less(A,X,ris(V in A,defined(#dom(R)))) & A = B",
+    ] {
+        let goal = parse(text);
+        for found in [verdicts(&goal), verdicts(&parse(&goal.flattened().to_string()))] {
+            assert!(found.contains(&"sat") && !found.contains(&"unsat"), "{found:?}: {text}");
+        }
+    }
+}

@@ -143,21 +143,23 @@ impl Kinds {
         }
     }
 
+    /// A filter or a condition is used both ways, so a positive constraint in it is asked about too.
+    fn asks_if_negated(&self, formula: &Formula) -> bool {
+        Part::Formula(formula).any(&mut |part| match part {
+            Part::Formula(it) => self.may_meet_impostor(Part::Formula(&it.clone().negated())),
+            Part::Term(_) => false,
+        })
+    }
+
     fn may_meet_impostor(&self, part: Part) -> bool {
         match part {
             Part::Term(Term::Comprehension(set)) => {
-                // A filter is used both ways, so a positive constraint in it is asked about too.
-                let mut asks_if_negated = |part: Part| match part {
-                    Part::Formula(it) => {
-                        self.may_meet_impostor(Part::Formula(&it.clone().negated()))
-                    }
-                    Part::Term(_) => false,
-                };
                 self.may_misfit(&set.binder)
                     || [&set.filter, &set.binder.definitions]
                         .into_iter()
-                        .any(|it| Part::Formula(it).any(&mut asks_if_negated))
+                        .any(|it| self.asks_if_negated(it))
             }
+            Part::Term(Term::If(parts)) => self.asks_if_negated(&parts.0),
             Part::Formula(Formula::NotForeach(binder, _) | Formula::NotExists(binder, _)) => {
                 self.may_misfit(binder)
             }
