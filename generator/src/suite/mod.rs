@@ -45,6 +45,9 @@ pub struct Operation {
     /// Faults of the operation, and ways in which its tests fall short of what was asked.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// The named alternatives that no case exercises.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub untested: Vec<String>,
     /// The whole tree, parents first.
     pub classes: Vec<Class>,
     pub cases: Vec<Case>,
@@ -58,6 +61,9 @@ pub struct Class {
     /// Whether the class lies outside the precondition.
     #[serde(default, skip_serializing_if = "is_false")]
     pub negative: bool,
+    /// For a disjunct of the operation, the named schemas that it comes from.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<String>,
     /// The conjuncts that it adds to its parent, in LaTeX.
     pub predicate: Vec<String>,
     /// For a disjunct of the operation, what it says of the results.
@@ -69,6 +75,9 @@ pub struct Class {
     pub verdict: Verdict,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
+    /// Whether every member of an `unknown` class is proved too large to write.
+    #[serde(default, rename = "too-large", skip_serializing_if = "is_false")]
+    pub too_large: bool,
     /// Whether the class is proved to hold no more cases, although more were asked for.
     #[serde(default, skip_serializing_if = "is_false")]
     pub exhausted: bool,
@@ -105,6 +114,15 @@ pub enum Reason {
 pub struct Case {
     pub name: String,
     pub class: String,
+    /// The other leaves that the case stands for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<String>,
+    /// The named schemas in the operation's definition that the case exercises.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<String>,
+    /// The axioms, in LaTeX, that could be neither satisfied nor refuted, and are taken on trust.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumes: Vec<String>,
     /// Whether the case lies outside the precondition, and so has no expected result.
     #[serde(default, skip_serializing_if = "is_false")]
     pub negative: bool,
@@ -126,6 +144,9 @@ pub struct Case {
     /// Why there is no trace, although one was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unreached: Option<String>,
+    /// Whether it is proved that no trace leads to its class.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub unreachable: bool,
 }
 
 /// The calls that lead from the initial state to the state before a case.

@@ -26,6 +26,7 @@ impl Tree<'_> {
                 .map(|variable| (variable.name.to_string(), variable.set.latex()))
                 .collect(),
             warnings: [warnings, self.shortfalls.clone()].concat(),
+            untested: Vec::new(),
             classes: classes().map(|class| self.export_class(class)).collect(),
             cases: cases.collect(),
         }
@@ -41,11 +42,13 @@ impl Tree<'_> {
             parent: class.parent.map(|parent| self[parent].name.clone()),
             tactic: class.tactic.to_owned(),
             negative: class.negative,
+            alternatives: Vec::new(),
             predicate: latex(&class.predicate),
             effect: latex(&class.effect),
             mutant: class.mutant.clone(),
             verdict,
             reason,
+            too_large: false,
             exhausted: class.exhausted,
         }
     }
@@ -87,6 +90,9 @@ fn export_case(
     suite::Case {
         name: class.case_name(position),
         class: class.name.clone(),
+        also: Vec::new(),
+        alternatives: Vec::new(),
+        assumes: Vec::new(),
         negative: class.negative,
         given: encoder.given(&case.witness),
         constants: encoder.constants(&case.witness),
@@ -97,5 +103,6 @@ fn export_case(
         loose: case.loose.iter().map(Name::to_string).collect(),
         trace: None,
         unreached: None,
+        unreachable: false,
     }
 }
