@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use annotate_snippets::{Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use crate::failure::{Failure, Outcome};
 
@@ -104,10 +104,11 @@ impl Place {
                 match text.char_indices().nth(column - 1).filter(|_| quotable) {
                     None => format!("{message}\n --> {file}:{line}:{column}"),
                     Some((start, first)) => {
-                        let mark = Level::Error.span(start..start + first.len_utf8());
-                        let snippet = Snippet::source(text).line_start(*line).origin(file);
-                        let report = Level::Error.title(message).snippet(snippet.annotation(mark));
-                        let shown = Renderer::plain().render(report).to_string();
+                        let mark = AnnotationKind::Primary.span(start..start + first.len_utf8());
+                        let snippet = Snippet::source(text).line_start(*line).path(file);
+                        let report =
+                            Level::ERROR.primary_title(message).element(snippet.annotation(mark));
+                        let shown = Renderer::plain().render(&[report]);
                         shown.strip_prefix("error: ").unwrap_or(&shown).to_owned()
                     }
                 }

@@ -3,7 +3,7 @@
 //! `ZEDGEN_FUZZ_CASES` sets how many of each are tried, and `ZEDGEN_FUZZ_SEED` which.
 
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::sandbox::{Sandbox, repository, setting};

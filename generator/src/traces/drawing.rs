@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use zparse::{GlobalId, GlobalKind, IBig, Name, Type, Value};
 

@@ -1,6 +1,6 @@
 //! The paper's examples, and random systems against brute force.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::goal::Term;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::atomic::{Atom, System, bits, tuples};

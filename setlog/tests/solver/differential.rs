@@ -1,6 +1,6 @@
 //! On random goals, rewriting, labeling and plain evaluation agree.
 
-use rand::Rng;
+use rand::RngExt;
 use setlog::goal::Goal;
 use setlog::{Listing, Options, Program, Solver};
 

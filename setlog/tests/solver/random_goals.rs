@@ -1,7 +1,7 @@
 //! Writes random goals, and random values for their variables.
 
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use setlog::Witness;
 use setlog::goal::{Goal, Term, Var};

@@ -1,6 +1,6 @@
 //! Reading and printing: errors, limits, round trips and mutated input.
 
-use rand::Rng;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 use setlog::Program;
 use setlog::goal::{Formula, Goal, Sort, Term, Test, TypeDefinition};

@@ -1,6 +1,6 @@
 //! Random well-typed predicates, in LaTeX, over a few variables of small finite sets.
 
-use rand::Rng;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 

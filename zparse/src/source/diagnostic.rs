@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Sources, Span};
 use crate::limits;
@@ -72,24 +72,25 @@ impl Diagnostic {
 
     /// The message, the place and the source, without a final newline.
     pub fn render(&self, colour: bool) -> String {
-        let level = if self.severity == Severity::Error { Level::Error } else { Level::Warning };
+        let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
         let Location { file, line, .. } = &self.location;
         let headline = match self.excerpt {
             None if !self.message.contains(file) => format!("{file}: {}", self.message),
             _ => self.message.clone(),
         };
-        let mut message = level.title(&headline);
+        let mut message = Group::with_title(level.primary_title(&headline));
         if let Some(Excerpt { line: text, marked }) = &self.excerpt {
-            let snippet = Snippet::source(text).line_start(*line).origin(PLACE);
-            message = message.snippet(snippet.annotation(level.span(marked.clone())));
+            let snippet = Snippet::source(text).line_start(*line).path(PLACE);
+            message =
+                message.element(snippet.annotation(AnnotationKind::Primary.span(marked.clone())));
         }
         message =
-            message.footers(self.notes.iter().map(|note| match note.strip_prefix("help: ") {
-                Some(help) => Level::Help.title(help),
-                None => Level::Note.title(note),
+            message.elements(self.notes.iter().map(|note| match note.strip_prefix("help: ") {
+                Some(help) => Level::HELP.message(help),
+                None => Level::NOTE.message(note),
             }));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        let rendered = renderer.render(message).to_string();
+        let rendered = renderer.render(&[message]);
         // The renderer would count the column within the excerpt, which may be cut from a long line.
         let with_place = |line: &str| match line.split_once(PLACE) {
             Some((arrow, _)) => format!("{arrow}{}", self.location),

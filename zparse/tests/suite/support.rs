@@ -1,6 +1,6 @@
 //! Loads small specifications from text, for the tests.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use zparse::{Environment, Evaluator, Severity, Specification, Truth};
 

@@ -1,6 +1,7 @@
 //! Reads an XML suite back into its data.
 
 use quick_xml::Reader;
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use serde_json::{Map, Value};
 
@@ -46,7 +47,14 @@ fn parse(text: &str) -> Result<Element, Problem> {
             Event::Start(start) => open.push(element(&start, offset).map_err(invalid)?),
             Event::Text(text) => {
                 if let Some(element) = open.last_mut() {
-                    element.text.push_str(&text.unescape().map_err(invalid)?);
+                    element.text.push_str(&text);
+                }
+            }
+            Event::GeneralRef(name) => {
+                let reference = format!("&{};", &*name);
+                let text = unescape(&reference).map_err(|error| invalid(error.into()))?;
+                if let Some(element) = open.last_mut() {
+                    element.text.push_str(&text);
                 }
             }
             Event::End(_) => match (open.pop(), open.last_mut()) {
@@ -60,11 +68,13 @@ fn parse(text: &str) -> Result<Element, Problem> {
 }
 
 fn element(start: &BytesStart, offset: usize) -> Result<Element, quick_xml::Error> {
-    let name = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let mut element = Element { tag: name(start.name().as_ref()), offset, ..Element::default() };
+    let mut element =
+        Element { tag: start.name().as_ref().to_owned(), offset, ..Element::default() };
     for attribute in start.attributes() {
         let attribute = attribute?;
-        element.attributes.push((name(attribute.key.as_ref()), attribute.unescape_value()?.into()));
+        element
+            .attributes
+            .push((attribute.key.as_ref().to_owned(), unescape(&attribute.value)?.into()));
     }
     Ok(element)
 }

@@ -1,5 +1,6 @@
 //! Reads XML into a plain tree of elements, leaving out ZML's annotations and prose.
 
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::source::Problem;
@@ -22,7 +23,7 @@ pub(super) struct Element {
 
 impl Element {
     fn new(tag: &BytesStart<'_>, span: Span) -> Element {
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let text = |text: &str| text.to_owned();
         let mut attributes = tag.attributes();
         let attributes = attributes.with_checks(false).map_while(Result::ok);
         let attributes =
@@ -45,6 +46,13 @@ impl Element {
     }
 }
 
+/// Only names have text that matters.
+fn add_text(open: &mut [Element], text: &str) {
+    if let Some(element) = open.last_mut().filter(|e| e.name == "Word" || e.name == "Name") {
+        element.text.push_str(text);
+    }
+}
+
 /// The root element of `text`.
 pub(super) fn parse(text: &str, file: u32) -> Result<Element, Problem> {
     let mut reader = quick_xml::Reader::from_str(text);
@@ -62,12 +70,11 @@ pub(super) fn parse(text: &str, file: u32) -> Result<Element, Problem> {
                 return Err(Problem::limit(span, DEPTH, "levels of nesting in XML"));
             }
             Event::Start(tag) => open.push(Element::new(&tag, span)),
-            Event::Text(content) => {
-                if let Some(element) =
-                    open.last_mut().filter(|e| e.name == "Word" || e.name == "Name")
-                {
-                    element.text.push_str(&content.unescape().map_err(|error| malformed(&error))?);
-                }
+            Event::Text(content) => add_text(&mut open, &content),
+            Event::GeneralRef(name) => {
+                let reference = format!("&{};", &*name);
+                // Prose may use entities from a DTD, which is not read.
+                add_text(&mut open, &unescape(&reference).unwrap_or(reference.as_str().into()));
             }
             Event::End(_) => {
                 let Some(mut element) = open.pop() else { continue };
