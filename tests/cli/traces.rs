@@ -111,7 +111,7 @@ fn itf_has_a_form_for_each_kind_of_value() {
     let trace: Value =
         serde_json::from_str(&sandbox.read("itf/Push_DNF_1_TCASE.itf.json")).unwrap();
     let number = |digits: &str| json!({"#bigint": digits});
-    assert_eq!(trace["vars"], json!(["f", "r", "q", "b"]));
+    assert_eq!(trace["vars"], json!(["f", "r", "q", "b", "mbt::actionTaken", "mbt::nondetPicks"]));
     assert_eq!(trace["states"][0]["q"], json!([]));
     let after = json!({
         "#meta": {"index": 1, "operation": "Push", "inputs": {}, "outputs": {}},
@@ -119,6 +119,38 @@ fn itf_has_a_form_for_each_kind_of_value() {
         "r": {"#set": [{"#tup": [number("2"), number("3")]}]},
         "q": [{"tag": "node", "value": number("5")}],
         "b": {"x": number("4")},
+        "mbt::actionTaken": "Push",
+        "mbt::nondetPicks": {},
     });
     assert_eq!(trace["states"][1], after);
+}
+
+#[test]
+fn itf_can_be_replayed_and_its_folder_keeps_no_stale_trace() {
+    let sandbox = Sandbox::with_spec(
+        &(r"\begin{axdef} cap : \nat \where cap > 1 \end{axdef}".to_owned()
+            + &zed(&[
+                r"S == [x : \nat]",
+                r"Init == [S' | x' = 0]",
+                r"Inc == [\Delta S; n? : 1 \upto 1 | (x < cap \land x' = x + n?) \lor (x \geq cap \land x' = 0)]",
+            ])),
+    );
+    let files = || std::fs::read_dir(sandbox.path("out")).unwrap().count();
+    sandbox.run("generate spec.zed --itf out").exits(0);
+    assert!(files() > 2);
+    let any = std::fs::read_dir(sandbox.path("out")).unwrap().next().unwrap().unwrap().path();
+    sandbox.write("out/mine.itf.json", std::fs::read(any).unwrap());
+    let suite = sandbox.suite("--itf out --tactics dnf");
+    assert_eq!(files(), 3);
+
+    let trace: Value = serde_json::from_str(&sandbox.read("out/Inc_DNF_1_TCASE.itf.json")).unwrap();
+    let cap = json!({"#bigint": all(&suite, "cases")[0]["constants"]["cap"].to_string()});
+    let [start, .., last] = items(&trace["states"]) else { panic!("{trace}") };
+    assert_eq!((&trace["params"], &start["cap"], &last["cap"]), (&json!(["cap"]), &cap, &cap));
+    assert_eq!(
+        (&start["mbt::actionTaken"], &last["mbt::actionTaken"]),
+        (&json!("Init"), &json!("Inc"))
+    );
+    assert_eq!(start["mbt::nondetPicks"]["n?"]["tag"], "None");
+    assert_eq!(last["mbt::nondetPicks"], json!({"n?": {"tag": "Some", "value": {"#bigint": "1"}}}));
 }
