@@ -210,3 +210,43 @@ fn a_skeleton_has_a_function_for_each_operation_and_replaces_no_file() {
         sandbox.run(&command).exits(2).says("it exists already");
     }
 }
+
+#[test]
+fn a_long_error_keeps_both_its_ends() {
+    let error = format!("Traceback {} KeyError", "frame ".repeat(999));
+    let refuse = format!(r#"echo '{{"error": "{error}"}}'; continue"#);
+    let failed = run(&till("--tactics dnf"), "--op Pay", [&refuse, ""]).exits(1);
+    shows(&failed, "Traceback");
+    shows(&failed, "frame KeyError");
+    assert!(failed.stdout.len() < error.len());
+}
+
+#[test]
+fn a_reply_may_give_an_integer_as_a_decimal_string() {
+    let sandbox = Sandbox::with_spec(&zed(&[r"Op == [y! : \num | y! = -18446744073709551615]"]));
+    sandbox.run("generate spec.zed -o suite.yaml").exits(0);
+    let answer = |text: &str| {
+        let script =
+            format!(r#"while read -r _; do echo '{{"outputs": {{"y!": "{text}"}}}}'; done"#);
+        sandbox
+            .run_with(&["run", "suite.yaml", "--spec", "spec.zed", "--", "sh", "-c", &script], "")
+    };
+    answer("-18446744073709551615").exits(0);
+    shows(&answer("-18446744073709552000").exits(1), "Op breaks");
+    for text in ["", "-", "1_0", "0x10", "+1"] {
+        shows(&answer(text).exits(1), "expected a value of type ℤ");
+    }
+}
+
+#[test]
+fn an_adapter_may_clean_up_when_its_input_ends() {
+    let sandbox = till("--tactics dnf");
+    let script = format!(
+        "sh {}; seq 50000; sleep 2.2; echo done > cleaned",
+        repository("tests/fixtures/till.sh")
+    );
+    let command =
+        ["run", "suite.yaml", "--spec", "spec.zed", "--timeout", "60", "--", "sh", "-c", &script];
+    sandbox.run_with(&command, "").exits(0);
+    assert_eq!(sandbox.read("cleaned"), "done\n");
+}

@@ -20,7 +20,7 @@ const LONGEST_REPLY: usize = 16 << 20;
 /// How much of the end of standard error is kept, in bytes.
 const KEPT_ERRORS: usize = 2000;
 
-/// How long a process gets to finish by itself.
+/// How long a process that has misbehaved gets to finish by itself.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// An adapter that has never answered is not started again after this many tries.
@@ -92,7 +92,7 @@ impl Adapter {
                 "the adapter did not answer {subject} within {} s; it hangs, or does not flush its output",
                 self.timeout.as_secs_f64()
             ),
-            Err(RecvTimeoutError::Disconnected) => match process.finish() {
+            Err(RecvTimeoutError::Disconnected) => match process.finish(GRACE) {
                 Some(status) => format!("the adapter ended during {subject} ({status})"),
                 None => format!("the adapter closed its standard output during {subject}"),
             },
@@ -102,7 +102,9 @@ impl Adapter {
 
     /// Ends the process, which may be out of step with the requests. The next one starts another.
     pub(super) fn stop(&mut self) {
-        self.process = None;
+        if let Some(mut process) = self.process.take() {
+            process.finish(GRACE);
+        }
     }
 
     /// The end of what it has written to standard error since the last call of this.
@@ -140,17 +142,25 @@ impl Adapter {
 
 impl Drop for Adapter {
     fn drop(&mut self) {
-        self.process.as_mut().map(Process::finish);
+        // Cleaning up, as in dropping a database, may take as long as a call does.
+        let patience = self.timeout.max(GRACE);
+        self.process.as_mut().map(|process| process.finish(patience));
     }
 }
 
 impl Process {
-    /// Closes its input, and waits a little for it to end and for its last words.
-    fn finish(&mut self) -> Option<ExitStatus> {
+    /// Closes its input, and waits for it to end and for its last words.
+    fn finish(&mut self, patience: Duration) -> Option<ExitStatus> {
         self.requests = None;
-        let deadline = Instant::now() + GRACE;
+        let mut deadline = Instant::now() + patience;
         loop {
+            // What it prints now is no reply, and must not fill the pipe.
+            while Instant::now() < deadline && self.lines.try_recv().is_ok() {}
             let status = self.child.try_wait().ok()?;
+            if status.is_some() {
+                // A process that it started may hold standard error open.
+                deadline = deadline.min(Instant::now() + GRACE);
+            }
             if status.is_some() && self.error_reader.is_finished() || Instant::now() > deadline {
                 return status;
             }

@@ -1,6 +1,7 @@
 //! The results of a run, for people to read.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use zparse::Value;
 
 use super::script::Stage;
@@ -94,6 +95,18 @@ pub fn values(valuation: &Valuation) -> Vec<String> {
     valuation.iter().map(|(name, datum)| format!("{name} = {}", show(datum))).collect()
 }
 
+/// A long error without its middle. Java puts the cause first, and Python last.
+pub fn both_ends(error: &str) -> String {
+    const KEPT: usize = 1000;
+    let error = error.trim_end();
+    let head = error.char_indices().nth(KEPT).map(|(at, _)| at);
+    let tail = error.char_indices().nth_back(KEPT).map(|(at, _)| at);
+    match head.zip(tail).filter(|(head, tail)| head < tail) {
+        Some((head, tail)) => format!("{}\n…\n{}", &error[..head], &error[tail..]),
+        None => error.to_owned(),
+    }
+}
+
 fn show(datum: &Datum) -> String {
     wording::brief(datum, LONGEST_VALUE)
 }
@@ -119,6 +132,7 @@ pub(super) fn differences(
             (value, expected, found)
         {
             for (word, these, those) in [("lacks", expected, found), ("adds", found, expected)] {
+                let those: FxHashSet<&Datum> = those.iter().collect();
                 let only: Vec<_> =
                     these.iter().filter(|it| !those.contains(it)).map(show).collect();
                 if !only.is_empty() && expected.len() > 1 {

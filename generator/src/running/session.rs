@@ -6,7 +6,7 @@ use zparse::Name;
 
 use super::blame::Breach;
 use super::protocol::{Reply, Request};
-use super::report::{Fault, differences, values};
+use super::report::{Fault, both_ends, differences, values};
 use super::script::{Script, Stage, decode};
 use super::{Adapter, Verdict};
 use crate::failure::{Failure, Outcome};
@@ -260,7 +260,7 @@ fn ask(adapter: &mut Adapter, request: &Request, may_refuse: bool) -> Result<Rep
         (Some(reason), _) => Err(Stop::Skip(format!("the adapter skipped it: {reason}"))),
         (None, Some(error)) if !may_refuse => {
             let headline = format!("{} raised an error", request.subject());
-            Err(Stop::Wrong(headline, vec![("error", wording::brief(&error.trim_end(), 2000))]))
+            Err(Stop::Wrong(headline, vec![("error", both_ends(&error))]))
         }
         _ => Ok(reply),
     }

@@ -173,8 +173,13 @@ impl<'a> Decoder<'a> {
     }
 }
 
+/// A number, or its digits in a string: JavaScript rounds a number beyond 2^53.
 fn integer(datum: &Datum) -> Decoded<IBig> {
-    let number = datum.as_number().and_then(|number| number.to_string().parse().ok());
+    let text = datum.as_number().map(|number| number.as_str()).or(datum.as_str());
+    let is_decimal = |text: &&str| {
+        text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit())
+    };
+    let number = text.filter(is_decimal).and_then(|text| text.parse().ok());
     number.ok_or_else(|| misfit(datum, &Type::Integer))
 }
 
