@@ -23,6 +23,7 @@ pub mod limits;
 mod markup;
 mod print;
 mod source;
+mod span;
 mod spec;
 mod stack;
 mod syntax;

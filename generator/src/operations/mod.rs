@@ -2,6 +2,8 @@
 //!
 //! It knows no solver.
 
+#[allow(dead_code)]
+mod alternatives;
 mod narrowing;
 mod roles;
 
@@ -13,6 +15,8 @@ use zparse::{
     Specification, Type,
 };
 
+#[allow(unused_imports)]
+pub use alternatives::Alternatives;
 pub use narrowing::{all_unhidden, narrowed, unhidden};
 pub use roles::Roles;
 

@@ -1,0 +1,238 @@
+//! The behaviours that an author has named: `GetOk` and `Missing` in `Get == GetOk \lor Missing`.
+//!
+//! Flattening leaves no names in an operation's predicate, but each conjunct keeps its place, even
+//! under renaming and hiding. So a schema is found by where its conjuncts are written.
+
+use zparse::{
+    Evaluator, Name, OriginKind, Pred, PredKind, Quantifier, ReferenceKind, Schema, Scope,
+    Specification, Truth,
+};
+
+/// A named schema within some operand of a disjunction of the operation.
+#[derive(Clone)]
+pub struct Alternative {
+    pub name: Name,
+    /// Over the operation's variables. With its conjuncts, it is true just of the calls that
+    /// exercise the alternative.
+    pub predicate: Pred,
+    /// For each place where it occurs, the operands that lead there, outermost first.
+    places: Vec<Vec<Operand>>,
+}
+
+/// One of the operands of a disjunction.
+#[derive(Clone)]
+struct Operand {
+    disjunction: Pred,
+    position: usize,
+}
+
+/// The named alternatives of one operation, in the order of its definition.
+#[derive(Clone, Default)]
+pub struct Alternatives(Vec<Alternative>);
+
+impl Alternatives {
+    pub fn of(specification: &Specification, operation: &Schema) -> Alternatives {
+        let mut finder = Finder { specification, found: Vec::new() };
+        let context: Vec<Pred> = operation.conjuncts.iter().flat_map(atoms).collect();
+        for conjunct in &operation.conjuncts {
+            finder.visit(conjunct, &atoms(conjunct), &context, &[]);
+        }
+        Alternatives(finder.found)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Alternative> {
+        self.0.iter()
+    }
+
+    /// Those that a call exercises. The evaluator has the values of all the operation's variables.
+    pub fn of_call(&self, evaluator: &mut Evaluator) -> Vec<Name> {
+        let holds = |it: &&Alternative| evaluator.predicate(&it.predicate) == Truth::True;
+        self.iter().filter(holds).map(|it| it.name).collect()
+    }
+
+    /// Those that a disjunct comes from, given its conjuncts. It need not have a member.
+    pub fn of_disjunct(&self, conjuncts: &[Pred]) -> Vec<Name> {
+        let present: Vec<Pred> = conjuncts.iter().flat_map(atoms).collect();
+        let is_taken = |place: &Vec<Operand>| place.iter().all(|it| it.is_taken_by(&present));
+        self.iter().filter(|it| it.places.iter().any(is_taken)).map(|it| it.name).collect()
+    }
+}
+
+impl Operand {
+    /// Whether no other operand has left more of itself among `present`.
+    fn is_taken_by(&self, present: &[Pred]) -> bool {
+        let PredKind::Or(operands) = self.disjunction.kind() else { return false };
+        let own = remains(&operands[self.position], present);
+        !present.iter().any(|pred| is_same(pred, &self.disjunction))
+            && operands.iter().all(|other| remains(other, present) <= own)
+    }
+}
+
+/// How much of `operand` is in `present`, perhaps split further: the fewest conjuncts lost, then
+/// the most that are there from the same place.
+fn remains(operand: &Pred, present: &[Pred]) -> (isize, usize) {
+    let of_atom = |atom: &Pred| match atom.kind() {
+        _ if present.iter().any(|pred| is_same(pred, atom)) => (0, 1),
+        _ if present.contains(atom) => (0, 0),
+        PredKind::Or(parts) => {
+            parts.iter().map(|part| remains(part, present)).max().unwrap_or((-1, 0))
+        }
+        _ if present.iter().any(|pred| atom.span().contains(pred.span())) => (0, 1),
+        _ => (-1, 0),
+    };
+    atoms(operand).iter().map(of_atom).fold((0, 0), |sum, one| (sum.0 + one.0, sum.1 + one.1))
+}
+
+struct Finder<'s> {
+    specification: &'s Specification,
+    found: Vec<Alternative>,
+}
+
+impl Finder<'_> {
+    /// Looks into the disjunctions among `own`. `whole` is the conjunct of the operation that they
+    /// are in, with the operands of `path` chosen, and `context` is all else that holds there.
+    fn visit(&mut self, whole: &Pred, own: &[Pred], context: &[Pred], path: &[Operand]) {
+        let specification = self.specification;
+        for disjunction in own.iter().filter(|pred| !is_inherited(pred)) {
+            let PredKind::Or(operands) = disjunction.kind() else { continue };
+            let mut schemas = specification.schemas().iter();
+            let Some(owner) = schemas.find(|it| it.span.contains(disjunction.span())) else {
+                continue;
+            };
+            let named: Vec<(Name, Vec<Pred>)> = (owner.references.iter())
+                .filter(|reference| reference.kind == ReferenceKind::Plain)
+                .filter_map(|reference| specification.schema(reference.schema.as_str()))
+                .map(|schema| (schema.name, marks(schema)))
+                .collect();
+            if named.is_empty() {
+                continue;
+            }
+            for (position, operand) in operands.iter().enumerate() {
+                let (inner, whole) = (atoms(operand), choosing(whole, disjunction, operand));
+                let context = [context, &inner].concat();
+                let step = Operand { disjunction: disjunction.clone(), position };
+                let path = [path, &[step]].concat();
+                let is_in =
+                    |mark: &Pred, all: &[Pred]| all.iter().any(|it| it.span() == mark.span());
+                for (name, marks) in &named {
+                    if marks.iter().any(|mark| is_in(mark, &inner))
+                        && marks.iter().all(|it| is_in(it, &context) || context.contains(it))
+                    {
+                        self.add(*name, &whole, &path);
+                    }
+                }
+                self.visit(&whole, &inner, &context, &path);
+            }
+        }
+    }
+
+    fn add(&mut self, name: Name, predicate: &Pred, path: &[Operand]) {
+        match self.found.iter_mut().find(|known| known.name == name) {
+            Some(known) if known.predicate == *predicate => {}
+            Some(known) => {
+                known.predicate = Pred::or(vec![known.predicate.clone(), predicate.clone()]);
+                known.places.push(path.to_vec());
+            }
+            None => self.found.push(Alternative {
+                name,
+                predicate: predicate.clone(),
+                places: vec![path.to_vec()],
+            }),
+        }
+    }
+}
+
+/// The conjuncts by which a schema is known: its own, or all if it only inherits.
+fn marks(schema: &Schema) -> Vec<Pred> {
+    let all: Vec<Pred> = schema.conjuncts.iter().flat_map(atoms).collect();
+    let own: Vec<Pred> = all.iter().filter(|pred| !is_inherited(pred)).cloned().collect();
+    if own.is_empty() { all } else { own }
+}
+
+fn is_inherited(pred: &Pred) -> bool {
+    pred.origin().is_some_and(|origin| origin.kind != OriginKind::Own)
+}
+
+fn is_same(one: &Pred, other: &Pred) -> bool {
+    one.span() == other.span() && one == other
+}
+
+/// The conjuncts of `pred`, also those under `\exists`.
+fn atoms(pred: &Pred) -> Vec<Pred> {
+    match pred.kind() {
+        _ if is_inherited(pred) => vec![pred.clone()],
+        PredKind::And(parts) => parts.iter().flat_map(atoms).collect(),
+        PredKind::Quantified(Quantifier::Exists, _, body) => atoms(body),
+        _ => vec![pred.clone()],
+    }
+}
+
+/// `pred` with `operand` in the place of `disjunction`, which is one of its [`atoms`].
+fn choosing(pred: &Pred, disjunction: &Pred, operand: &Pred) -> Pred {
+    let within = |part: &Pred| choosing(part, disjunction, operand);
+    let kind = match pred.kind() {
+        _ if is_same(pred, disjunction) => return operand.clone(),
+        PredKind::And(parts) => PredKind::And(parts.iter().map(within).collect()),
+        PredKind::Quantified(Quantifier::Exists, scope, body) => {
+            PredKind::Quantified(Quantifier::Exists, Scope::clone(scope), within(body))
+        }
+        _ => return pred.clone(),
+    };
+    Pred::new(kind, pred.span()).with_origin(pred.origin())
+}
+
+#[cfg(test)]
+mod tests {
+    use zparse::{Environment, Value};
+
+    use super::*;
+    use crate::operations::{Operation, Roles};
+    use crate::tactics::disjuncts::Splitter;
+
+    const TEXT: &str = r"\begin{zed}
+        S == [n : \nat] \also
+        Ok == [r! : \nat | r! = 0] \also
+        Up == [\Delta S; k? : \nat | k? > 0 \land n' = \IF k? > 9 \THEN n \ELSE n + k?] \also
+        Zero == [\Xi S; k?, r! : \nat | k? = 0 \land r! = 1] \also
+        Big == [\Xi S; j?, t, r! : \nat | t = j? \land t > 99 \land r! = 2] \hide (t) \also
+        Refused == Zero \lor Big[k?/j?] \also
+        Else == [\Xi S; r! : \nat | r! = 3] \land \lnot \pre Up \also
+        Double == [\Delta S | n' = 2 * n] \also
+        Add == (Up \land Ok) \lor Refused \also
+        Twice == ((Up \land Ok) \lor Else) \semi Double
+    \end{zed}";
+
+    fn joined(names: impl IntoIterator<Item = Name>) -> String {
+        names.into_iter().map(Name::as_str).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn each_disjunct_is_named_through_nesting_renaming_hiding_and_composition() {
+        let specification = Specification::load_str("a.zed", TEXT).specification.unwrap();
+        let named = |name: &str| {
+            let schema = specification.schema(name).unwrap();
+            let operation = Operation::new(schema, &Roles::of(&specification));
+            let (disjuncts, _) = Splitter::new(&operation).all_disjuncts(operation.conjuncts(), 99);
+            let alternatives = Alternatives::of(&specification, schema);
+            disjuncts.iter().map(|it| joined(alternatives.of_disjunct(it))).collect::<Vec<_>>()
+        };
+        assert_eq!(named("Add"), ["Up Ok", "Up Ok", "Refused Zero", "Refused Big"]);
+        assert_eq!(named("Twice"), ["Up Ok", "Up Ok", "Else"]);
+        assert_eq!(named("Double"), [""]);
+    }
+
+    #[test]
+    fn a_call_exercises_the_alternatives_that_are_true_of_it() {
+        let specification = Specification::load_str("a.zed", TEXT).specification.unwrap();
+        let alternatives = Alternatives::of(&specification, specification.schema("Add").unwrap());
+        let of_call = |values: [i32; 4]| {
+            let mut environment = Environment::new();
+            for (name, value) in ["n", "k?", "n'", "r!"].into_iter().zip(values) {
+                environment.set_variable(name.into(), Value::integer(value));
+            }
+            joined(alternatives.of_call(&mut Evaluator::new(&specification, &environment)))
+        };
+        assert_eq!(of_call([1, 100, 1, 0]), "Up Ok");
+        assert_eq!(of_call([1, 100, 1, 2]), "Refused Big");
+    }
+}
