@@ -217,7 +217,7 @@ mod tests {
             disjuncts.iter().map(|it| joined(alternatives.of_disjunct(it))).collect::<Vec<_>>()
         };
         assert_eq!(named("Add"), ["Up Ok", "Up Ok", "Refused Zero", "Refused Big"]);
-        assert_eq!(named("Twice"), ["Up Ok", "Up Ok", "Else"]);
+        assert_eq!(named("Twice"), ["Up Ok", "Up Ok", "Else", "Else", "Else", "Else"]);
         assert_eq!(named("Double"), [""]);
     }
 
