@@ -213,7 +213,7 @@ fn a_skeleton_has_a_function_for_each_operation_and_replaces_no_file() {
 
 #[test]
 fn a_long_error_keeps_both_its_ends() {
-    let error = format!("Traceback {} KeyError", "frame ".repeat(999));
+    let error = format!("Traceback {}KeyError", "frame ".repeat(999));
     let refuse = format!(r#"echo '{{"error": "{error}"}}'; continue"#);
     let failed = run(&till("--tactics dnf"), "--op Pay", [&refuse, ""]).exits(1);
     shows(&failed, "Traceback");
@@ -242,7 +242,7 @@ fn a_reply_may_give_an_integer_as_a_decimal_string() {
 fn an_adapter_may_clean_up_when_its_input_ends() {
     let sandbox = till("--tactics dnf");
     let script = format!(
-        "sh {}; seq 50000; sleep 2.2; echo done > cleaned",
+        "sh {}; seq -f %0999g 200; sleep 2.2; echo done > cleaned",
         repository("tests/fixtures/till.sh")
     );
     let command =

@@ -154,8 +154,6 @@ impl Process {
         self.requests = None;
         let mut deadline = Instant::now() + patience;
         loop {
-            // What it prints now is no reply, and must not fill the pipe.
-            while Instant::now() < deadline && self.lines.try_recv().is_ok() {}
             let status = self.child.try_wait().ok()?;
             if status.is_some() {
                 // A process that it started may hold standard error open.
@@ -164,7 +162,11 @@ impl Process {
             if status.is_some() && self.error_reader.is_finished() || Instant::now() > deadline {
                 return status;
             }
-            thread::sleep(Duration::from_millis(2));
+            // What it prints now is no reply, and must not fill the pipe.
+            let pause = Duration::from_millis(2);
+            if self.lines.recv_timeout(pause) == Err(RecvTimeoutError::Disconnected) {
+                thread::sleep(pause);
+            }
         }
     }
 }
