@@ -1,5 +1,7 @@
 //! Bad input gets a clear message and exit 2, and costs no file.
 
+mod reading;
+
 use crate::sandbox::{Sandbox, items, zed};
 
 #[test]

@@ -32,7 +32,7 @@ mod value;
 
 pub use dashu_int::IBig;
 pub use eval::{Environment, Evaluator, NoValue, Truth};
-pub use source::{Diagnostic, Location, Severity, Span, decode};
+pub use source::{Diagnostic, Location, Severity, Span, decode, guessed_encoding};
 pub use spec::{
     Clause, Definition, DefinitionKind, Global, GlobalKind, Loaded, Reference, ReferenceKind,
     Schema, Specification, Variable,

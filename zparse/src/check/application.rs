@@ -6,7 +6,7 @@ use super::infer::{ERROR, error_expr, has_error};
 use super::scope::Found;
 use super::tables::Symbol;
 use super::toolkit::{Meaning, operands};
-use crate::source::{Problem, Sources};
+use crate::source::{Change, Mend, Problem, Sources};
 use crate::syntax::{Term, TermKind};
 use crate::{Builtin, Expr, ExprKind, Span, Type};
 
@@ -20,7 +20,7 @@ impl Checker<'_> {
             return None;
         }
         let Found::Global(Symbol::Primitive(primitive)) = self.find(*ident)? else { return None };
-        if matches!(primitive.meaning, Meaning::Set(_) | Meaning::Empty) {
+        if matches!(primitive.meaning, Meaning::Set(_) | Meaning::Empty | Meaning::NonZero) {
             return None;
         }
         let with = self.instantiation(term, *ident, &primitive.formals, actuals)?;
@@ -28,6 +28,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn application(&mut self, term: &Term, function: &Term, argument: &Term) -> Expr {
+        // In ISO Z these are prefix operators, so `max \ran f` is `max (\ran f)`.
+        if let TermKind::Apply(prefix, inner) = &function.kind
+            && self.iso
+            && self.is_builtin(prefix, &[Builtin::Min, Builtin::Max, Builtin::Successor])
+        {
+            let value = self.application(function, inner, argument);
+            return self.apply(term, prefix, function, value);
+        }
         let (postfix, operand) = match &argument.kind {
             TermKind::Apply(postfix, operand)
                 if operand.span.start == argument.span.start && self.is_postfix(postfix) =>
@@ -49,6 +57,13 @@ impl Checker<'_> {
             let value = self.apply(argument, function, operand, value);
             self.apply(term, postfix, argument, value)
         }
+    }
+
+    fn is_builtin(&self, function: &Term, among: &[Builtin]) -> bool {
+        let TermKind::Name(ident, _) = &function.kind else { return false };
+        let is_local = self.walk.frames.iter().any(|it| it.variables.contains_key(&ident.name));
+        let Some(Symbol::Primitive(found)) = self.global_symbol(ident.name) else { return false };
+        !is_local && matches!(found.meaning, Meaning::Function(own, _) if among.contains(&own))
     }
 
     /// Whether `function` is one of the toolkit's postfix operators, which all take a relation.
@@ -154,9 +169,11 @@ impl Checker<'_> {
             TermKind::Apply(outer, inner) if is_bare_function(inner) => (&**outer, &**inner),
             _ => (function, argument),
         };
+        let mut mend = None;
         let help = if is_operator(outer) {
             return;
         } else if self.sources.breaks_line(function.span, argument.span) {
+            mend = Some(Mend { change: Change::BreakLines, zone: function.span.to(argument.span) });
             "is a `\\\\` missing at the end of the line?".to_string()
         } else if is_bare_function(inner) {
             let [outer, inner] =
@@ -167,7 +184,7 @@ impl Checker<'_> {
         };
         if let Some(problem) = self.walk.problems.get_mut(reported) {
             problem.notes.truncate(1);
-            *problem = problem.clone().help(help);
+            *problem = Problem { mend, ..problem.clone().help(help) };
         }
     }
 
@@ -187,11 +204,18 @@ impl Checker<'_> {
     }
 }
 
-/// The result of applying one of the functions that the toolkit defines by a `λ` on whole types.
+/// The result of applying one of the functions that the toolkit defines by a `λ` on whole types,
+/// or on bags or finite functions, outside which their bodies are undefined too.
 fn reduce(function: &Expr, value: &Expr) -> Option<Expr> {
     let ExprKind::Lambda { scope, body, .. } = function.kind() else { return None };
-    if body.span().file != Sources::TOOLKIT
-        || scope.binders.iter().any(|b| b.set != Expr::carrier(b.ty()))
+    let is_whole = |set: &Expr| set.ty().element().is_some_and(|ty| *set == Expr::carrier(ty));
+    let needs_no_test = |set: &Expr| match set.kind() {
+        ExprKind::Builtin(Builtin::Bags | Builtin::FiniteFunctions, sets) => {
+            sets.iter().all(is_whole)
+        }
+        _ => is_whole(set),
+    };
+    if body.span().file != Sources::TOOLKIT || !scope.binders.iter().all(|b| needs_no_test(&b.set))
     {
         return None;
     }

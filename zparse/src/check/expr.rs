@@ -160,7 +160,7 @@ impl Checker<'_> {
                     let ty = with.ty(primitive.set.ty().element().unwrap_or(&ERROR));
                     Expr::new(ExprKind::Builtin(operator, with.actuals), ty, span)
                 }
-                meaning => meaning.value(&self.instantiate(&primitive.set, &with), span),
+                meaning => self.instantiate(&meaning.value(&primitive.set, span), &with),
             },
             Found::Global(Symbol::Broken | Symbol::Pending(_)) => error_expr(span),
         }
@@ -214,6 +214,10 @@ impl Checker<'_> {
     }
 
     fn tuple_component(&mut self, tuple: &Term, position: usize, span: Span) -> Expr {
+        if let TermKind::Number(_) = tuple.kind {
+            let problem = Problem::error(span, "Z has no decimal numbers");
+            return self.fail(problem.help(super::suggest::FRACTIONS));
+        }
         let whole = self.expr(tuple);
         match self.inference.known(whole.ty(), tuple.span) {
             Type::Tuple(parts) if (1..=parts.len()).contains(&position) => Expr::new(

@@ -7,6 +7,7 @@ use super::Checker;
 use super::flat::Flat;
 use super::infer::{error_expr, map_leaves};
 use super::scope::shown;
+use super::toolkit;
 use crate::source::Problem;
 use crate::syntax::{Ident, Term};
 use crate::tree::formal_variable;
@@ -46,11 +47,23 @@ impl Instantiation {
         if !expr.summary().open {
             return expr.clone();
         }
-        Expr::new(
+        let retyped = Expr::new(
             expr.kind().map(&|e| self.retype(e), &|p| self.retype_pred(p)),
             self.ty(expr.ty()),
             expr.span(),
-        )
+        );
+        match toolkit::universe(expr).filter(|ty| self.narrows(ty)) {
+            Some(ty) => toolkit::within(&retyped, self.retype(&Expr::carrier(ty))),
+            None => retyped,
+        }
+    }
+
+    /// Whether `ty` has a formal parameter whose actual set may be less than a whole type.
+    fn narrows(&self, ty: &Type) -> bool {
+        self.formals.iter().zip(&self.actuals).any(|(formal, actual)| {
+            actual.ty().element().is_some_and(|element| *actual != Expr::carrier(element))
+                && ty.any(&mut |part| *part == Type::Parameter(*formal))
+        })
     }
 
     fn retype_pred(&self, pred: &Pred) -> Pred {

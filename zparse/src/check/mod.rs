@@ -20,14 +20,16 @@ mod scope;
 mod suggest;
 mod tables;
 mod toolkit;
+mod undecorated;
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use order::Checked;
+pub(crate) use order::{Checked, Footprint};
+pub(crate) use suggest::UNDECLARED;
 pub(crate) use tables::Tables;
-pub(crate) use toolkit::{TOOLKIT, builtin_name, relation_word};
+pub(crate) use toolkit::{TOOLKIT, builtin_name, iso_squash, relation_word};
 
 use crate::markup::Document;
 use crate::source::{Problem, Sources};
@@ -51,8 +53,14 @@ pub(crate) fn check(
     );
     if !problems.iter().any(Problem::is_error) {
         problems.extend(inhabited::warnings(&checked.tables.globals));
+        problems.extend(undecorated::warnings(&checked.schemas));
     }
     checked
+}
+
+/// Whether the toolkit has this name.
+pub(crate) fn is_standard(name: Name) -> bool {
+    TOOLKIT.tables.defines(name)
 }
 
 /// Checks a formula by itself, against finished tables.
@@ -61,6 +69,7 @@ pub(crate) struct Fragment<'a> {
     pub sources: &'a Sources,
     pub variables: &'a [(Name, Type)],
     pub term: &'a Term,
+    pub iso: bool,
 }
 
 impl Fragment<'_> {
@@ -93,6 +102,7 @@ impl Fragment<'_> {
     ) -> Result<T, Vec<Problem>> {
         let mut checker =
             Checker::new(Cow::Borrowed(self.tables), Some(&TOOLKIT.tables), self.sources);
+        checker.iso = self.iso;
         let result = checker.infer(self.term.span, walk, declared);
         if checker.walk.problems.iter().any(Problem::is_error) {
             Err(checker.walk.problems)
@@ -115,6 +125,8 @@ struct Checker<'a> {
     started: FxHashSet<usize>,
     /// Names that paragraphs with syntax errors may have been meant to define.
     meant: FxHashSet<Name>,
+    /// The names that the paragraph in hand has put into the tables.
+    entered: Vec<Name>,
     /// The definition being checked.
     owner: Name,
     formals: Vec<Name>,
@@ -138,6 +150,8 @@ struct Walk {
     needs: Vec<usize>,
     /// Whether it uses something that has an error, reported elsewhere.
     tainted: bool,
+    /// The names that it looks for among the globals, whether or not they are there.
+    uses: FxHashSet<Name>,
 }
 
 impl<'a> Checker<'a> {
@@ -154,6 +168,7 @@ impl<'a> Checker<'a> {
             visible: None,
             started: FxHashSet::default(),
             meant: FxHashSet::default(),
+            entered: Vec::new(),
             owner: Name::new(""),
             formals: Vec::new(),
             inference: infer::Inference::default(),

@@ -8,18 +8,28 @@ use super::Checker;
 use super::paragraph::Item;
 use super::schema::declared_names;
 use super::scope::shown;
-use super::suggest::UNDECLARED;
+use super::suggest::{GIVEN, UNDECLARED};
 use super::tables::{Symbol, Tables};
 use crate::markup::Document;
 use crate::source::{Problem, Sources};
 use crate::syntax::{Ident, Paragraph, ParagraphKind, Term};
-use crate::{GlobalId, GlobalKind, Location, Pred, Schema, Type, limits};
+use crate::{GlobalId, GlobalKind, Location, Name, Pred, Schema, Type, limits};
 
 #[derive(Debug, Default)]
 pub(crate) struct Checked {
     pub tables: Tables,
     pub schemas: Vec<Schema>,
     pub conjectures: Vec<Pred>,
+    /// One for each paragraph, in order.
+    pub footprints: Vec<Footprint>,
+}
+
+/// How a paragraph is tied to the others.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Footprint {
+    pub defines: Vec<Name>,
+    pub uses: Vec<Name>,
+    pub has_error: bool,
 }
 
 struct Driver<'a> {
@@ -35,6 +45,7 @@ struct Driver<'a> {
     claims: Vec<(usize, &'a Term)>,
     /// The messages about undeclared names, each of which is given once.
     undeclared: FxHashSet<String>,
+    footprints: Vec<Footprint>,
 }
 
 pub(super) fn check(
@@ -64,6 +75,7 @@ pub(super) fn check(
         schemas: Vec::new(),
         claims: Vec::new(),
         undeclared: FxHashSet::default(),
+        footprints: vec![Footprint::default(); count],
     };
     (0..count).for_each(|number| driver.announce(number));
     driver.compare_sections();
@@ -83,6 +95,7 @@ impl Driver<'_> {
     fn announce(&mut self, number: usize) {
         let Item { paragraph, section } = self.items[number];
         let pending = |_: &mut Tables| Symbol::Pending(number);
+        let reported = self.problems.len();
         let mut seen = FxHashSet::default();
         for formal in paragraph.formals.iter().filter(|formal| !seen.insert(formal.name)) {
             self.problems.push(Problem::error(
@@ -132,11 +145,13 @@ impl Driver<'_> {
                 true
             }
             ParagraphKind::Conjecture(_) => true,
-            ParagraphKind::Broken(names) => {
+            ParagraphKind::Broken { names, .. } => {
                 self.checker.meant.extend(names);
                 true
             }
         };
+        self.footprints[number].defines = std::mem::take(&mut self.checker.entered);
+        self.footprints[number].has_error = self.problems.len() > reported;
         self.done[number] = !is_new;
     }
 
@@ -146,6 +161,7 @@ impl Driver<'_> {
         section: usize,
         symbol: impl FnOnce(&mut Tables) -> Symbol,
     ) -> bool {
+        self.checker.entered.push(ident.name);
         let tables = self.checker.tables.to_mut();
         if let Some(earlier) =
             tables.entries(ident.name).iter().find(|entry| entry.section == section)
@@ -188,7 +204,7 @@ impl Driver<'_> {
                     continue;
                 }
                 self.checker.started.remove(&number);
-                self.keep_problems();
+                self.keep_problems(number);
             }
             self.done[number] = true;
             stack.pop();
@@ -224,11 +240,17 @@ impl Driver<'_> {
         }
     }
 
-    fn keep_problems(&mut self) {
+    fn keep_problems(&mut self, number: usize) {
         let mut problems = std::mem::take(&mut self.checker.walk.problems);
+        let footprint = &mut self.footprints[number];
+        footprint.has_error |= problems.iter().any(Problem::is_error);
+        footprint.defines.append(&mut self.checker.entered);
+        footprint.uses.extend(self.checker.walk.uses.drain());
         let mut here = FxHashSet::default();
         problems.retain(|problem| match problem.message.ends_with(UNDECLARED) {
-            true if problem.notes.is_empty() => self.undeclared.insert(problem.message.clone()),
+            true if problem.mend.is_none() && problem.notes.iter().all(|it| it.contains(GIVEN)) => {
+                self.undeclared.insert(problem.message.clone())
+            }
             true => here.insert(problem.message.clone()),
             false => true,
         });
@@ -244,7 +266,7 @@ impl Driver<'_> {
             }
             self.focus(number);
             let claim = self.checker.claim(self.items[number], term);
-            self.keep_problems();
+            self.keep_problems(number);
             match self.items[number].paragraph.kind {
                 ParagraphKind::Conjecture(_) => conjectures.push(claim),
                 _ => self.checker.tables.to_mut().axioms.extend(claim.conjuncts()),
@@ -257,6 +279,7 @@ impl Driver<'_> {
             tables,
             schemas: self.schemas.into_iter().map(|(_, schema)| schema).collect(),
             conjectures,
+            footprints: self.footprints,
         }
     }
 }

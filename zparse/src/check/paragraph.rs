@@ -25,6 +25,7 @@ impl Checker<'_> {
     }
 
     fn enter(&mut self, ident: Ident, item: Item<'_>, symbol: Symbol) {
+        self.entered.push(ident.name);
         self.tables.to_mut().define(ident.name, item.section, ident.span, symbol);
     }
 

@@ -155,6 +155,7 @@ impl Checker<'_> {
         }
         // `Ξ S` is built on the author's own `Δ S`, if there is one.
         let delta = Ident { name: Name::new(&format!("Δ{}", base.name)), ..base };
+        self.walk.uses.insert(delta.name);
         if self.global_symbol(delta.name).is_some() {
             parts.push(self.resolve_reference(term, delta, actuals, "a schema").0);
         }

@@ -54,7 +54,9 @@ impl Checker<'_> {
         let is_visible =
             |section| self.visible.is_none_or(|visible| visible.binary_search(section).is_ok());
         let own = self.tables.entries(name).iter().rev().find(|entry| is_visible(&entry.section));
-        let standard = self.toolkit.and_then(|toolkit| toolkit.entries(name).first());
+        let in_dialect =
+            if self.iso && name.as_str() == "squash" { Name::new("iso_squash") } else { name };
+        let standard = self.toolkit.and_then(|toolkit| toolkit.entries(in_dialect).first());
         match own.map(|entry| &entry.symbol) {
             // A new definition of a toolkit name may use the old one.
             Some(Symbol::Pending(paragraph)) if self.started.contains(paragraph) => {
@@ -76,6 +78,7 @@ impl Checker<'_> {
         } else if self.formals.contains(&name) {
             return Some(Found::Local(Expr::carrier(&Type::Parameter(name)).at(span)));
         }
+        self.walk.uses.insert(name);
         // The dialects differ on which functions are prefix operators, so `(succ _)` is also `succ`.
         let plain = || {
             name.as_str().strip_suffix(" _").and_then(|word| self.global_symbol(Name::new(word)))

@@ -3,11 +3,13 @@
 use super::Checker;
 use super::scope::shown;
 use crate::markup::symbols;
-use crate::source::Problem;
+use crate::source::{Change, Mend, Problem};
 use crate::syntax::Ident;
 use crate::{Name, limits};
 
-pub(super) const UNDECLARED: &str = "is not declared";
+pub(crate) const UNDECLARED: &str = "is not declared";
+pub(super) const GIVEN: &str = "if it is a given set, declare it with";
+pub(super) const FRACTIONS: &str = "count in a smaller unit, such as cents or hundredths";
 
 /// The candidate that is closest to `name`, if any is close. Ties go to the first by spelling.
 pub(super) fn closest(name: Name, candidates: impl IntoIterator<Item = Name>) -> Option<Name> {
@@ -30,12 +32,33 @@ pub(super) fn closest(name: Name, candidates: impl IntoIterator<Item = Name>) ->
     ranked.min().map(|(_, other)| other)
 }
 
+/// The error for something that other notations have, and Z has not.
+fn foreign(Ident { name, span }: Ident) -> Option<Problem> {
+    if let Some(text) = name.as_str().strip_prefix('"') {
+        let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        let constant = Name::new(&words.collect::<Vec<_>>().join("_")).latex();
+        let help = format!(
+            "make each text a constant of a free type, as in `MESSAGE ::= {constant} | ...`"
+        );
+        return Some(Problem::error(span, "Z has no strings").help(help));
+    }
+    ["\\real", "\\reals", "ℝ", "\\rat", "ℚ"]
+        .contains(&name.as_str())
+        .then(|| Problem::error(span, "Z has no real or rational numbers").help(FRACTIONS))
+}
+
 impl Checker<'_> {
     pub(super) fn undeclared(&mut self, ident: Ident) {
         if self.is_leaky() {
             return;
         }
-        let problem = Problem::error(ident.span, format!("`{}` {UNDECLARED}", shown(ident.name)));
+        let Ident { name, span } = ident;
+        if let Some(problem) = foreign(ident) {
+            return self.report(problem);
+        }
+        let mut problem = Problem::error(span, format!("`{}` {UNDECLARED}", shown(name)));
+        problem.mend = symbols::meant_by(name.as_str(), self.sources.before(span))
+            .map(|spelling| Mend { change: Change::Respell(name, spelling), zone: span });
         let help = (self.walk.problems.len() < limits::ERRORS).then(|| self.guess(ident)).flatten();
         self.report(help.into_iter().fold(problem, Problem::help));
     }
@@ -44,6 +67,10 @@ impl Checker<'_> {
         let is_latex = !self.sources.is_unicode(span);
         let spelt = |name: Name| if is_latex { name.latex() } else { name.to_string() };
         let locals = || self.walk.frames.iter().flat_map(|frame| frame.variables.keys().copied());
+        let instead = |text: &str| match self.sources.line_with(span, text) {
+            Some(line) => format!("did you mean `{text}`? The line would be:\n{line}"),
+            None => format!("did you mean `{text}`?"),
+        };
         if name.as_str() == "^" {
             return Some("conjunction is written `\\land`, and concatenation `\\cat`".into());
         } else if self.walk.declaring.contains(&name) {
@@ -55,7 +82,7 @@ impl Checker<'_> {
                 "`{before}` is declared, but not its after-state; include `\\Delta` of its schema"
             ));
         } else if is_latex && name.base().len() > 1 && symbols::is_standard(name.base()) {
-            return Some(format!("did you mean `\\{}`, with a backslash?", name.base()));
+            return Some(instead(&format!("\\{}", name.base())));
         } else if !self.tables.entries(name).is_empty() {
             return Some("it is defined in a section that is not among this one's parents".into());
         }
@@ -71,16 +98,17 @@ impl Checker<'_> {
             locals().chain(self.formals.iter().copied()).chain(globals.copied()),
         );
         match (near, name.as_str().strip_prefix('\\')) {
-            (Some(near), _) => {
-                Some(format!("did you mean `{}`?", spelt(Name::new(&format!("{prefix}{near}")))))
-            }
+            (Some(near), _) => Some(instead(&spelt(Name::new(&format!("{prefix}{near}"))))),
             (None, Some(command)) => Some(match symbols::closest_command(command) {
-                Some(known) => format!("did you mean `\\{known}`?"),
+                Some(known) => instead(&format!("\\{known}")),
                 None => {
                     "this command is not part of Z, and no `\\newcommand` gives it a meaning in Z"
                         .into()
                 }
             }),
+            (None, None) if name.as_str().chars().all(|c| c.is_uppercase() || c == '_') => {
+                Some(format!("{GIVEN} `[{}]`", spelt(name)))
+            }
             (None, None) => None,
         }
     }

@@ -50,6 +50,7 @@ pub(super) enum Meaning {
     /// A set made from the actual generic parameters.
     Set(Builtin),
     Empty,
+    NonZero,
     /// A function of this many operands.
     Function(Builtin, usize),
     Maplet,
@@ -123,6 +124,7 @@ impl Meaning {
         }
         match name {
             "∅" => Some(Meaning::Empty),
+            "ℤ₁" => Some(Meaning::NonZero),
             "_ ↦ _" => Some(Meaning::Maplet),
             "_ ⊇ _" => Some(Meaning::Converse(Relation::Subset)),
             "_ ⊃ _" => Some(Meaning::Converse(Relation::ProperSubset)),
@@ -166,7 +168,7 @@ impl Meaning {
         }
     }
 
-    /// A function, a relation or the empty set as a value, given the set that it is declared in.
+    /// A function, a relation or a constant set as a value, given the set that it is declared in.
     pub fn value(self, declared: &Expr, span: Span) -> Expr {
         let ty = declared.ty().element().unwrap_or(declared.ty()).clone();
         let sets = match declared.kind() {
@@ -188,6 +190,10 @@ impl Meaning {
                     body,
                 }
             }
+            (Meaning::NonZero, _) => {
+                let zero = Expr::set(vec![Expr::number(0)], Type::Integer);
+                ExprKind::Builtin(Builtin::Difference, vec![Expr::carrier(&Type::Integer), zero])
+            }
             (Meaning::Empty, _) | (_, []) => ExprKind::Set(Vec::new()),
             _ => {
                 let (binders, element) = parameters(sets);
@@ -197,6 +203,49 @@ impl Meaning {
         };
         Expr::new(kind, ty, span)
     }
+}
+
+/// The type whose every element can be part of `expr`'s value, although no operand holds it.
+pub(super) fn universe(expr: &Expr) -> Option<&Type> {
+    match expr.kind() {
+        ExprKind::Builtin(Builtin::ReflexiveClosure | Builtin::Iterate, _) => {
+            Some(expr.ty().as_relation()?.0)
+        }
+        ExprKind::Builtin(Builtin::BigIntersection, _) => expr.ty().element(),
+        _ => None,
+    }
+}
+
+/// `expr`, with `set` in the place of its whole [`universe`]: `R⁺ ∪ id set` for `R*`.
+pub(super) fn within(expr: &Expr, set: Expr) -> Expr {
+    let ExprKind::Builtin(operator, operands) = expr.kind() else { return expr.clone() };
+    let node = |kind| Expr::new(kind, expr.ty().clone(), expr.span());
+    let identity = || node(ExprKind::Builtin(Builtin::Identity, vec![set.clone()]));
+    let except = |operand: &Expr, at: Expr, value: Expr| {
+        node(ExprKind::If(
+            Pred::relation(Relation::Equal, operand.clone(), at),
+            value,
+            expr.clone(),
+        ))
+    };
+    match (operator, operands.as_slice()) {
+        (Builtin::ReflexiveClosure, _) => {
+            let closure = node(ExprKind::Builtin(Builtin::TransitiveClosure, operands.clone()));
+            node(ExprKind::Builtin(Builtin::Union, vec![closure, identity()]))
+        }
+        (Builtin::Iterate, [_, times]) => except(times, Expr::number(0), identity()),
+        (Builtin::BigIntersection, [sets]) => {
+            except(sets, Expr::set(Vec::new(), expr.ty().clone()), set.clone())
+        }
+        _ => expr.clone(),
+    }
+}
+
+/// The plain `squash`, if `expr` is ISO's `squash` as `toolkit.zed` spells it out.
+pub(crate) fn iso_squash(expr: &Expr) -> Option<&Expr> {
+    let ExprKind::If(condition, then, _) = expr.kind() else { return None };
+    let is_squash = matches!(then.kind(), ExprKind::Builtin(Builtin::Squash, _));
+    (is_squash && condition.span().file == Sources::TOOLKIT).then_some(then)
 }
 
 /// A variable for each set, and their tuple.

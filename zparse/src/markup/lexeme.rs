@@ -5,6 +5,7 @@ use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::{anychar, digit1, one_of};
 use nom::combinator::{recognize, value};
 use nom::{IResult, Parser};
+use unicode_normalization::UnicodeNormalization;
 
 use super::symbols;
 use super::token::{Kind, Token};
@@ -37,6 +38,25 @@ pub(super) fn lexeme(text: &str) -> IResult<&str, Lexeme<'_>> {
         alt((long, recognize(anychar))).map(|symbol| Lexeme::Symbol(symbols::of_symbol(symbol))),
     ))
     .parse(text)
+}
+
+/// Quoted text at the start of `text`, as one word in double quotes, and what follows it.
+pub(super) fn quoted<'t>(before: &str, text: &'t str) -> Option<(&'t str, Kind)> {
+    const QUOTES: [(&str, &str); 7] =
+        [("``", "''"), ("``", "\""), ("`", "'"), ("\"", "\""), ("'", "'"), ("“", "”"), ("‘", "’")];
+    const LONGEST: usize = 200;
+    // After a name or a bracket, a prime is a decoration.
+    if before.ends_with(|c: char| c.is_alphanumeric() || is_stroke(c) || ")]}".contains(c)) {
+        return None;
+    }
+    QUOTES.iter().find_map(|(open, close)| {
+        let inside = text.strip_prefix(open)?;
+        let line = inside.char_indices().take(LONGEST).take_while(|(_, c)| *c != '\n');
+        let end = line.map(|(at, _)| at).find(|at| inside[*at..].starts_with(close))?;
+        let is_text = *open != "'" || inside.starts_with(char::is_alphanumeric);
+        let words = inside[..end].replace('\\', "").replace([' ', '~', '['], "_");
+        is_text.then(|| (&inside[end + close.len()..], Kind::spelt(&format!("\"{words}\""))))
+    })
 }
 
 /// Joins the pieces of names, which LaTeX especially lets an author scatter.
@@ -80,7 +100,9 @@ impl Tokens {
         if let Some((text, span)) = self.open.take() {
             let kind = match text.as_str() {
                 "true" | "false" => Kind::spelt(&text),
-                _ => Kind::Word(Name::new(&text)),
+                _ if text.is_ascii() => Kind::Word(Name::new(&text)),
+                // `ö` may be one character or two, and looks the same.
+                _ => Kind::Word(Name::new(&text.nfc().collect::<String>())),
             };
             self.done.push(Token { kind, span, hidden: self.hidden });
         }

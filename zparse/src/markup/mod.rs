@@ -2,6 +2,7 @@
 //!
 //! It follows inclusions and parent sections into other files. It knows no grammar.
 
+mod foreign;
 mod latex;
 mod lexeme;
 mod sections;
@@ -18,7 +19,7 @@ pub(crate) use latex::Macros;
 pub(crate) use sections::Section;
 pub(crate) use token::{Block, BlockKind, Kind, NEW_LINE, Token, WHERE};
 
-use crate::source::{Problem, Sources, decode};
+use crate::source::{Problem, Sources, decode, guessed_encoding};
 use crate::{Name, Span, limits};
 
 /// An operator that a directive declares, as the template that ISO Z would use.
@@ -51,6 +52,10 @@ pub(crate) struct Document {
     pub iso: bool,
     /// Whether some Z is written behind `%%`.
     pub has_hidden: bool,
+    /// Whether a section has CZT's `fuzz_toolkit` as a parent.
+    pub has_fuzz_toolkit: bool,
+    /// Where another notation is first used, and the way forward.
+    pub foreign: Option<Problem>,
     pub macros: Macros,
 }
 
@@ -140,7 +145,9 @@ impl<'a> Reader<'a> {
         let extension = path.extension().and_then(|extension| extension.to_str());
         // A part of a LaTeX document may have no Z, and a drawing made of boxes.
         let is_part = self.open.len() > 1 && matches!(extension, Some("tex" | "sty"));
-        if zml::is_zml(&text) {
+        if self.open.len() == 1 && foreign::is_zeves_project(extension, &text) {
+            self.document.foreign = Some(foreign::zeves_project(Span::new(file, 0, 0)));
+        } else if zml::is_zml(&text) {
             self.document.iso = true;
             self.zml(&text, file);
         } else if !is_part && !latex::has_environments(&text) && unicode::has_boxes(&text) {
@@ -173,7 +180,10 @@ impl<'a> Reader<'a> {
             self.stop(from, limits::FILES, "files");
         } else {
             match read_file(path) {
-                Ok(text) => self.read(path, &text, from),
+                Ok((text, doubt)) => {
+                    self.problems.extend(doubt);
+                    self.read(path, &text, from)
+                }
                 Err(message) => self.problems.push(Problem::error(from, message)),
             }
         }
@@ -199,8 +209,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The text of a file, or why it cannot be had.
-pub(crate) fn read_file(path: &Path) -> Result<String, String> {
+/// The text of a file and any warning about its encoding, or why it cannot be had.
+pub(crate) fn read_file(path: &Path) -> Result<(String, Option<Problem>), String> {
     let cannot =
         |reason: &dyn std::fmt::Display| format!("cannot read `{}`: {reason}", path.display());
     let mut bytes = Vec::new();
@@ -211,7 +221,11 @@ pub(crate) fn read_file(path: &Path) -> Result<String, String> {
         let limit = limits::SOURCE_BYTES;
         return Err(cannot(&format!("it exceeds the limit of {limit} bytes of source")));
     }
-    decode(&bytes).map_err(|reason| cannot(&reason))
+    let doubt = guessed_encoding(&bytes).map(|encoding| {
+        let message = format!("`{}` is not in UTF-8, and is read as {encoding}", path.display());
+        Problem::warning(Span::NONE, message).help("if that is wrong, save it as UTF-8")
+    });
+    Ok((decode(&bytes).map_err(|reason| cannot(&reason))?, doubt))
 }
 
 /// Where a piece of text comes from.

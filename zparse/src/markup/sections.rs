@@ -69,6 +69,7 @@ impl Reader<'_> {
                 self.problems.push(Problem::error(*span, message));
             }
         }
+        self.document.has_fuzz_toolkit |= parents.iter().any(|it| it.0.as_str() == "fuzz_toolkit");
         let sections = &mut self.document.sections;
         if sections.len() >= limits::SECTIONS {
             return self.stop(block.span, limits::SECTIONS, "sections");

@@ -10,11 +10,11 @@ use rustc_hash::FxHashMap;
 /// dialect leaves `id`, `seq` and the rest free for the author's own names.
 #[rustfmt::skip]
 const COMMANDS: &[(&str, &str)] = &[
-    ("\n", "\\ also Also cr znewpage zbreak"), ("├", "where ST Where"),
+    ("\n", "\\ also Also ALSO cr znewpage zbreak zBreak ZBREAK"), ("├", "where ST Where"),
     ("{", "{ lbrace"), ("}", "} rbrace"), ("[", "lbrack lsch"), ("]", "rbrack rsch"),
     ("⟨", "langle lseq"), ("⟩", "rangle rseq"), ("⟦", "lbag"), ("⟧", "rbag"),
     ("⦉", "lblot lbind"), ("⦊", "rblot rbind"), ("⟪", "ldata lang"), ("⟫", "rdata rang"),
-    (",,", "listarg"), ("_", "_ varg"), ("|", "mid vert bbar cbar"), (":", "colon"),
+    (",,", "listarg"), ("_", "_ varg"), ("|", "mid vert bbar cbar"), (":", "colon typecolon"),
     ("⦁", "spot bullet dot"), ("&", "&"), ("≙", "defs sdef triangleq"), ("::=", "ddef"),
     ("⊢", "vdash shows thrm"), ("∈", "in mem"), ("×", "cross times"), ("¬", "lnot neg"),
     ("∧", "land wedge zand"), ("∨", "lor vee zor"), ("⇒", "implies Rightarrow imp Longrightarrow"),
@@ -68,6 +68,29 @@ const LOOKALIKES: &[(&str, &str)] = &[
     ("÷", "\\div"), ("≫", "⨠"), ("\\", "∖"), ("⨯", "×"), ("⋅", "*"),
 ];
 
+/// How mathematicians write Z's symbols. An author may also declare these as names.
+#[rustfmt::skip]
+const PLAIN: &[(&str, &str)] = &[
+    ("ℙ", r"\wp \powerset 𝒫 ℘"), ("⇸", r"\nrightarrow \rightharpoonup ↛ ⇀"), ("→", r"\longrightarrow"),
+    ("↣", r"\rightarrowtail"), ("↠", r"\twoheadrightarrow"), ("↦", r"\longmapsto"),
+    ("◁", r"\triangleleft \vartriangleleft \lhd"), ("▷", r"\triangleright \vartriangleright \rhd"),
+    ("∪", r"\union"), ("∩", r"\inter \intersect"), ("∖", r"\smallsetminus"), ("∉", r"\nin"),
+    ("⊂", r"\subsetneq ⊊"),
+];
+
+/// The symbol that an undeclared `word` can only be meant for, given the text `before` it.
+pub(crate) fn meant_by(word: &str, before: &str) -> Option<&'static str> {
+    let font = before.strip_suffix('{').and_then(|rest| rest.rsplit_once('\\'));
+    let font = font.map(|(_, command)| command).filter(|it| it.starts_with(char::is_alphabetic));
+    match (font.filter(|it| it.chars().all(char::is_alphabetic)), word) {
+        (Some("mathcal" | "mathscr"), "P") => Some("ℙ"),
+        (Some(_), _) => of_unicode_word(word).filter(|spelling| spelling.starts_with('\\')),
+        (None, _) => {
+            PLAIN.iter().find(|(_, all)| all.split(' ').any(|it| it == word)).map(|it| it.0)
+        }
+    }
+}
+
 static SPELLINGS: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
     let listed = COMMANDS.iter().flat_map(|(text, all)| all.split(' ').map(move |c| (c, *text)));
     listed.chain(WORD_COMMANDS.split(' ').map(|word| (word, word))).collect()
@@ -98,7 +121,12 @@ pub(crate) fn of_unicode_word(word: &str) -> Option<&'static str> {
 
 /// Whether `c` can be part of an alphanumeric name.
 pub(crate) fn is_letter(c: char) -> bool {
-    c.is_alphabetic() && !"λμµθ𝜆𝜇𝜃ℙ𝔽ℕℤ𝔸ʹʼ".contains(c) || matches!(c, '\u{300}'..='\u{36F}')
+    c.is_alphabetic() && !"λμµθ𝜆𝜇𝜃ℙ𝔽ℕℤ𝔸ʹʼ".contains(c) || is_accent(c)
+}
+
+/// Whether `c` combines with the letter before it. The star of closure is such a character too.
+fn is_accent(c: char) -> bool {
+    c != '\u{20F0}' && unicode_normalization::char::is_combining_mark(c)
 }
 
 /// The standard command that is one slip away from `command`.

@@ -6,7 +6,7 @@ use nom::character::complete::char;
 use nom::sequence::terminated;
 use rustc_hash::FxHashSet;
 
-use super::lexeme::{Lexeme, Tokens, lexeme};
+use super::lexeme::{Lexeme, Tokens, lexeme, quoted};
 use super::{Block, BlockKind, Kind, NEW_LINE, Reader, Token, WHERE, symbols};
 use crate::source::Problem;
 use crate::tree::subscript;
@@ -70,6 +70,11 @@ pub(super) fn formula(text: &str, start: Span) -> Vec<Token> {
     let mut tokens = Tokens::default();
     let mut rest = text;
     while let Ok((mut after, lexeme)) = lexeme(rest) {
+        if let Some((after, word)) = quoted(&text[..text.len() - rest.len()], rest) {
+            tokens.push(word, Span::new(start.file, offset(rest), offset(after)));
+            rest = after;
+            continue;
+        }
         let span = Span::new(start.file, offset(rest), offset(after));
         match lexeme {
             Lexeme::Space if rest[..rest.len() - after.len()].contains(['\n', '\u{2028}']) => {
@@ -80,7 +85,7 @@ pub(super) fn formula(text: &str, start: Span) -> Vec<Token> {
             {
                 tokens.push(Kind::Key(WHERE), span);
             }
-            Lexeme::Symbol("─" | "═" | "│" | "┐") => tokens.space(),
+            Lexeme::Symbol("─" | "═" | "│" | "┐" | "┤") => tokens.space(),
             Lexeme::Symbol("_") if tokens.in_word() => {
                 tokens.extend_word("_", span);
             }

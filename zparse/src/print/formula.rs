@@ -1,7 +1,7 @@
 //! Prints expressions, predicates and types, with the brackets that both dialects need.
 
 use super::words::{Markup, without_actuals};
-use crate::check::{builtin_name, relation_word};
+use crate::check::{builtin_name, iso_squash, relation_word};
 use crate::{
     Binder, Builtin, Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Scope, Type,
 };
@@ -105,6 +105,7 @@ impl Printer {
     }
 
     pub fn expr(self, expr: &Expr) -> Printed {
+        let expr = iso_squash(expr).unwrap_or(expr);
         match expr.kind() {
             ExprKind::Number(number) => {
                 printed(if *number < 0.into() { PREFIX } else { ATOM }, number.to_string())

@@ -1,5 +1,6 @@
 //! Finds the encoding of a file from its content, and evens out line ends.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The text of a file in any encoding, with `\n` line ends, or what is wrong with its bytes.
@@ -10,7 +11,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
         Some((encoding, mark)) if encoding == UTF_8 => utf8_or_legacy(&bytes[mark..]),
         marked => match marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(bytes)) {
             Some(encoding) => encoding.decode(bytes).0.into_owned(),
-            None => utf8_or_legacy(bytes),
+            None => match code_page(bytes) {
+                Some(encoding) => encoding.decode(bytes).0.into_owned(),
+                None => utf8_or_legacy(bytes),
+            },
         },
     };
     if text.trim_end_matches('\0').contains('\0') || text.starts_with("%PDF-") {
@@ -36,7 +40,31 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     (even.max(odd) * 8 > bytes.len()).then_some(if even > odd { UTF_16BE } else { UTF_16LE })
 }
 
-/// Files edited on several systems mix the two, so each stray byte is decoded by itself.
+/// The name of the code page that [`decode`] takes `bytes` to be in, where that is a guess: the
+/// text is neither Unicode nor, by the look of it, Windows-1252.
+pub fn guessed_encoding(bytes: &[u8]) -> Option<&'static str> {
+    let is_unicode = Encoding::for_bom(bytes).is_some() || bytes.contains(&0);
+    (!is_unicode).then(|| code_page(bytes)).flatten().map(Encoding::name)
+}
+
+fn code_page(bytes: &[u8]) -> Option<&'static Encoding> {
+    let (mut characters, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        characters += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        strays += chunk.invalid().len();
+    }
+    if strays <= characters {
+        return None;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0;
+    (read(guess) != read(WINDOWS_1252)).then_some(guess)
+}
+
+/// Files edited on several systems mix UTF-8 and Windows-1252, so each stray byte is decoded by
+/// itself.
 fn utf8_or_legacy(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {

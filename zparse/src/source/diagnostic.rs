@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Sources, Span};
-use crate::limits;
+use crate::{Name, limits};
 
 /// How serious a diagnostic is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -115,11 +115,29 @@ pub(crate) struct Problem {
     pub span: Span,
     pub message: String,
     pub notes: Vec<String>,
+    pub mend: Option<Mend>,
+}
+
+/// A change to a paragraph that is the only reading of a slip in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Mend {
+    pub change: Change,
+    /// The text that has no error once the change is made, if it is the right one.
+    pub zone: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Change {
+    /// Each line end of the source counts as a line break.
+    BreakLines,
+    /// The word stands for the symbol with this spelling.
+    Respell(Name, &'static str),
 }
 
 impl Problem {
     pub fn error(span: Span, message: impl Into<String>) -> Problem {
-        Problem { severity: Severity::Error, span, message: message.into(), notes: Vec::new() }
+        let (severity, message) = (Severity::Error, message.into());
+        Problem { severity, span, message, notes: Vec::new(), mend: None }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Problem {
@@ -148,7 +166,7 @@ impl Problem {
 impl Sources {
     /// A problem with no place is about the first file as a whole.
     pub fn diagnostic(&self, problem: Problem) -> Diagnostic {
-        let Problem { severity, span, message, notes } = problem;
+        let Problem { severity, span, message, notes, .. } = problem;
         let location = self.locate(span).unwrap_or_else(|| {
             let file = self.files.first().map(|file| file.name.clone()).unwrap_or_default();
             Location { file, line: 0, column: 0 }

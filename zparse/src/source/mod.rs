@@ -5,9 +5,9 @@ mod diagnostic;
 
 use std::sync::Arc;
 
-pub use decode::decode;
 pub(crate) use decode::normalise;
-pub(crate) use diagnostic::Problem;
+pub use decode::{decode, guessed_encoding};
+pub(crate) use diagnostic::{Change, Mend, Problem};
 pub use diagnostic::{Diagnostic, Location, Severity};
 
 /// A stretch of one source file.
@@ -29,6 +29,11 @@ impl Span {
     /// From the start of this span to the end of `other`.
     pub(crate) fn to(self, other: Span) -> Span {
         if self.file == other.file { Span { end: self.end.max(other.end), ..self } } else { self }
+    }
+
+    /// Whether `other` starts within this span.
+    pub(crate) fn contains(self, other: Span) -> bool {
+        self.file == other.file && (self.start..self.end).contains(&other.start)
     }
 }
 
@@ -76,6 +81,26 @@ impl Sources {
 
     pub fn text(&self, span: Span) -> Option<&str> {
         self.file(span)?.text.get(span.start as usize..span.end as usize)
+    }
+
+    /// The names of the files, in the order in which they were read.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|file| file.name.as_str())
+    }
+
+    /// All of the file's text before `span`.
+    pub fn before(&self, span: Span) -> &str {
+        self.text(Span { start: 0, end: span.start, ..span }).unwrap_or_default()
+    }
+
+    /// The line of `span` with `text` in its place, if that is short enough to show.
+    pub fn line_with(&self, span: Span, text: &str) -> Option<String> {
+        const LONGEST: usize = 100;
+        let before = self.before(span).rsplit('\n').next()?;
+        let after = self.file(span)?.text.get(span.end as usize..)?.split('\n').next()?;
+        let line =
+            (before.len() + after.len() <= LONGEST).then(|| [before, text, after].concat())?;
+        Some(line.trim().replace(char::is_control, " "))
     }
 
     /// Whether the source has a line end between two spans.

@@ -2,16 +2,22 @@
 
 mod definitions;
 mod model;
+mod reading;
 mod regular;
+mod salvage;
+mod slips;
 
 use std::path::Path;
+
+use unicode_normalization::UnicodeNormalization;
 
 pub use model::{
     Clause, Definition, DefinitionKind, Global, GlobalKind, Reference, ReferenceKind, Schema,
     Variable,
 };
 
-use crate::check::{self, Checked, Fragment, TOOLKIT};
+use self::reading::{Analysis, Reading};
+use crate::check::{Checked, Fragment, Tables};
 use crate::markup::{Macros, Reader, read_file};
 use crate::source::{Problem, Sources, normalise};
 use crate::stack::on_large_stack;
@@ -35,7 +41,7 @@ pub struct Specification {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Loaded {
-    /// Present exactly when no diagnostic is an error.
+    /// Present exactly when no diagnostic is an error, unless it was loaded despite errors.
     pub specification: Option<Specification>,
     /// Errors and warnings, in order of place.
     pub diagnostics: Vec<Diagnostic>,
@@ -50,50 +56,26 @@ fn file_error(name: &str, message: String) -> Vec<Diagnostic> {
     sources.diagnostics(vec![Problem::error(Span::NONE, message)])
 }
 
-/// One attempt to read and check a text.
-#[derive(Default)]
-struct Reading {
-    specification: Specification,
-    problems: Vec<Problem>,
-    has_hidden: bool,
-}
-
-impl Reading {
-    fn new(path: &Path, text: &str, reads_hidden: bool) -> Reading {
-        let (mut sources, mut problems) = (Sources::default(), Vec::new());
-        let mut reader = Reader::new(&mut sources, &mut problems);
-        reader.reads_hidden = reads_hidden;
-        let Some(document) = reader.document(path, text) else {
-            let specification = Specification { sources, ..Specification::default() };
-            return Reading { specification, problems, ..Reading::default() };
-        };
-        let (sections, mut operators): (Vec<_>, Vec<_>) =
-            syntax::parse(&document, &TOOLKIT.operators, &sources, &mut problems)
-                .into_iter()
-                .unzip();
-        let operators = operators.pop().unwrap_or_else(|| TOOLKIT.operators.clone());
-        let checked = check::check(&document, &sections, &sources, &mut problems);
-        if document.sections.is_empty() && problems.is_empty() {
-            let note = "Z is read from `zed`, `schema`, `axdef` and `gendef` environments, Unicode boxes and ZML";
-            problems.push(Problem::warning(Span::NONE, "there is no Z in this file").note(note));
-        }
-        let (macros, iso) = (document.macros, document.iso);
-        let specification =
-            Specification { checked, definitions: Vec::new(), operators, macros, iso, sources };
-        Reading { specification, problems, has_hidden: document.has_hidden }
-    }
-
-    fn is_sound(&self) -> bool {
-        !self.problems.iter().any(Problem::is_error)
-    }
-}
-
 impl Specification {
     /// Reads and checks a file, with the files that it includes. An unreadable file is an error.
     pub fn load(path: impl AsRef<Path>) -> Loaded {
-        let path = path.as_ref();
+        Specification::load_file(path.as_ref(), false)
+    }
+
+    /// Like [`load`](Specification::load), but after errors it gives the paragraphs that do not
+    /// depend on them as a specification. A warning names the schemas that are left out.
+    pub fn load_despite_errors(path: impl AsRef<Path>) -> Loaded {
+        Specification::load_file(path.as_ref(), true)
+    }
+
+    /// Checks `text`, as though it were the file `name`.
+    pub fn load_str(name: &str, text: &str) -> Loaded {
+        Specification::load_text(Path::new(name), &normalise(text), None, false)
+    }
+
+    fn load_file(path: &Path, salvages: bool) -> Loaded {
         match read_file(path) {
-            Ok(text) => Specification::load_text(path, &text),
+            Ok((text, doubt)) => Specification::load_text(path, &text, doubt, salvages),
             Err(message) => Loaded {
                 specification: None,
                 diagnostics: file_error(&path.display().to_string(), message),
@@ -101,33 +83,40 @@ impl Specification {
         }
     }
 
-    /// Checks `text`, as though it were the file `name`.
-    pub fn load_str(name: &str, text: &str) -> Loaded {
-        Specification::load_text(Path::new(name), &normalise(text))
-    }
-
-    fn load_text(path: &Path, text: &str) -> Loaded {
+    fn load_text(path: &Path, text: &str, doubt: Option<Problem>, salvages: bool) -> Loaded {
         let loaded = on_large_stack(|| {
-            let mut reading = Reading::new(path, text, true);
-            // Z behind `%%` is live for fuzz and a comment for ISO's tools; the other way is a fallback.
-            if reading.has_hidden && (reading.specification.iso || !reading.is_sound()) {
-                reading = Some(Reading::new(path, text, false))
-                    .filter(Reading::is_sound)
-                    .unwrap_or(reading);
-            }
-            let is_sound = reading.is_sound();
-            let Reading { mut specification, problems, .. } = reading;
-            let diagnostics = specification.sources.diagnostics(problems);
-            if is_sound {
-                specification.definitions =
-                    definitions::find(specification.globals(), specification.axioms());
-            }
-            Loaded { specification: is_sound.then_some(specification), diagnostics }
+            let Reading { sources, document, analysis, mut problems } = Reading::best(path, text);
+            problems.extend(doubt);
+            let analysis = match analysis {
+                analysis if !problems.iter().any(Problem::is_error) => analysis,
+                Some(analysis) if salvages => {
+                    salvage::sound_part(analysis, &document, &sources, &mut problems)
+                }
+                _ => None,
+            };
+            let diagnostics = sources.diagnostics(problems);
+            let specification = analysis.map(|Analysis { checked, operators, .. }| {
+                let Tables { globals, axioms, .. } = &checked.tables;
+                let definitions = definitions::find(globals, axioms);
+                let (macros, iso) = (document.macros, document.iso);
+                Specification { checked, definitions, operators, macros, iso, sources }
+            });
+            Loaded { specification, diagnostics }
         });
         loaded.unwrap_or_else(|| Loaded {
             specification: None,
             diagnostics: file_error(&path.display().to_string(), NO_THREAD.into()),
         })
+    }
+
+    /// The main file, and then the others that were read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.names().map(Path::new)
+    }
+
+    /// Whether it is written in the dialect of ISO 13568, and not in Spivey's.
+    pub fn is_iso(&self) -> bool {
+        self.iso
     }
 
     /// All globals. Types and their constants come first, then the rest as they are needed.
@@ -223,7 +212,13 @@ impl Specification {
             );
             let result = match syntax::parse_fragment(&block, &self.operators, &sources, self.iso) {
                 _ if !problems.is_empty() => Err(problems),
-                Ok(term) => check(Fragment { tables, sources: &sources, variables, term: &term }),
+                Ok(term) => check(Fragment {
+                    tables,
+                    sources: &sources,
+                    variables,
+                    term: &term,
+                    iso: self.iso,
+                }),
                 Err(problem) => Err(vec![problem]),
             };
             result.map_err(|problems| sources.diagnostics(problems))
@@ -253,6 +248,7 @@ impl Specification {
 }
 
 fn by_name<'a, T>(all: &'a [T], text: &str, name: impl Fn(&T) -> Name) -> Option<&'a T> {
+    let text: &str = &text.nfc().collect::<String>();
     let bare = |latex: &str| latex.replace([' ', '{', '}'], "");
     let is_escaped = text.contains(['\\', '_']);
     let escaped =

@@ -114,8 +114,13 @@ pub(crate) enum ParagraphKind {
     /// An axiomatic or generic box, or a constraint by itself.
     Axiomatic(SchemaText),
     Conjecture(Term),
-    /// A paragraph with a syntax error, and the names that it may have been meant to define.
-    Broken(Vec<Name>),
+    /// A paragraph with a syntax error.
+    Broken {
+        /// The names that it may have been meant to define, or to constrain.
+        names: Vec<Name>,
+        /// The one that it does define, if it is plainly a definition.
+        defines: Option<Name>,
+    },
 }
 
 impl Term {

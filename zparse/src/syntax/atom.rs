@@ -3,7 +3,7 @@
 use nom::Parser;
 use nom::combinator::{cut, opt};
 use nom::multi::{separated_list0, separated_list1};
-use nom::sequence::{preceded, separated_pair, terminated};
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
 use super::declaration::{
     bracketed_operator, name, rest_of_schema_text, schema_text, starts_declaration,
@@ -49,9 +49,11 @@ pub(super) fn atom(input: Input<'_>, lowest: u32) -> Parsed<'_, Term> {
         Some(Kind::Word(word)) => match input.context.operators.starting_with(word, false) {
             [] => return suffixed(input, true),
             // Spivey's `\#` is a plain function, which can be an operand by itself.
-            [only] if word.as_str() == "#" && !starts_operand(after) => {
+            [only] if word.as_str() == "#" && (!starts_operand(after) || has_actuals(after)) => {
                 let name = operator_name(&only.spelling(), "");
-                (after, TermKind::Name(Ident { name, span: input.here() }, Vec::new()))
+                let (rest, actuals) = opt(delimited(key("["), list, key("]"))).parse(after)?;
+                let ident = Ident { name, span: input.here() };
+                (rest, TermKind::Name(ident, actuals.unwrap_or_default()))
             }
             templates => operator(input, templates, None)?,
         },
@@ -132,6 +134,12 @@ fn starts_schema_text(input: Input<'_>) -> bool {
         || before_binder.any(|t| [":", "|", ";", "==", NEW_LINE].iter().any(|key| t.is(key)))
 }
 
+/// Whether generic parameters come next, as in `\# [X] s`.
+fn has_actuals(input: Input<'_>) -> bool {
+    let inside = input.advance(1);
+    input.key() == "[" && !input.context.iso && !starts_schema_text(inside)
+}
+
 fn primary(input: Input<'_>) -> Parsed<'_, Term> {
     let after = input.advance(1);
     let (rest, kind) = match input.peek() {
@@ -143,6 +151,13 @@ fn primary(input: Input<'_>) -> Parsed<'_, Term> {
             Err(_) => return input.expected("a number"),
         },
         Some(Kind::Key(key @ ("true" | "false"))) => (after, TermKind::Truth(key == "true")),
+        // Spivey's name for negation.
+        Some(Kind::Key("("))
+            if after.peek() == Some(Kind::spelt("-")) && after.advance(1).key() == ")" =>
+        {
+            let rest = input.advance(3);
+            return Ok((rest, Term::name(Ident { name: "- _".into(), span: rest.since(input) })));
+        }
         Some(Kind::Key("(")) => match bracketed_operator(input) {
             Ok((rest, ident)) => return Ok((rest, Term::name(ident))),
             Err(_) => match terminated(separated_list1(key(","), lines), key(")")).parse(after)? {

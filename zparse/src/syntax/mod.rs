@@ -21,8 +21,23 @@ pub(crate) use operators::Operators;
 
 use input::{Context, Input};
 
-use crate::markup::{Block, Document};
+use crate::Span;
+use crate::markup::{Block, Directive, Document, OperatorClass};
 use crate::source::{Problem, Sources};
+
+/// The operators that Spivey ranks differently from ISO Z, with his priorities.
+pub(crate) const SPIVEYS_PRIORITIES: [(&str, u32); 3] = [("↿", 4), ("◁", 6), ("⩤", 6)];
+
+/// `base` with [`SPIVEYS_PRIORITIES`].
+pub(crate) fn as_spivey_ranks(base: &Operators) -> Operators {
+    let mut operators = base.clone();
+    for (word, priority) in SPIVEYS_PRIORITIES {
+        let class = OperatorClass::InfixFunction(priority);
+        let directive = Directive { word: word.into(), class, span: Span::NONE };
+        operators.assume(template::of_directive(&directive));
+    }
+    operators
+}
 
 /// The paragraphs and the operators of each section. `base` has the operators that all can use.
 pub(crate) fn parse(

@@ -14,7 +14,7 @@ use super::{
     Branch, Ident, Paragraph, ParagraphKind, SchemaText, Term, TermKind, layout, template,
 };
 use crate::markup::{Block, BlockKind, NEW_LINE, Token, WHERE};
-use crate::source::Problem;
+use crate::source::{Change, Mend, Problem};
 
 type Contents = (Vec<Ident>, ParagraphKind);
 
@@ -80,7 +80,13 @@ fn attempt(
         let length = if is_box { input.tokens.len() } else { length_of_broken(input, &problem) };
         let broken = &input.tokens[..length];
         problems.push(with_help(problem, broken, context));
-        let kind = ParagraphKind::Broken(meant_names(block.kind, broken));
+        let names = meant_names(block.kind, broken);
+        let is_definition = block.kind == BlockKind::Schema
+            || block.kind == BlockKind::Unboxed && definition_sign(input).is_some();
+        let kind = ParagraphKind::Broken {
+            defines: names.first().copied().filter(|_| is_definition),
+            names,
+        };
         paragraphs.push(Paragraph { kind, formals: Vec::new(), span: input.here() });
         input = skip_separator(input.advance(length));
     }
@@ -116,23 +122,37 @@ fn with_help(problem: Problem, tokens: &[Token], context: &Context<'_>) -> Probl
     let is_name_list = |token: &&Token| token.word().is_some() || token.is(",");
     let names = tokens[..at].iter().rev().take_while(is_name_list).count();
     let line = &tokens[(at - names).saturating_sub(1)..=at];
-    let starts_line = line.windows(2).any(|two| {
+    let line_end = line.windows(2).rfind(|two| {
         !two[0].is(NEW_LINE)
             && !two[0].is(WHERE)
             && context.sources.breaks_line(two[0].span, two[1].span)
     });
-    match tokens[at].kind.text() {
-        _ if !problem.message.contains("expected") => problem,
-        sign if starts_line
-            && (tokens[at].word().is_some()
-                || [":", "==", "≙", "::=", "∀", "∃", "¬"].contains(&sign)) =>
-        {
-            problem.help("is a `\\\\` missing at the end of the line before?")
+    let sign = tokens[at].kind.text();
+    let may_start_phrase =
+        tokens[at].word().is_some() || [":", "==", "≙", "::=", "∀", "∃", "¬"].contains(&sign);
+    if let Some([last, _]) = line_end.filter(|_| may_start_phrase)
+        && problem.message.contains("expected")
+    {
+        if last.word().is_some_and(|word| context.operators.needs_right(word)) {
+            let word = context.sources.text(last.span).unwrap_or(last.kind.text());
+            let operand = if sign == ":" { "a set" } else { "an operand" };
+            return Problem::error(last.span, format!("`{word}` needs {operand} after it"));
+        } else if !last.is(",") {
+            let mend = Some(Mend { change: Change::BreakLines, zone: last.span.to(problem.span) });
+            let help = "is a `\\\\` missing at the end of the line before?";
+            return Problem { mend, ..problem.help(help) };
         }
+    }
+    match sign {
+        _ if !problem.message.contains("expected") => problem,
         "=" if at > 0 && tokens[at - 1].is("==") => {
             problem.help("a definition is written with `==`")
         }
-        "==" => problem.help("equality is written `=`; `==` makes a definition"),
+        "==" => {
+            let line = context.sources.line_with(problem.span, "=");
+            let line = line.map(|line| format!(". The line would be:\n{line}")).unwrap_or_default();
+            problem.help(format!("equality is written `=`; `==` makes a definition{line}"))
+        }
         ">" | "=" if at > 0 && ["=", "≤", "-"].contains(&tokens[at - 1].kind.text()) => {
             problem.help("arrows are written `\\implies`, `\\iff` and `\\fun`")
         }

@@ -9,3 +9,4 @@ mod language;
 mod limits;
 mod messages;
 mod support;
+mod toolkit;

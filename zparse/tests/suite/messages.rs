@@ -1,6 +1,6 @@
 //! The messages for the usual slips.
 
-use crate::support::errors;
+use crate::support::{conjuncts, errors, load};
 use zparse::Specification;
 
 fn schema(predicate: &str) -> String {
@@ -34,11 +34,11 @@ fn each_usual_slip_gives_one_error_with_a_suggestion() {
         (schema(r"s' = s"), r"include `\Delta`"),
         (schema(r"s = \emptyset \lnd s = s"), r"did you mean `\land`?"),
         (schema(r"\dom \dom f = s"), r"write `\dom (\dom ...)`"),
-        (schema("t! = a?\n a? \\in s"), r"is a `\\` missing"),
-        (schema("f~a? = 1\n \\forall x : s @ x = a?"), r"is a `\\` missing"),
+        (schema(r"\dom f = s \land a! = a?"), r"\dom f = s \land a? = a?"),
+        (schema("f~a? = 1.5"), "no decimal numbers"),
+        (schema("a? = ``ok''"), "no strings"),
         (schema("s == s"), "equality is written `=`"),
         (schema("s = {a?, t!}"), r"written `\{` and `\}`"),
-        ("\\begin{schema}{S} x : \\nat\n y : \\nat \\end{schema} << T == [S | y > x] >>".into(), r"is a `\\` missing"),
         (r"\begin{schema}{S} n : \nat; s : 1 \upto n \end{schema}".into(), "not in scope in the declarations"),
         (r"<< [NAME] \also S == [x : NAEM] \also T == [\Delta S | x' = x \land \{x\} \neq \emptyset] >>".into(), "did you mean `NAME`?"),
         (r"<< a == b \also b == a >>".into(), "in terms of itself"),
@@ -66,4 +66,23 @@ fn independent_errors_are_all_reported_in_order() {
         .map(|(part, e)| e.contains(part))
         .collect();
     assert!(errors.len() == 3 && lines == [true; 3], "{}", errors.join("\n"));
+}
+
+#[test]
+fn a_slip_with_one_reading_means_what_the_mended_text_does() {
+    for (slip, mended) in [
+        ("t! = a?\n a? \\in s", r"t! = a? \\ a? \in s"),
+        ("f~a? = 1 +\n 2\n \\forall x : s @\n x = a?", r"f~a? = 1 + 2 \\ \forall x : s @ x = a?"),
+        ("s = \\mathrm{dom}~f\n s \\in \\wp A", r"s = \dom f \\ s \in \power A"),
+        (r"s \lhd f \in A \rightharpoonup \nat", r"s \dres f \in A \pfun \nat"),
+    ] {
+        assert_eq!(conjuncts(&load(&schema(slip)), "S"), conjuncts(&load(&schema(mended)), "S"));
+    }
+}
+
+#[test]
+fn a_declared_name_or_a_long_application_is_not_mended() {
+    let specification = load(r"<< [P] \also S == [x : \mathcal{P}; \lhd : \nat | \lhd > 1] >>");
+    assert_eq!(conjuncts(&specification, "S")[0], "x ∈ P");
+    assert!(errors(&schema("1 = f\n s"))[0].contains("mismatched types"));
 }

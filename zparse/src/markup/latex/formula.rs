@@ -2,7 +2,7 @@
 
 use super::macros::Meaning;
 use super::{is_hidden_line, tex};
-use crate::markup::lexeme::{Lexeme, Tokens, lexeme};
+use crate::markup::lexeme::{Lexeme, Tokens, lexeme, quoted};
 use crate::markup::{Kind, NEW_LINE, Place, Reader, symbols};
 use crate::tree::subscript;
 use crate::{Name, Span, limits};
@@ -12,7 +12,7 @@ use crate::{Name, Span, limits};
 const LAYOUT: &[&str] = &[
     ",", ";", ":", "!", " ", "\n", "\t", "/", "-", ">", "quad", "qquad", "enspace", "thinspace", "hfill",
     "left", "right", "big", "Big", "bigl", "bigr", "Bigl", "Bigr", "bigg", "biggl", "biggr",
-    "mathit", "mathrm", "mathsf", "mathtt", "mathbf", "mathcal", "mathnormal", "textit", "textsf",
+    "mathit", "mathrm", "mathsf", "mathtt", "mathbf", "mathcal", "mathscr", "mathnormal", "textit", "textsf",
     "texttt", "textbf", "textsc", "textsl", "emph", "operatorname", "ensuremath", "xspace",
     "mathbin", "mathrel", "mathop", "mathord", "mathopen", "mathclose", "nolimits",
     "it", "rm", "sf", "tt", "bf", "sc", "sl", "em", "cal", "small", "footnotesize", "scriptsize",
@@ -61,6 +61,11 @@ impl Reader<'_> {
             }
             if let Ok((after, name)) = tex::command(here) {
                 rest = self.z_command(name, after, place.between(here, after), place, tokens);
+                continue;
+            }
+            if let Some((after, word)) = quoted(&text[..text.len() - here.len()], here) {
+                tokens.push(word, place.between(here, after));
+                rest = after;
                 continue;
             }
             let Ok((after, lexeme)) = lexeme(here) else { return };
@@ -188,6 +193,8 @@ impl Reader<'_> {
                     ("mathbb", "P") => "ℙ",
                     ("mathbb", "F") => "𝔽",
                     ("mathbb", "B") => "𝔹",
+                    ("mathbb", "R") => "ℝ",
+                    ("mathbb", "Q") => "ℚ",
                     ("mathbb", _) => return text,
                     (_, "\\in") => "∉",
                     (_, "=") => "≠",

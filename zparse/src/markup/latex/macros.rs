@@ -38,6 +38,26 @@ pub(crate) struct Macros {
     bytes: usize,
 }
 
+/// The commands that CZT's `fuzz_toolkit` adds to the usual ones, or gives another meaning.
+#[rustfmt::skip]
+const FUZZ_TOOLKIT: &[(&str, &str)] = &[
+    ("cmp", r"\comp"), ("cnj", r"\land"), ("diff", r"\setminus"), ("duni", r"\bigcup"),
+    ("emptyseq", r"\langle\rangle"), ("finite", r"\finset"), ("int", r"\cap"), ("inter", r"\cap"),
+    ("negative", "-"), ("nem", r"\notin"), ("nexi", r"\lnot\exists"), ("prod", r"\cross"),
+    ("union", r"\cup"), ("zall", r"\forall"), ("zbar", "|"), ("zeq", r"\iff"), ("zexi", r"\exists"),
+    ("zfor", "/"), ("ziff", r"\iff"), ("zimp", r"\implies"), ("znot", r"\lnot"),
+];
+
+impl Reader<'_> {
+    /// Defines the commands of `fuzz_toolkit`, which other documents are free to use as names.
+    pub fn assume_fuzz_toolkit(&mut self) {
+        for (name, body) in FUZZ_TOOLKIT {
+            let definition = Macro { parameters: 0, default: None, body: body.to_string() };
+            self.macros.defined.insert(name.to_string(), definition);
+        }
+    }
+}
+
 impl Macros {
     /// Takes in the definition that `command` starts, if it starts one, and gives what follows.
     pub(super) fn define<'t>(&mut self, command: &str, text: &'t str) -> Option<&'t str> {
@@ -202,7 +222,8 @@ impl Reader<'_> {
 
     /// Obeys a line of fuzz's or CZT's that starts with `%%`; `line` is the rest of it.
     pub(super) fn directive(&mut self, line: &str, span: Span) {
-        let mut words = line.split_whitespace();
+        // A remark may follow.
+        let mut words = line.split_whitespace().take_while(|word| !word.starts_with('%'));
         let keyword = words.next().unwrap_or_default();
         let words: Vec<&str> = words.collect();
         let is_markup = |kind: &str| {

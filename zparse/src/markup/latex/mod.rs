@@ -7,7 +7,7 @@ mod tex;
 pub(crate) use macros::Macros;
 
 use super::lexeme::Tokens;
-use super::{Block, BlockKind, Kind, Place, Reader, Token};
+use super::{Block, BlockKind, Kind, Place, Reader, Token, foreign};
 use crate::source::Problem;
 use crate::{Name, Span};
 
@@ -106,7 +106,8 @@ impl Reader<'_> {
                             if opens && self.reads_hidden { &here[2..] } else { after }
                         }
                         Some(content) => {
-                            unchecked |= content.trim_end() == "unchecked";
+                            let keyword = content.split(|c: char| !c.is_alphabetic()).next();
+                            unchecked |= keyword == Some("unchecked");
                             self.directive(content, place.of(line));
                             after
                         }
@@ -207,7 +208,11 @@ impl Reader<'_> {
         }
         let is_conjecture = CONJECTURES.contains(&name);
         if !is_conjecture && !is_z_environment(name) {
-            return self.own_environment(name, start, inside, place).unwrap_or(inside);
+            return self.own_environment(name, start, inside, place).unwrap_or_else(|| {
+                let found = foreign::environment(name, place.between(start, inside));
+                self.document.foreign = self.document.foreign.take().or(found);
+                inside
+            });
         }
         let skipped = std::mem::take(unchecked);
         match environment_body(name, inside, self.reads_hidden) {

@@ -1,0 +1,102 @@
+//! Mends the slips that have only one reading, such as a missing `\\`, and warns of each.
+//!
+//! The parser and the checker attach a change to their error. It is made to the tokens of that
+//! block, and kept if the error then goes.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::reading::Analysis;
+use crate::markup::{Document, Kind, NEW_LINE, Token};
+use crate::source::{Change, Mend, Problem, Sources};
+use crate::syntax::Operators;
+use crate::{Span, print};
+
+/// One slip can hide another, but seldom more than a few deep.
+const MOST_ROUNDS: usize = 8;
+
+/// A section's position, and a block's within that.
+type At = (usize, usize);
+
+pub(super) fn analyse_mending(
+    document: &mut Document,
+    base: &Operators,
+    sources: &Sources,
+) -> (Analysis, Vec<Problem>) {
+    let (mut analysis, mut problems) = Analysis::of(document, base, sources);
+    let (mut tried, mut warnings) = (FxHashSet::default(), Vec::new());
+    for _ in 0..MOST_ROUNDS {
+        let mut trials: FxHashMap<At, (Mend, Vec<Token>)> = FxHashMap::default();
+        for mend in problems.iter().filter_map(|problem| problem.mend) {
+            if let Some(at) = block_at(document, mend.zone)
+                && !trials.contains_key(&at)
+                && tried.insert((at, mend.change))
+            {
+                let tokens = &mut document.sections[at.0].blocks[at.1].tokens;
+                let mended = changed(tokens, mend.change, sources);
+                trials.insert(at, (mend, std::mem::replace(tokens, mended)));
+            }
+        }
+        if trials.is_empty() {
+            break;
+        }
+        (analysis, problems) = Analysis::of(document, base, sources);
+        let mut is_current = true;
+        for (at, (mend, tokens)) in trials {
+            let overlaps = |span: Span| span.contains(mend.zone) || mend.zone.contains(span);
+            let remains = |problem: &Problem| match mend.change {
+                Change::BreakLines => overlaps(problem.span) && !is_other_slip(problem),
+                Change::Respell(..) => problem.span == mend.zone,
+            };
+            if problems.iter().any(|problem| problem.is_error() && remains(problem)) {
+                document.sections[at.0].blocks[at.1].tokens = tokens;
+                is_current = false;
+            } else {
+                warnings.push(warning(mend));
+            }
+        }
+        if !is_current {
+            (analysis, problems) = Analysis::of(document, base, sources);
+        }
+    }
+    problems.extend(warnings);
+    (analysis, problems)
+}
+
+/// An undeclared name is an error wherever the lines break.
+fn is_other_slip(problem: &Problem) -> bool {
+    problem.message.ends_with(crate::check::UNDECLARED)
+}
+
+fn block_at(document: &Document, span: Span) -> Option<At> {
+    document.sections.iter().enumerate().find_map(|(number, section)| {
+        Some((number, section.blocks.iter().position(|block| block.span.contains(span))?))
+    })
+}
+
+fn changed(tokens: &[Token], change: Change, sources: &Sources) -> Vec<Token> {
+    let mut mended: Vec<Token> = Vec::with_capacity(tokens.len());
+    for token in tokens {
+        match (change, mended.last()) {
+            (Change::BreakLines, Some(last)) if sources.breaks_line(last.span, token.span) => {
+                mended.extend([Token { kind: Kind::Key(NEW_LINE), ..*last }, *token]);
+            }
+            (Change::Respell(word, spelling), _) if token.word() == Some(word) => {
+                mended.push(Token { kind: Kind::spelt(spelling), ..*token });
+            }
+            _ => mended.push(*token),
+        }
+    }
+    mended
+}
+
+fn warning(Mend { change, zone }: Mend) -> Problem {
+    match change {
+        Change::BreakLines => Problem::warning(zone, "a `\\\\` is missing at the end of this line")
+            .note("each line of this paragraph is read as if it ended in one"),
+        Change::Respell(word, spelling) => {
+            let symbol = print::latex_word(spelling);
+            Problem::warning(zone, format!("`{word}` is read as `{symbol}`"))
+                .help(format!("write `{symbol}`, which other Z tools need"))
+        }
+    }
+}
