@@ -25,6 +25,7 @@ impl Source {
     /// Reads a file in any of the encodings that specifications may have.
     pub fn read(path: &Path) -> Outcome<Source> {
         let name = path.display().to_string();
+        crate::files::note_input(path)?;
         match std::fs::File::open(path) {
             Ok(file) => Source::read_from(name, file),
             Err(error) => Err(Failure::Input(format!("cannot read {name}: {error}"))),
@@ -39,7 +40,14 @@ impl Source {
                 Err(Failure::Input(format!("{name} is larger than the limit of 1 GiB")))
             }
             Ok(_) => match zparse::decode(&bytes) {
-                Ok(text) => Ok(Source::new(name, text)),
+                Ok(text) => {
+                    if let Some(encoding) = zparse::guessed_encoding(&bytes) {
+                        crate::output::warning(format_args!(
+                            "{name} is not in UTF-8, and is read as {encoding}"
+                        ));
+                    }
+                    Ok(Source::new(name, text))
+                }
                 Err(problem) => Err(Failure::Input(format!("cannot read {name}: {problem}"))),
             },
         }

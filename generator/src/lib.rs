@@ -8,6 +8,7 @@ mod digest;
 mod failure;
 mod fastest;
 mod faults;
+mod files;
 mod formats;
 mod generation;
 mod input;

@@ -12,6 +12,7 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::failure::{Failure, Outcome};
+use crate::files::{self, Destination};
 
 /// The shell's exit code for a program ended by Ctrl-C.
 const INTERRUPTED: i32 = 130;
@@ -21,27 +22,34 @@ static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
 
 /// Writes a command's result to `file`, or to standard output if there is none or it is `-`.
 pub fn write(file: Option<&Path>, text: &str) -> Outcome {
-    match file {
-        Some(path) if path != Path::new("-") => write_file(path, text)
-            .map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display()))),
-        _ => print(text),
-    }
+    let Some(path) = file.filter(|path| *path != Path::new("-")) else { return print(text) };
+    files::check_not_input(path)?;
+    let written = match files::destination(path) {
+        Ok(Destination::Descriptor(1)) => return print(text),
+        Ok(Destination::Descriptor(2)) => io::stderr().write_all(text.as_bytes()),
+        // It may be a log, which others write to as well.
+        Ok(Destination::Descriptor(_)) => (fs::File::options().append(true).open(path))
+            .and_then(|mut file| file.write_all(text.as_bytes())),
+        Ok(Destination::File(path)) => write_file(&path, text),
+        Err(error) => Err(error),
+    };
+    written.map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display())))
 }
 
-/// Fails early, before the work is done, if `file` is plainly the wrong place for a result.
+/// Fails early, before the work is done, if `file` is the wrong place for a result. It will also
+/// fail the reading of `file`, so `inputs` need only name files that another program reads.
 pub fn check_destination(file: Option<&Path>, inputs: &[&Path]) -> Outcome {
-    let Some(file) = file else { return Ok(()) };
-    let real = fs::canonicalize(file).ok().filter(|real| real.is_file());
-    let problem =
-        if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
-            "it is an input"
-        } else if file.is_dir() {
-            "it is a directory"
-        } else if file.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
-            "its directory does not exist"
-        } else {
-            return Ok(());
-        };
+    let Some(file) = file.filter(|path| *path != Path::new("-")) else { return Ok(()) };
+    inputs.iter().try_for_each(|input| files::note_input(input))?;
+    files::reserve(file)?;
+    let problem = match files::destination(file) {
+        Ok(Destination::File(path)) if path.is_dir() => "it is a directory".into(),
+        Ok(Destination::File(path)) if path.parent().is_some_and(|folder| !folder.is_dir()) => {
+            "its directory does not exist".into()
+        }
+        Ok(_) => return Ok(()),
+        Err(error) => error.to_string(),
+    };
     Err(Failure::Input(format!("cannot write {}: {problem}", file.display())))
 }
 
@@ -103,9 +111,6 @@ fn write_file(path: &Path, text: &str) -> io::Result<()> {
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return fs::write(path, text);
     }
-    // Write through a symbolic link instead of replacing it.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
 
     remove_unfinished_on_interrupt();
     let mut temporary = {
@@ -113,7 +118,7 @@ fn write_file(path: &Path, text: &str) -> io::Result<()> {
         // Created like any other file, so that the user's umask decides who may read it.
         let temporary = tempfile::Builder::new()
             .prefix(".zedgen-")
-            .make_in(folder.unwrap_or(Path::new(".")), |name| fs::File::create_new(name))?;
+            .make_in(path.parent().unwrap_or(Path::new(".")), |name| fs::File::create_new(name))?;
         *unfinished = Some(temporary.path().to_owned());
         temporary
     };
@@ -124,7 +129,7 @@ fn write_file(path: &Path, text: &str) -> io::Result<()> {
     temporary.as_file().sync_all()?;
     let mut unfinished = unfinished();
     *unfinished = None;
-    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+    temporary.persist(path).map(drop).map_err(|failure| failure.error)
 }
 
 fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {

@@ -80,3 +80,54 @@ fn replacing_a_file_keeps_its_link_and_its_permissions() {
     );
     assert_eq!(sandbox.path("real.yaml").metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[test]
+fn no_command_writes_over_what_it_read() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/till.zed");
+    sandbox.write("main.tex", r"\usepackage{mine} \input{spec.zed}");
+    sandbox.write("mine.sty", "% nothing");
+    sandbox.write("own.spf", "");
+    sandbox.write("plan.yaml", "partitions: [own.spf]");
+    sandbox.write("script", "loadspec main.tex\nshowspec -o spec.zed\n");
+    sandbox.shell("ln -s spec.zed link; zedgen generate spec.zed -o suite.yaml").exits(0);
+    let contents = || files(&sandbox).iter().map(|name| sandbox.read(name)).collect::<Vec<_>>();
+    let before = contents();
+    for command in [
+        "generate main.tex -o spec.zed",
+        "generate main.tex -o ./link",
+        "generate main.tex -o mine.sty",
+        "generate main.tex --plan plan.yaml -o own.spf",
+        "generate main.tex --partitions own.spf -o own.spf",
+        "goals main.tex --plan plan.yaml -o plan.yaml",
+        "solve main.tex -o spec.zed",
+        "merge suite.yaml -o suite.yaml",
+        "run suite.yaml --spec main.tex --junit spec.zed -- true",
+        "fastest script",
+    ] {
+        sandbox.run(command).exits(2).says("it is an input");
+        assert_eq!(contents(), before, "{command}");
+    }
+}
+
+#[test]
+fn an_open_log_is_added_to() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/till.zed");
+    for (file, redirection) in [("/dev/stdout", "1"), ("/dev/stderr", "2"), ("/dev/fd/3", "3")] {
+        sandbox.write("log", "earlier\n");
+        let script =
+            format!("{{ zedgen generate spec.zed -o {file}; echo later >&{redirection}; }}");
+        sandbox.shell(&format!("{script} {redirection}>> log")).exits(0);
+        let log = sandbox.read("log");
+        assert!(log.starts_with("earlier\nformat:") && log.ends_with("later\n"), "{file}");
+    }
+}
+
+#[test]
+fn a_dangling_link_is_written_through() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/till.zed");
+    sandbox.shell("mkdir out; ln -s out/next link; ln -s real.yaml out/next; ln -s me me").exits(0);
+    sandbox.run("generate spec.zed -o link").exits(0);
+    assert!(sandbox.path("link").is_symlink());
+    assert!(sandbox.read("out/real.yaml").starts_with("format:"));
+    sandbox.run("generate spec.zed -o me").exits(2).says("circle");
+}

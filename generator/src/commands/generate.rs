@@ -1,7 +1,7 @@
 //! `zedgen generate`: the test suite of a specification.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
@@ -79,6 +79,9 @@ pub struct Arguments {
     check: Option<PathBuf>,
 
     #[command(flatten)]
+    errors: loading::KeepGoing,
+
+    #[command(flatten)]
     solver: SolverOptions,
 }
 
@@ -91,34 +94,36 @@ impl Arguments {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let started = Instant::now();
-    let inputs: Vec<&Path> =
-        [&arguments.spec].into_iter().chain(&arguments.plan.plan).map(PathBuf::as_path).collect();
-    output::check_destination(arguments.output.as_deref(), &inputs)?;
-    let specification = loading::load(&arguments.spec)?;
+    output::check_destination(arguments.output.as_deref(), &[])?;
+    arguments
+        .errors
+        .with(&arguments.spec, |specification| run_on(specification, &arguments, started))
+}
+
+fn run_on(specification: &Specification, arguments: &Arguments, started: Instant) -> Outcome {
     let mut plan = arguments.plan.plan()?;
     plan.seed = arguments.seed.or(plan.seed);
     plan.per_class = arguments.per_class.map(NonZeroUsize::get).or(plan.per_class);
     let stored = arguments.check.as_deref().map(Source::read).transpose()?;
 
     let (suite, times, scores) = arguments.solver.in_pool(|| {
-        let mut job = Job::new(&specification, plan, arguments.solver.timeout)?;
+        let mut job = Job::new(specification, plan, arguments.solver.timeout)?;
         job.judge.progress = output::progress_bar();
-        generate(&job, &arguments)
+        generate(&job, arguments)
     })?;
 
     if let Some(folder) = &arguments.itf {
-        traces::itf::write(folder, &suite, &specification)?;
+        traces::itf::write(folder, &suite, specification)?;
     }
     let format = Format::choose(
         arguments.format,
         arguments.output.as_deref().or(arguments.check.as_deref()),
     );
     let delivered = match stored {
-        Some(stored) => check(&stored, &suite, format, &specification),
-        None => output::write(
-            arguments.output.as_deref(),
-            &format.render(&suite, Some(&specification))?,
-        ),
+        Some(stored) => check(&stored, &suite, format, specification),
+        None => {
+            output::write(arguments.output.as_deref(), &format.render(&suite, Some(specification))?)
+        }
     };
     if matches!(delivered, Ok(()) | Err(Failure::Check(_))) {
         report_undecided(&suite);
