@@ -35,9 +35,11 @@ fn group(
 ) -> io::Result<()> {
     let [_, failed, broken, skipped] = counts(results);
     let figures = [results.len(), failed, broken, skipped].map(|count| count.to_string());
-    let keys = ["tests", "failures", "errors", "skipped"];
+    // Jenkins's schema has no `skipped` on the outermost element.
+    let keys = ["tests", "failures", "errors"].into_iter();
+    let keys = keys.chain((tag == "testsuite").then_some("skipped"));
     (out.create_element(tag).with_attribute(("name", legal(name).as_str())))
-        .with_attributes(keys.into_iter().zip(figures.iter().map(String::as_str)))
+        .with_attributes(keys.zip(figures.iter().map(String::as_str)))
         .write_inner_content(content)
         .map(drop)
 }
