@@ -10,7 +10,7 @@ pub use read::read;
 pub use write::{legal, write};
 
 /// The keys that hold lists, and the element for one item of each.
-const LISTS: [(&str, &str); 10] = [
+const LISTS: [(&str, &str); 14] = [
     ("operations", "operation"),
     ("classes", "class"),
     ("cases", "case"),
@@ -21,6 +21,10 @@ const LISTS: [(&str, &str); 10] = [
     ("loose", "loose"),
     ("init", "init"),
     ("steps", "step"),
+    ("alternatives", "alternative"),
+    ("untested", "untested"),
+    ("also", "also"),
+    ("assumes", "assumes"),
 ];
 
 /// The keys that hold maps by Z name.
