@@ -1,5 +1,7 @@
 //! The formats of a suite.
 
+mod released;
+
 use serde_json::json;
 
 use crate::sandbox::{Sandbox, all, items, names, repository, zed};

@@ -8,13 +8,14 @@ use crate::input::Source;
 use crate::suite::shards;
 use crate::{loading, output};
 
-/// Join the suites that `generate --shard` made
+/// Join the suites that `generate --shard` made, or write one stored suite in another format
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zedgen merge shard-1.yaml shard-2.yaml shard-3.yaml -o suite.yaml
-  zedgen merge shard-*.json --spec bank.zed -o report.html")]
+  zedgen merge shard-*.json --spec bank.zed -o report.html
+  zedgen merge suite.yaml --spec bank.zed -o report.html")]
 pub struct Arguments {
-    /// Every shard of one job, in any order: YAML, JSON or XML
+    /// Every shard of one job in any order, or one whole suite: YAML, JSON or XML
     #[arg(required = true, value_name = "SUITE")]
     suites: Vec<PathBuf>,
 
@@ -38,8 +39,11 @@ pub fn run(arguments: Arguments) -> Outcome {
         let source = Source::read(path)?;
         Ok((source.name.clone(), formats::read_suite(&source)?))
     };
-    let suite = shards::merge(arguments.suites.iter().map(read).collect::<Outcome<_>>()?)
-        .map_err(Failure::Input)?;
+    let mut suites: Vec<_> = arguments.suites.iter().map(read).collect::<Outcome<_>>()?;
+    let suite = match suites.as_slice() {
+        [(_, whole)] if whole.shard.is_none() => suites.remove(0).1,
+        _ => shards::merge(suites).map_err(Failure::Input)?,
+    };
     let specification = arguments.spec.as_deref().map(loading::load).transpose()?;
     let format = Format::choose(
         arguments.format,

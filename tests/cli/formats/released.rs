@@ -1,0 +1,67 @@
+//! What release 0.1.0 wrote keeps its meaning. The files in `fixtures/released` are its output.
+
+use std::collections::HashSet;
+
+use crate::sandbox::{Sandbox, all, repository, texts};
+
+fn released() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let files = std::fs::read_dir(repository("tests/fixtures/released")).unwrap();
+    let others = ["till.zed", "till.sh", "door.zed"];
+    let others = others.map(|name| repository(&format!("tests/fixtures/{name}")).into());
+    for path in files.map(|entry| entry.unwrap().path()).chain(others) {
+        std::fs::copy(&path, sandbox.folder().join(path.file_name().unwrap())).unwrap();
+    }
+    sandbox
+}
+
+#[test]
+#[cfg(unix)]
+fn its_suites_pass_a_right_implementation_and_fail_a_wrong_one() {
+    let sandbox = released();
+    for suite in ["till.yaml", "till.json", "till.xml"] {
+        for mode in ["", "--set-state"] {
+            let run = format!("run {suite} --spec till.zed {mode} --junit out.xml -- sh till.sh");
+            sandbox.run(&run).exits(0);
+            assert!(sandbox.read("out.xml").contains(r#"tests="25" failures="0" errors="0""#));
+            sandbox.run(&format!("{run} most=2")).exits(1);
+        }
+    }
+}
+
+#[test]
+fn its_suites_and_shards_are_read_with_nothing_lost() {
+    let sandbox = released();
+    let whole: serde_json::Value = serde_json::from_str(&sandbox.read("till.json")).unwrap();
+    for files in ["till.yaml", "till.json", "till.xml", "till-3.xml till-1.yaml till-2.json"] {
+        assert_eq!(sandbox.run(&format!("merge {files} --format json")).json(), whole, "{files}");
+    }
+    for format in ["latex", "html"] {
+        let run = sandbox.run(&format!("merge till.yaml --spec till.zed --format {format}"));
+        assert!(run.exits(0).stdout.contains("TCASE"));
+    }
+}
+
+/// A plan names classes by number. Each line of a table is a name, with the parent, the verdict
+/// and the predicate that it had.
+#[test]
+fn each_name_of_a_class_means_what_it_did() {
+    let sandbox = released();
+    for (table, arguments) in [
+        ("bank.tsv", "bank.zed"),
+        ("plan.tsv", "bank.zed --plan plan.yaml"),
+        ("symbol-table.tsv", "symbol-table.zed"),
+        ("door.tsv", "door.zed --tactics thorough --negative"),
+    ] {
+        let suite = sandbox.run(&format!("generate {arguments} --format json")).json();
+        let line = |class: &serde_json::Value| {
+            let [name, parent, verdict] =
+                ["name", "parent", "verdict"].map(|key| class[key].as_str().unwrap_or("None"));
+            [name, parent, verdict, &texts(&class["predicate"]).join("; ")].join("\t")
+        };
+        let classes: HashSet<String> = all(&suite, "classes").into_iter().map(line).collect();
+        for expected in sandbox.read(table).lines() {
+            assert!(classes.contains(expected), "{table}: {expected}");
+        }
+    }
+}
