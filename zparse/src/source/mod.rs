@@ -32,7 +32,7 @@ impl Span {
     }
 
     /// Whether `other` starts within this span.
-    pub(crate) fn contains(self, other: Span) -> bool {
+    pub(crate) fn has_start_of(self, other: Span) -> bool {
         self.file == other.file && (self.start..self.end).contains(&other.start)
     }
 }

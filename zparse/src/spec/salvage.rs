@@ -70,7 +70,7 @@ fn spoilt(paragraphs: &[&Paragraph], checked: &Checked, errors: &[Problem]) -> V
         let next = errors.partition_point(|it| (it.file, it.start) < (span.file, span.start));
         footprints[*number].has_error
             || matches!(kind, ParagraphKind::Broken { .. })
-            || errors.get(next).is_some_and(|error| span.contains(*error))
+            || errors.get(next).is_some_and(|error| span.has_start_of(*error))
     };
     let mut pending: Vec<usize> = (0..paragraphs.len()).filter(has_error).collect();
     let mut spoilt = vec![false; paragraphs.len()];

@@ -42,7 +42,8 @@ pub(super) fn analyse_mending(
         (analysis, problems) = Analysis::of(document, base, sources);
         let mut is_current = true;
         for (at, (mend, tokens)) in trials {
-            let overlaps = |span: Span| span.contains(mend.zone) || mend.zone.contains(span);
+            let overlaps =
+                |span: Span| span.has_start_of(mend.zone) || mend.zone.has_start_of(span);
             let remains = |problem: &Problem| match mend.change {
                 Change::BreakLines => overlaps(problem.span) && !is_other_slip(problem),
                 Change::Respell(..) => problem.span == mend.zone,
@@ -69,7 +70,7 @@ fn is_other_slip(problem: &Problem) -> bool {
 
 fn block_at(document: &Document, span: Span) -> Option<At> {
     document.sections.iter().enumerate().find_map(|(number, section)| {
-        Some((number, section.blocks.iter().position(|block| block.span.contains(span))?))
+        Some((number, section.blocks.iter().position(|block| block.span.has_start_of(span))?))
     })
 }
 
