@@ -13,9 +13,10 @@ fn forms(format: &str) -> String {
 
 #[test]
 fn snapshots() {
-    for format in ["yaml", "json", "xml", "latex"] {
+    for format in ["yaml", "json", "xml"] {
         insta::assert_snapshot!(format, forms(format));
     }
+    insta::assert_snapshot!("latex", forms("latex").split_once(r"\begin{document}").unwrap().1);
     let mut page = forms("html");
     for asset in ["report.css", "report.js"] {
         let text =
@@ -42,7 +43,13 @@ fn the_extension_chooses_the_format_unless_it_is_given() {
 
 #[test]
 fn latex_is_read_back_with_the_same_verdicts() {
-    for spec in ["tests/fixtures/forms.zed", "tests/fixtures/door.zed", "specs/symbol-table.zed"] {
+    for spec in [
+        "tests/fixtures/forms.zed",
+        "tests/fixtures/door.zed",
+        "specs/symbol-table.zed",
+        "tests/fixtures/typesetting/latex.zed",
+        "zparse/tests/fixtures/store.zed8",
+    ] {
         let sandbox = Sandbox::with_copy(spec);
         let suite = sandbox.suite("--negative");
         sandbox.run("generate spec.zed --negative -o suite.tex").exits(0);
@@ -57,6 +64,25 @@ fn latex_is_read_back_with_the_same_verdicts() {
         for name in names(all(&suite, "cases")) {
             assert_eq!(verdict(name), "sat", "{name}");
         }
+    }
+}
+
+#[test]
+fn latex_is_in_the_dialect_that_was_read() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/typesetting/symbols.zed");
+    let paragraphs = || {
+        sandbox.run("generate spec.zed --tactics dnf -o suite.tex").exits(0);
+        assert_eq!(sandbox.run("check suite.tex --types-only").exits(0).stderr, "");
+        sandbox.read("suite.tex").split_once(r"\begin{document}").unwrap().1.to_owned()
+    };
+    let iso_only = [r"\SECTION", r"\lblot", "Point == [", "triple?.3", r"\infix", r"\function"];
+    let spivey = paragraphs();
+    assert!(spivey.contains(r"@ \theta Point)") && spivey.contains(r"%%inop \twice"), "{spivey}");
+    let header = r"\begin{zsection} \SECTION s \parents standard\_toolkit \end{zsection}";
+    sandbox.write("spec.zed", header.to_owned() + "\n" + &sandbox.read("spec.zed"));
+    let iso = paragraphs();
+    for form in iso_only {
+        assert!(iso.contains(form) && !spivey.contains(form), "{form}");
     }
 }
 

@@ -11,6 +11,7 @@ pub mod yaml;
 
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::Value;
 use zparse::{Schema, Specification};
@@ -91,6 +92,12 @@ fn schema_of<'s>(
             operation.name
         ))
     })
+}
+
+fn cases_by_class(operation: &suite::Operation) -> FxHashMap<&str, Vec<&suite::Case>> {
+    let mut cases: FxHashMap<&str, Vec<_>> = FxHashMap::default();
+    operation.cases.iter().for_each(|case| cases.entry(&case.class).or_default().push(case));
+    cases
 }
 
 fn data_of(document: &impl Serialize) -> Outcome<Value> {

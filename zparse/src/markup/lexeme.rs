@@ -85,6 +85,14 @@ impl Tokens {
         self.open.is_some() && !self.closed
     }
 
+    /// Lets a name go on after its subscript, if `next` touches it: `Op_1\_Ok`.
+    pub fn resume_word(&mut self, next: Span) {
+        if let Some((text, span)) = &self.open {
+            let is_name = text.starts_with(symbols::is_letter) && text.ends_with(is_stroke);
+            self.closed &= !(is_name && span.end == next.start);
+        }
+    }
+
     pub fn follows_key(&self, key: &str) -> bool {
         self.open.is_none() && self.done.last().is_some_and(|token| token.is(key))
     }

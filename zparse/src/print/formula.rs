@@ -53,9 +53,12 @@ fn infix_level(operator: Builtin) -> (u32, bool) {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Printer(pub Markup);
+pub(super) struct Printer<'a>(pub Markup, pub Option<SchemaOf<'a>>);
 
-impl Printer {
+/// Present for Spivey's dialect, which can write a binding only as `θ` of a named schema.
+pub(super) type SchemaOf<'a> = &'a dyn Fn(&Type) -> Name;
+
+impl Printer<'_> {
     fn word(self, word: &str) -> String {
         self.0.word(word)
     }
@@ -106,6 +109,9 @@ impl Printer {
 
     pub fn expr(self, expr: &Expr) -> Printed {
         let expr = iso_squash(expr).unwrap_or(expr);
+        if let Some(text) = self.1.and_then(|schema_of| self.for_spivey(expr, schema_of)) {
+            return printed(ATOM, text);
+        }
         match expr.kind() {
             ExprKind::Number(number) => {
                 printed(if *number < 0.into() { PREFIX } else { ATOM }, number.to_string())
@@ -150,6 +156,44 @@ impl Printer {
                 printed(BINDER, format!("{if_} {condition} {then_} {then} {else_} {otherwise}"))
             }
         }
+    }
+
+    /// Another way to write `expr`, if its form is only in ISO Z.
+    fn for_spivey(self, expr: &Expr, schema_of: SchemaOf<'_>) -> Option<String> {
+        Some(match expr.kind() {
+            ExprKind::Binding(fields) => {
+                let theta = format!("\\theta {}", self.0.name(schema_of(expr.ty())));
+                let others =
+                    fields.iter().filter(|(name, it)| *it.kind() != ExprKind::Variable(*name));
+                let values: Vec<String> = others
+                    .map(|(name, it)| {
+                        format!("{} == {}", self.0.name(*name), self.expr(it).at(GENERIC))
+                    })
+                    .collect();
+                match values.is_empty() {
+                    true => format!("({theta})"),
+                    false => format!("(\\LET {} @ {theta})", values.join("; ")),
+                }
+            }
+            ExprKind::Component(tuple, position) => {
+                let Type::Tuple(types) = tuple.ty() else { return None };
+                let function = match (types.len(), position) {
+                    (2, 0) => "first".to_string(),
+                    (2, _) => "second".to_string(),
+                    _ => {
+                        let binder = |(at, ty)| Binder {
+                            name: Name::new(&format!("part{at}")),
+                            set: Expr::carrier(ty),
+                        };
+                        let binders: Vec<Binder> = (1..).zip(types.iter()).map(binder).collect();
+                        let part = binders.get(*position)?.variable();
+                        self.binder("λ", &Scope { binders, guard: Pred::truth(true) }, &part).text
+                    }
+                };
+                format!("({})", self.application(function, tuple).text)
+            }
+            _ => return None,
+        })
     }
 
     /// In a set display a pair is a maplet.
@@ -235,7 +279,7 @@ impl Printer {
         let own_binding =
             Expr::binding(scope.binders.iter().map(|b| (b.name, b.variable())).collect());
         let inside = self.scope(&scope);
-        if term == own_binding {
+        if term == own_binding && self.1.is_none() {
             return printed(ATOM, format!("[{inside}]"));
         }
         let term = if term == characteristic(&scope) {

@@ -29,6 +29,11 @@ pub(crate) fn latex_word(word: &str) -> String {
 
 fn latex_name(name: &str) -> String {
     let base = name.trim_end_matches(is_stroke);
+    // A subscript within a name, as in the class `Op₁_VIS`.
+    if let Some((at, _)) = base.match_indices('_').find(|(at, _)| base[..*at].ends_with(is_stroke))
+    {
+        return latex_name(&name[..at]) + &latex_name(&name[at..]);
+    }
     let mut text = String::new();
     for (at, c) in base.char_indices() {
         let alone = &base[at..at + c.len_utf8()];

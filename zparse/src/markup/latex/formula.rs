@@ -148,6 +148,9 @@ impl Reader<'_> {
         place: Place<'_>,
         tokens: &mut Tokens,
     ) -> &'t str {
+        if name == "_" && text.starts_with(char::is_alphanumeric) {
+            tokens.resume_word(span);
+        }
         if name == "_" && tokens.in_word() {
             tokens.extend_word("_", span);
             // Fastest writes `Op\_ SP\_ 4`.
