@@ -31,6 +31,7 @@ mod tree;
 mod value;
 
 pub use dashu_int::IBig;
+pub use eval::exec::{Path, Plan, Solution, Solutions};
 pub use eval::{Environment, Evaluator, NoValue, Truth};
 pub use source::{Diagnostic, Location, Severity, Span, decode, guessed_encoding};
 pub use spec::{

@@ -8,6 +8,7 @@ mod bounds;
 mod compare;
 mod defined;
 mod environment;
+pub(crate) mod exec;
 mod expr;
 mod extent;
 mod images;
