@@ -45,6 +45,7 @@ impl Alternatives {
     }
 
     /// Those that a call exercises. The evaluator has the values of all the operation's variables.
+    #[allow(dead_code)]
     pub fn of_call(&self, evaluator: &mut Evaluator) -> Vec<Name> {
         let holds = |it: &&Alternative| evaluator.predicate(&it.predicate) == Truth::True;
         self.iter().filter(holds).map(|it| it.name).collect()
@@ -99,10 +100,10 @@ impl Finder<'_> {
             let Some(owner) = schemas.find(|it| it.span.contains(disjunction.span())) else {
                 continue;
             };
-            let named: Vec<(Name, Vec<Pred>)> = (owner.references.iter())
+            let named: Vec<(&Schema, Vec<Pred>)> = (owner.references.iter())
                 .filter(|reference| reference.kind == ReferenceKind::Plain)
                 .filter_map(|reference| specification.schema(reference.schema.as_str()))
-                .map(|schema| (schema.name, marks(schema)))
+                .map(|schema| (schema, marks(schema)))
                 .collect();
             if named.is_empty() {
                 continue;
@@ -114,11 +115,17 @@ impl Finder<'_> {
                 let path = [path, &[step]].concat();
                 let is_in =
                     |mark: &Pred, all: &[Pred]| all.iter().any(|it| it.span() == mark.span());
-                for (name, marks) in &named {
-                    if marks.iter().any(|mark| is_in(mark, &inner))
+                for (schema, marks) in &named {
+                    // What it includes may be in the operand through another schema.
+                    let is_written = |mark: &&Pred| schema.span.contains(mark.span());
+                    let has_own = marks.iter().any(|mark| is_written(&mark));
+                    if marks
+                        .iter()
+                        .filter(|it| !has_own || is_written(it))
+                        .any(|mark| is_in(mark, &inner))
                         && marks.iter().all(|it| is_in(it, &context) || context.contains(it))
                     {
-                        self.add(*name, &whole, &path);
+                        self.add(schema.name, &whole, &path);
                     }
                 }
                 self.visit(&whole, &inner, &context, &path);
