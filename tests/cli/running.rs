@@ -1,6 +1,8 @@
 //! `zedgen run` and `zedgen adapter`, with a shell script as the implementation.
 #![cfg(unix)]
 
+mod testing;
+
 use serde_json::json;
 
 use crate::sandbox::{Run, Sandbox, repository, zed};
@@ -147,6 +149,7 @@ fn loose_trace() -> Sandbox {
     let add = |coins| step("Add", json!({"r!": "yes"}), coins);
     let case = &mut suite["operations"][0]["cases"][0];
     case["trace"]["steps"] = json!([add(1), add(2), step("Pay", json!({"paid!": 1}), 1)]);
+    case["trace"]["then"] = json!([]);
     (case["before"], case["after"]) = (json!({"coins": 1}), json!({"coins": 1}));
     case["outputs"] = json!({"n!": 1});
     sandbox.write("suite.yaml", suite.to_string());
@@ -218,7 +221,7 @@ fn a_long_error_keeps_both_its_ends() {
     let failed = run(&till("--tactics dnf"), "--op Pay", [&refuse, ""]).exits(1);
     shows(&failed, "Traceback");
     shows(&failed, "frame KeyError");
-    assert!(failed.stdout.len() < error.len());
+    shows(&failed, "\n             …\n");
 }
 
 #[test]
@@ -249,4 +252,48 @@ fn an_adapter_may_clean_up_when_its_input_ends() {
         ["run", "suite.yaml", "--spec", "spec.zed", "--timeout", "60", "--", "sh", "-c", &script];
     sandbox.run_with(&command, "").exits(0);
     assert_eq!(sandbox.read("cleaned"), "done\n");
+}
+
+#[test]
+fn cases_that_fail_for_one_cause_are_one_entry_with_a_command_that_replays_it() {
+    let failed = run(&till("--traces --per-class 3"), "", ["most=1", ""]).exits(1);
+    assert_eq!(failed.stdout.matches("FAIL").count(), 1, "{}", failed.stdout);
+    shows(&failed, "  trace      InitTill()\n             Add()\n  before");
+    shows(&failed, "  replay     zedgen run suite.yaml --spec spec.zed --case ");
+    shows(&failed, "more cases failed as ");
+}
+
+/// An adapter that makes up identifiers, and answers `Ask` and `Drop` as it is told.
+fn identifiers(answer: &str) -> Run {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"[ID] \also R ::= ok | no",
+        r"S == [ids : \finset ID] \also InitS == [S' | ids' = \emptyset]",
+        r"New == [\Delta S; id! : ID | id! \notin ids \land ids' = ids \cup \{id!\}]",
+        r"Ask == [\Xi S; id? : ID; r! : R | id? \in ids \land r! = ok]",
+    ]));
+    sandbox.run("generate spec.zed --traces --op Ask -o suite.yaml").exits(0);
+    let script = format!(
+        r#"while read -r line; do out=; case $line in
+            *reset*) ids= n=0 ;;
+            *New*) n=$((n + 1)); ids="${{ids:+$ids,}}\"uuid$n\""; out="\"id!\": \"uuid$n\"" ;;
+            *uuid*) out='"r!": "{answer}"' ;;
+            *) exit 1 ;;
+        esac; echo "{{\"outputs\": {{$out}}, \"state\": {{\"ids\": [$ids]}}}}"; done"#
+    );
+    sandbox.run_with(&["run", "suite.yaml", "--spec", "spec.zed", "--", "sh", "-c", &script], "")
+}
+
+#[test]
+fn a_trace_goes_on_with_the_identifiers_that_were_made_and_shows_only_real_differences() {
+    assert!(!identifiers("ok").exits(0).stderr.contains("skipped, as"));
+    let failed = identifiers("no").exits(1);
+    shows(&failed, "  differs    r!: expected \"ok\", found \"no\"\n  broken");
+}
+
+#[test]
+fn calls_after_a_traced_case_show_damage_that_is_not_reported() {
+    let sandbox = till("--traces --op Add --tactics dnf");
+    let damage = r#"state=; case $line in *Add*) [ "$outputs" = '"r!": "no"' ] && coins=0 ;; esac"#;
+    run(&sandbox, "", ["", "state="]).exits(0);
+    run(&sandbox, "--case Add_DNF_2_TCASE", ["", damage]).exits(1);
 }

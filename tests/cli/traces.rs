@@ -1,5 +1,8 @@
 //! `generate --traces`, `--depth` and `--itf`.
 
+mod animate;
+mod explore;
+
 use serde_json::{Value, json};
 
 use crate::sandbox::{Sandbox, all, items, zed};
@@ -42,7 +45,7 @@ fn the_solver_finds_the_inputs_and_a_class_out_of_reach_is_marked_but_not_empty(
     let [reached, unreached] = all(&suite, "cases")[..] else { panic!("{suite}") };
     let steps = items(&reached["trace"]["steps"]);
     assert_eq!(steps.iter().map(|step| step["inputs"]["n?"].as_i64().unwrap()).sum::<i64>(), 1017);
-    assert_eq!(unreached["unreached"], "no trace was found within a depth of 12");
+    assert_eq!(unreached["unreachable"], true);
     assert_eq!(suite["summary"]["unsatisfiable"], 0);
 }
 
@@ -92,7 +95,7 @@ fn traces_survive_every_format() {
     }
     for format in ["latex", "html"] {
         let text = generate(&format!("--depth 2 --format {format}")).exits(0).stdout;
-        for part in ["InitTill()", "no trace was found", "Add_DNF_1 with"] {
+        for part in ["InitTill()", "no trace within a depth of 2", "Add_DNF_1 with"] {
             assert!(text.contains(part), "{part} in {format}");
         }
     }
@@ -153,4 +156,75 @@ fn itf_can_be_replayed_and_its_folder_keeps_no_stale_trace() {
     );
     assert_eq!(start["mbt::nondetPicks"]["n?"]["tag"], "None");
     assert_eq!(last["mbt::nondetPicks"], json!({"n?": {"tag": "Some", "value": {"#bigint": "1"}}}));
+}
+
+fn fixture(name: &str) -> Sandbox {
+    Sandbox::with_copy(&format!("tests/fixtures/traces/{name}.zed"))
+}
+
+/// The operations of each case's trace. It fails on a case that has none.
+fn traces(suite: &Value) -> Vec<Vec<&str>> {
+    fn operations(case: &Value) -> Vec<&str> {
+        assert!(case["trace"].is_object(), "{case}");
+        items(&case["trace"]["steps"]).iter().map(|it| it["operation"].as_str().unwrap()).collect()
+    }
+    all(suite, "cases").into_iter().map(operations).collect()
+}
+
+#[test]
+fn a_deep_counter_is_reached_by_the_shortest_way() {
+    let suite = fixture("counter").suite("--traces --op Ring --tactics dnf");
+    assert_eq!(traces(&suite), [["Tick"; 20]]);
+
+    // Here the states cannot be listed, so the search must go toward the guard.
+    let sandbox = Sandbox::with_spec(&zed(&[
+        "[ID]",
+        r"S == [n : \nat; seen : \finset ID]",
+        r"Init == [S' | n' = 0 \land seen' = \emptyset]",
+        r"See == [\Delta S; i? : ID | seen' = seen \cup \{i?\} \land n' = 0]",
+        r"Tick == [\Delta S | n' = n + 1 \land seen' = seen]",
+        r"Ring == [\Xi S | n = 1000]",
+    ]));
+    assert_eq!(traces(&sandbox.suite("--traces --op Ring --tactics dnf")), [["Tick"; 1000]]);
+}
+
+#[test]
+fn the_local_state_of_a_promotion_is_not_state() {
+    let suite = fixture("promotion").suite("--traces --op Bump --tactics dnf");
+    assert_eq!(traces(&suite), [["Add"]]);
+    let case = all(&suite, "cases")[0];
+    assert!(case["before"].get("count").is_none() && case["after"].get("count").is_none());
+}
+
+#[test]
+fn two_states_may_use_one_name() {
+    let suite = fixture("shared-name").suite("--traces --tactics dnf --strict");
+    assert_eq!(traces(&suite), [[""; 0], []]);
+    let starts: Vec<_> =
+        all(&suite, "cases").iter().map(|it| it["trace"]["init"].clone()).collect();
+    assert_eq!(starts, [json!(["LampInit"]), json!(["DoorInit"])]);
+}
+
+#[test]
+fn constants_are_chosen_to_make_traces_short() {
+    let suite = fixture("three-calls").suite("--traces");
+    assert!(traces(&suite).iter().all(|trace| trace.len() <= 8));
+}
+
+#[test]
+fn each_class_of_a_state_machine_is_reached_or_proved_unreachable() {
+    let suite = fixture("state-machine").suite("--traces --op RecvEnd --tactics dnf");
+    let cases = all(&suite, "cases");
+    let reached = cases.iter().filter(|case| case["trace"].is_object()).count();
+    let proved = cases.iter().filter(|case| case["unreachable"] == true).count();
+    assert!(reached > 0 && proved > 0 && reached + proved == cases.len(), "{reached} {proved}");
+}
+
+#[test]
+fn an_operation_that_no_trace_reaches_is_named_and_fails_strict() {
+    let sandbox = fixture("unreachable-operation");
+    let warning = "no case of Spill is reached: it is proved that no trace leads to one";
+    sandbox.run("generate spec.zed --traces --tactics dnf -o suite.json").exits(0).says(warning);
+    sandbox.run("generate spec.zed --traces --tactics dnf --strict").exits(1).says("Spill");
+    sandbox.run("run suite.json --spec spec.zed -- false").says(warning);
 }

@@ -54,7 +54,7 @@ pub struct Arguments {
     #[arg(long)]
     traces: bool,
 
-    /// The most operations before a case's own; implies --traces [default: 12]
+    /// The most operations before a case's own; implies --traces [default: no limit]
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
 
@@ -88,7 +88,7 @@ pub struct Arguments {
 impl Arguments {
     /// How long a trace may be, if traces are asked for.
     fn trace_depth(&self) -> Option<usize> {
-        self.depth.or((self.traces || self.itf.is_some()).then_some(traces::DEFAULT_DEPTH))
+        self.depth.or((self.traces || self.itf.is_some()).then_some(usize::MAX))
     }
 }
 
@@ -130,6 +130,7 @@ fn run_on(specification: &Specification, arguments: &Arguments, started: Instant
         output::remark(suite::summary::table(&suite.operations, &times, started.elapsed()));
         if arguments.trace_depth().is_some() {
             output::remark(format_args!("\n{}", traces::summary(&suite)));
+            traces::unreached(&suite).iter().for_each(output::warning);
         }
         if arguments.mutation_score {
             output::remark(format_args!("\n{}", mutation::report(&scores)));
@@ -275,6 +276,7 @@ fn check_strictly(suite: &Suite) -> Outcome {
         .iter()
         .filter(|operation| operation.cases.iter().all(|case| case.negative));
     problems.extend(untested.map(|operation| format!("{} has no case", operation.name)));
+    problems.extend(traces::unreached(suite));
     if problems.is_empty() {
         Ok(())
     } else {

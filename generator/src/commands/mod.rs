@@ -1,8 +1,10 @@
 //! The command line. Each command is a file with its `Arguments` and a `run` function.
 
 mod adapter;
+mod animate;
 mod check;
 mod completions;
+mod explore;
 mod fastest;
 mod generate;
 mod goals;
@@ -13,6 +15,7 @@ mod run;
 mod setlog;
 mod solve;
 mod termsets;
+mod test;
 
 use std::process::ExitCode;
 
@@ -30,7 +33,8 @@ struct CommandLine {
 }
 
 const AFTER_HELP: &str = "\
-Example:
+Examples:
+  zedgen test bank.zed -- python3 adapter.py
   zedgen generate bank.zed -o suite.yaml
 
 Exit codes:
@@ -38,8 +42,11 @@ Exit codes:
 
 #[derive(Subcommand)]
 enum Command {
+    Test(test::Arguments),
     Generate(generate::Arguments),
     Check(check::Arguments),
+    Explore(explore::Arguments),
+    Animate(animate::Arguments),
     Solve(solve::Arguments),
     Goals(goals::Arguments),
     Run(run::Arguments),
@@ -55,8 +62,11 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Test(arguments) => test::run(arguments),
             Command::Generate(arguments) => generate::run(arguments),
             Command::Check(arguments) => check::run(arguments),
+            Command::Explore(arguments) => explore::run(arguments),
+            Command::Animate(arguments) => animate::run(arguments),
             Command::Solve(arguments) => solve::run(arguments),
             Command::Goals(arguments) => goals::run(arguments),
             Command::Run(arguments) => run::run(arguments),

@@ -11,10 +11,10 @@ use crate::running::{self, Adapter, Tested, Verdict};
 use crate::solving::{Settings, Solver};
 use crate::suite::Suite;
 use crate::tree::Judge;
-use crate::{formats, loading, output, wording, workers};
+use crate::{formats, loading, output, traces, wording, workers};
 
 /// The safety net for one question about a state that the adapter does not report.
-const SOLVER_TIMEOUT: Duration = Duration::from_secs(60);
+pub const SOLVER_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Run a suite against an implementation, through its adapter
 #[derive(clap::Args)]
@@ -70,16 +70,51 @@ pub fn run(arguments: Arguments) -> Outcome {
     judge.progress = output::progress_bar();
 
     let scripts = workers::in_pool(None, || running::prepare(&suite, &judge, arguments.set_state))?;
-    let mut adapter = Adapter::new(arguments.adapter, arguments.timeout);
-    let results = running::run(scripts, &judge, &mut adapter, arguments.fail_fast)?;
+    let mut adapter = Adapter::new(arguments.adapter.clone(), arguments.timeout);
+    let replay = |case: &str| arguments.replay(case);
+    let results = running::run(scripts, &judge, &mut adapter, arguments.fail_fast, &replay)?;
     drop(adapter);
 
+    if !arguments.set_state && arguments.cases.is_empty() {
+        traces::unreached(&suite).iter().for_each(output::warning);
+    }
     output::remark(running::summary(&results));
     if let Some(file) = &arguments.junit {
         let name = arguments.spec.file_stem().unwrap_or_default().to_string_lossy();
         output::write(Some(file), &running::junit(&name, &results)?)?;
     }
     conclude(&results)
+}
+
+impl Arguments {
+    /// The command that runs one case alone.
+    fn replay(&self, case: &str) -> String {
+        let files = [
+            OsString::from("run"),
+            self.suite.clone().into(),
+            "--spec".into(),
+            self.spec.clone().into(),
+        ];
+        let options =
+            self.set_state.then_some("--set-state").into_iter().chain(["--case", case, "--"]);
+        command_line(
+            files.into_iter().chain(options.map(OsString::from)).chain(self.adapter.clone()),
+        )
+    }
+}
+
+/// `zedgen` with these arguments, as a shell reads it.
+pub fn command_line(arguments: impl Iterator<Item = OsString>) -> String {
+    let quoted = |word: OsString| {
+        let word = word.to_string_lossy();
+        match !word.is_empty()
+            && word.chars().all(|c| c.is_alphanumeric() || "_-./=:,@+".contains(c))
+        {
+            true => format!(" {word}"),
+            false => format!(" '{}'", word.replace('\'', r"'\''")),
+        }
+    };
+    "zedgen".to_owned() + &arguments.map(quoted).collect::<String>()
 }
 
 /// Keeps the cases that `--op` and `--case` ask for.

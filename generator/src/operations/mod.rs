@@ -2,7 +2,6 @@
 //!
 //! It knows no solver.
 
-#[allow(dead_code)]
 mod alternatives;
 mod narrowing;
 mod roles;
@@ -15,7 +14,6 @@ use zparse::{
     Specification, Type,
 };
 
-#[allow(unused_imports)]
 pub use alternatives::Alternatives;
 pub use narrowing::{all_unhidden, narrowed, unhidden};
 pub use roles::Roles;

@@ -5,7 +5,10 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use zparse::{Name, OriginKind, ReferenceKind, Schema, Specification};
+use zparse::{
+    Child, Expr, ExprKind, Name, OriginKind, PredKind, ReferenceKind, Relation, Schema,
+    Specification,
+};
 
 use super::is_result;
 use crate::wording;
@@ -50,6 +53,44 @@ impl<'s> Roles<'s> {
         }
     }
 
+    /// The variables of an operation that only name a part of the state, or a step in working out
+    /// its results: the local state of a promotion that is not hidden.
+    ///
+    /// No initialisation sets them, and the operation ties them to a state that one does: by
+    /// `\theta`, or by an equation.
+    pub fn locals(&self, operation: &Schema) -> Vec<Name> {
+        let is_set = |name: Name| {
+            let mut all = self.initialisations.iter().flat_map(|it| names(it));
+            all.any(|set| set.unprimed().unwrap_or(set) == name.unprimed().unwrap_or(name))
+        };
+        let state = names(operation).filter(|name| !name.is_input() && !name.is_output());
+        let (set, mut unset): (Vec<Name>, Vec<Name>) = state.partition(|name| is_set(*name));
+        if set.is_empty() || unset.is_empty() {
+            return Vec::new();
+        }
+        let mut tied = Vec::new();
+        for conjunct in &operation.conjuncts {
+            Child::Pred(conjunct).walk(&mut |node| {
+                let Child::Pred(pred) = node else { return false };
+                if let PredKind::Relation(relation, left, right) = pred.kind()
+                    && pred.free_variables().iter().any(|name| set.contains(name))
+                {
+                    for (side, other) in [(left, right), (right, left)] {
+                        let is_defined = *relation == Relation::Equal
+                            && matches!(side.kind(), ExprKind::Variable(name) if !name.is_primed())
+                            && !other.free_variables().iter().any(|name| name.is_primed());
+                        tied.extend(side.free_variables().iter().filter(|_| is_defined));
+                        tied.extend(in_theta(side));
+                    }
+                }
+                true
+            });
+        }
+        let plain = |name: Name| name.unprimed().unwrap_or(name);
+        unset.retain(|name| tied.iter().any(|other| plain(*other) == plain(*name)));
+        unset
+    }
+
     /// The schema that the tester means by asking for the operation `name`, or why there is none.
     ///
     /// The tester may know better than our conventions, so an initialisation will do too.
@@ -73,6 +114,23 @@ impl<'s> Roles<'s> {
             }
         }
     }
+}
+
+/// The variables that are components of a binding within `expr`.
+fn in_theta(expr: &Expr) -> Vec<Name> {
+    let mut found = Vec::new();
+    Child::Expr(expr).walk(&mut |node| {
+        if let Child::Expr(part) = node
+            && let ExprKind::Binding(fields) = part.kind()
+        {
+            found.extend(fields.iter().filter_map(|(_, field)| match field.kind() {
+                ExprKind::Variable(name) if expr.free_variables().contains(name) => Some(*name),
+                _ => None,
+            }));
+        }
+        true
+    });
+    found
 }
 
 fn names(schema: &Schema) -> impl Iterator<Item = Name> + Clone {

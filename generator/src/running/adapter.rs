@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::protocol::{Reply, Request};
+use super::protocol::{Implementation, Reply, Request};
 use crate::failure::{Failure, Outcome};
 use crate::wording;
 
@@ -23,6 +23,9 @@ const KEPT_ERRORS: usize = 2000;
 /// How long a process that has misbehaved gets to finish by itself.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// While a hang is shrunk, how long a call is waited for beyond a multiple of the slowest.
+const HURRY: Duration = Duration::from_millis(250);
+
 /// An adapter that has never answered is not started again after this many tries.
 const FIRST_TRIES: usize = 3;
 
@@ -34,6 +37,10 @@ pub struct Adapter {
     errors: Arc<Mutex<Vec<u8>>>,
     starts: usize,
     has_answered: bool,
+    /// The longest that a reply has taken, and whether to wait little longer than that.
+    slowest: Duration,
+    is_hurried: bool,
+    has_timed_out: bool,
 }
 
 struct Process {
@@ -47,11 +54,23 @@ impl Adapter {
     /// `timeout` is the time allowed for one reply.
     pub fn new(command: Vec<OsString>, timeout: Duration) -> Adapter {
         let errors = Arc::default();
-        Adapter { command, timeout, process: None, errors, starts: 0, has_answered: false }
+        Adapter {
+            command,
+            timeout,
+            process: None,
+            errors,
+            starts: 0,
+            has_answered: false,
+            slowest: Duration::ZERO,
+            is_hurried: false,
+            has_timed_out: false,
+        }
     }
+}
 
-    /// The reply, or how the adapter misbehaved. A program that cannot be started is bad usage.
-    pub(super) fn ask(&mut self, request: &Request) -> Outcome<Result<Reply, String>> {
+impl Implementation for Adapter {
+    /// A program that cannot be started is bad usage.
+    fn ask(&mut self, request: &Request) -> Outcome<Result<Reply, String>> {
         let mut process = match self.process.take() {
             Some(process) => process,
             None if !self.has_answered && self.starts == FIRST_TRIES => {
@@ -72,7 +91,16 @@ impl Adapter {
         let _ = process.requests.as_ref().map(|requests| requests.send(line));
 
         let subject = request.subject();
-        let problem = match process.lines.recv_timeout(self.timeout) {
+        let is_hurried = self.is_hurried && !matches!(request, Request::Reset { .. });
+        let patience =
+            if is_hurried { self.timeout.min(HURRY + 5 * self.slowest) } else { self.timeout };
+        let asked = Instant::now();
+        let answer = process.lines.recv_timeout(patience);
+        self.has_timed_out = answer == Err(RecvTimeoutError::Timeout);
+        if answer.is_ok() && !matches!(request, Request::Reset { .. }) {
+            self.slowest = self.slowest.max(asked.elapsed());
+        }
+        let problem = match answer {
             Ok(line) if line.len() > LONGEST_REPLY => {
                 format!(
                     "the adapter's reply to {subject} exceeds the limit of {LONGEST_REPLY} bytes"
@@ -100,20 +128,28 @@ impl Adapter {
         Ok(Err(problem))
     }
 
-    /// Ends the process, which may be out of step with the requests. The next one starts another.
-    pub(super) fn stop(&mut self) {
+    fn stop(&mut self) {
         if let Some(mut process) = self.process.take() {
             process.finish(GRACE);
         }
     }
 
-    /// The end of what it has written to standard error since the last call of this.
-    pub(super) fn take_errors(&mut self) -> String {
+    fn take_errors(&mut self) -> String {
         let bytes =
             std::mem::take(&mut *self.errors.lock().unwrap_or_else(PoisonError::into_inner));
         String::from_utf8_lossy(&bytes).trim_end().to_owned()
     }
 
+    fn hurry(&mut self, is_hurried: bool) {
+        self.is_hurried = is_hurried;
+    }
+
+    fn has_timed_out(&self) -> bool {
+        self.has_timed_out
+    }
+}
+
+impl Adapter {
     fn start(&mut self) -> io::Result<Process> {
         self.starts += 1;
         let (program, arguments) = self.command.split_first().ok_or(io::ErrorKind::NotFound)?;

@@ -3,7 +3,30 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::failure::Outcome;
 use crate::suite::Valuation;
+
+/// What is under test. [`Adapter`](super::Adapter) is one that runs in a process of its own.
+pub trait Implementation {
+    /// The reply, or how the implementation misbehaved: it crashed, hung or talked nonsense.
+    fn ask(&mut self, request: &Request) -> Outcome<Result<Reply, String>>;
+
+    /// Is told that it has misbehaved, and may be out of step. The next request is a `reset`.
+    fn stop(&mut self) {}
+
+    /// What it has logged since the last call of this.
+    fn take_errors(&mut self) -> String {
+        String::new()
+    }
+
+    /// While a hang is shrunk, a reply that is much slower than any so far is not waited for.
+    fn hurry(&mut self, _is_hurried: bool) {}
+
+    /// Whether the last request got no reply in time.
+    fn has_timed_out(&self) -> bool {
+        false
+    }
+}
 
 #[derive(Serialize)]
 #[serde(tag = "command", rename_all = "lowercase")]

@@ -1,12 +1,8 @@
 //! The results of a run, for people to read.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
-use zparse::Value;
 
-use super::script::Stage;
 use crate::suite::{Datum, Valuation};
-use crate::traces::Bindings;
 use crate::wording;
 
 /// A value is cut after this many characters.
@@ -107,39 +103,15 @@ pub fn both_ends(error: &str) -> String {
     }
 }
 
-fn show(datum: &Datum) -> String {
+pub fn show(datum: &Datum) -> String {
     wording::brief(datum, LONGEST_VALUE)
 }
 
-/// The results that are not the expected ones. `outputs` and `state` are `observed` as data.
-pub(super) fn differences(
-    stage: &Stage,
-    observed: &Bindings,
-    outputs: &Valuation,
-    state: &Valuation,
-) -> Vec<String> {
-    let mut lines = Vec::new();
-    for (name, value) in observed.iter().filter(|it| !stage.expected.contains(it)) {
-        let (expected, found) = match name.unprimed() {
-            Some(plain) => (stage.step.after.get(plain.as_str()), state.get(plain.as_str())),
-            None => (stage.step.outputs.get(name.as_str()), outputs.get(name.as_str())),
-        };
-        let (Some(expected), Some(found)) = (expected, found) else { continue };
-        let is_loose = stage.step.loose.iter().any(|loose| loose == name.as_str());
-        let hedge = if is_loose { ", for example," } else { "" };
-        lines.push(format!("{name}: expected{hedge} {}, found {}", show(expected), show(found)));
-        if let (Value::Set(_), Datum::Array(expected), Datum::Array(found)) =
-            (value, expected, found)
-        {
-            for (word, these, those) in [("lacks", expected, found), ("adds", found, expected)] {
-                let those: FxHashSet<&Datum> = those.iter().collect();
-                let only: Vec<_> =
-                    these.iter().filter(|it| !those.contains(it)).map(show).collect();
-                if !only.is_empty() && expected.len() > 1 {
-                    lines.push(format!("  {word} {}", wording::list(only)));
-                }
-            }
-        }
-    }
-    lines
+/// The calls, with a long run of one call as one line.
+pub fn counted(calls: &[String]) -> Vec<String> {
+    let lines = |run: &[String]| match run {
+        [call, _, _, _, ..] => vec![format!("{call}, {} times", run.len())],
+        _ => run.to_vec(),
+    };
+    calls.chunk_by(|a, b| a == b).flat_map(lines).collect()
 }

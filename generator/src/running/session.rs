@@ -1,284 +1,370 @@
-//! Takes an adapter through the steps of one case, and judges each reply.
+//! Takes an implementation from `reset` through some calls, and judges each reply.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use zparse::Name;
+use rustc_hash::FxHashMap;
+use zparse::{Name, Pred, Value};
 
-use super::blame::Breach;
-use super::protocol::{Reply, Request};
-use super::report::{Fault, both_ends, differences, values};
-use super::script::{Script, Stage, decode};
-use super::{Adapter, Verdict};
-use crate::failure::{Failure, Outcome};
-use crate::operations::is_guard;
-use crate::solving::Decision;
+use super::belief::{Applies, Belief, Judgement};
+use super::blame::breaches;
+use super::diagnosis::diagnose;
+use super::finding::{Finding, Kind, Made};
+use super::protocol::{Implementation, Reply, Request};
+use super::script::{Order, Script, Setting, Start};
+use super::stored::decode;
+use crate::failure::Failure;
+use crate::suite::values::{Decoder, ElementNames, Encoder};
 use crate::suite::{Datum, Valuation};
-use crate::traces::{Bindings, Transition, Unrolling};
+use crate::traces::Bindings;
+use crate::traces::machine::{Action, Call, Stepper, Style, World};
+use crate::traces::symmetry::{collect, renamed};
 use crate::tree::Judge;
 use crate::wording;
 
 pub struct Session<'a> {
-    pub script: Script<'a>,
     judge: &'a Judge<'a>,
-    /// The present state: as reported, or else as the specification allows it to be.
-    state: Bindings,
-    /// How many stages have been asked for.
-    asked: usize,
-    /// For each stage so far, the values that are known for certain.
-    history: Vec<Bindings>,
-    /// The state before the present stage, as far as it was set or reported.
+    /// What has been asked so far, with the results that came.
+    pub script: Script<'a>,
+    /// The given sets hold every element that has been named so far.
+    pub world: Arc<World>,
+    pub decoder: Decoder<'a>,
+    pub names: ElementNames,
+    pub belief: Belief,
+    /// For an element that a script foresaw as new, the one that the implementation made.
+    renaming: FxHashMap<Value, Value>,
+    /// Whether a call may have been outside its precondition, for all that is known.
+    is_in_doubt: bool,
+    /// The present state, as far as it was set or reported.
     shown: Valuation,
     /// The state variables that a reply held, and those that one lacked.
     pub reported: BTreeSet<Name>,
     pub hidden: BTreeSet<Name>,
-    /// The state after `reset`, if the case went on to set another.
+    /// The state after `reset`, if the script went on to set another.
     pub unused_start: Option<Valuation>,
+    /// The steps of evaluation that judging has taken.
+    pub work: u64,
 }
 
-/// Why a case ends early.
-enum Stop {
-    /// The implementation is at fault. The lines say how.
-    Wrong(String, Vec<(&'static str, String)>),
-    /// The adapter is.
-    Broken(String),
+/// Why a session ends early.
+pub enum Stop {
+    Found(Box<Finding>),
     Skip(String),
+    /// Neither the evaluator nor the solver can judge a reply, which may be the foreseen one.
+    Undecided {
+        reason: String,
+        is_foreseen: bool,
+    },
     Fatal(Failure),
 }
 
 impl<'a> Session<'a> {
-    pub fn new(script: Script<'a>, judge: &'a Judge<'a>) -> Session<'a> {
+    pub fn new(judge: &'a Judge<'a>, setting: &Arc<Setting<'a>>, start: &Start) -> Session<'a> {
         Session {
-            script,
             judge,
-            state: Vec::new(),
-            asked: 0,
-            history: Vec::new(),
+            script: Script { setting: setting.clone(), start: start.clone(), calls: Vec::new() },
+            world: setting.world.clone(),
+            decoder: setting.decoder.clone(),
+            names: setting.decoder.names(),
+            belief: Belief::certain(Vec::new()),
+            renaming: FxHashMap::default(),
+            is_in_doubt: false,
             shown: Valuation::new(),
             reported: BTreeSet::new(),
             hidden: BTreeSet::new(),
             unused_start: None,
+            work: 0,
         }
     }
 
-    pub fn run(&mut self, adapter: &mut Adapter) -> Outcome<Verdict> {
-        let stages = std::mem::take(&mut self.script.stages);
-        let ending = self.take_all(&stages, adapter);
-        let errors = adapter.take_errors();
-        let fault = |headline: String, lines: Vec<_>| {
-            let mut details = self.context(&stages);
-            details.extend(lines);
-            details.push(("stderr", errors));
-            Fault { headline, details }
+    pub fn encoder(&self) -> Encoder<'_> {
+        Encoder { specification: self.judge.specification, elements: &self.names }
+    }
+
+    /// Sends `reset`, and `set` if the script starts so.
+    pub fn begin(&mut self, implementation: &mut dyn Implementation) -> Result<(), Stop> {
+        let (setting, start) = (self.script.setting.clone(), self.script.start.clone());
+        let reset = |inputs| Request::Reset {
+            given: &setting.given,
+            constants: &setting.constants,
+            inputs,
         };
-        Ok(match ending {
-            Ok(()) => Verdict::Passed,
-            Err(Stop::Skip(reason)) => Verdict::Skipped(reason),
-            Err(Stop::Wrong(headline, lines)) => Verdict::Failed(fault(headline, lines)),
-            Err(Stop::Broken(headline)) => {
-                adapter.stop();
-                Verdict::Broken(fault(headline, Vec::new()))
+        implementation.take_errors();
+        match &start {
+            Start::Reset(order, others) => {
+                let inputs = self.encoder().valuation(&order.action.inputs, &order.inputs);
+                let reply = self.ask(implementation, &reset(&inputs), false)?;
+                let ways: Vec<_> = [&order.action].into_iter().chain(others).collect();
+                let (_, call) = self.judge_reply(implementation, order, &ways, reply)?;
+                self.script.start = Start::Reset(Order::of(&call), others.clone());
             }
-            Err(Stop::Fatal(failure)) => return Err(failure),
-        })
-    }
-
-    fn take_all(&mut self, stages: &[Stage], adapter: &mut Adapter) -> Result<(), Stop> {
-        let case = self.script.case;
-        let trace = case.trace.as_ref().filter(|_| self.script.is_traced);
-        if let (true, None, Some(reason)) = (self.script.is_traced, trace, &case.unreached) {
-            return Err(Stop::Skip(reason.clone()));
-        }
-        let none = Valuation::new();
-        let inputs = trace.map_or(&none, |trace| &trace.inputs);
-        let reset = Request::Reset { given: &case.given, constants: &case.constants, inputs };
-        if trace.is_none() {
-            (self.state, self.shown) = (self.script.before.clone(), case.before.clone());
-            self.unused_start = ask(adapter, &reset, false)?.state;
-            if !case.before.is_empty() {
-                ask(adapter, &Request::Set { state: &case.before }, false)?;
-            }
-        }
-        for (position, stage) in stages.iter().enumerate() {
-            let is_last = position + 1 == stages.len();
-            self.check_course(stage, is_last)?;
-            let call =
-                Request::Call { operation: &stage.step.operation, inputs: &stage.step.inputs };
-            let request = if trace.is_some() && position == 0 { &reset } else { &call };
-            self.asked += 1;
-            let is_free = is_last && case.negative;
-            let reply = ask(adapter, request, is_free)?;
-            if !is_free {
-                self.judge_reply(&stages[..=position], stage, reply)?;
+            Start::Set(state, variables) => {
+                self.shown = self.encoder().valuation(variables, state);
+                self.belief = Belief::certain(state.clone());
+                let none = Valuation::new();
+                self.unused_start = self.ask(implementation, &reset(&none), false)?.state;
+                if !state.is_empty() {
+                    self.ask(implementation, &Request::Set { state: &self.shown }, false)?;
+                }
             }
         }
         Ok(())
     }
 
-    /// After an allowed result that the suite did not foresee, the rest may not apply any more.
-    fn check_course(&self, stage: &Stage, is_last: bool) -> Result<(), Stop> {
-        let before = stage.transition.before(&self.state);
-        if stage.before.iter().all(|value| before.contains(value)) {
-            return Ok(());
+    /// `values`, with the elements that the implementation made in the place of the foreseen ones.
+    pub fn translated(&self, values: &Bindings) -> Bindings {
+        let new = |set, number| {
+            let element = Value::Element(set, number);
+            self.renaming.get(&element).cloned().unwrap_or(element)
+        };
+        match self.renaming.is_empty() {
+            true => values.clone(),
+            false => values.iter().map(|(name, value)| (*name, renamed(value, &new))).collect(),
         }
-        let mut question = stage.transition.question();
-        question.fixed = [before, stage.inputs.clone()].concat();
-        question.constants_of = Some(self.script.world.clone());
-        if is_last {
-            question.conjuncts.extend(self.script.class_predicate(self.judge));
-        }
-        // What puts a negative class outside the precondition is more than its predicate.
-        if is_last && self.script.case.negative || self.judge.example(&question).is_none() {
-            return Err(Stop::Skip(
-                "the implementation took another allowed result, which leads off the trace".into(),
-            ));
-        }
-        Ok(())
     }
 
-    /// `stages` are those so far, of which `stage` is the last.
-    fn judge_reply(&mut self, stages: &[Stage], stage: &Stage, reply: Reply) -> Result<(), Stop> {
-        let (outputs, state) = relevant(stage, reply)?;
-        let mut read = |valuation, prime| {
-            decode(&mut self.script.decoder, &stage.transition.variables, valuation, prime).map_err(
-                |why| {
-                    Stop::Broken(format!(
-                        "the reply for {} does not fit: {why}",
-                        stage.step.operation
-                    ))
-                },
+    /// The order as it can be given now. None if it is outside the precondition.
+    pub fn adapted(&mut self, order: &Order) -> Option<Order> {
+        let inputs = self.translated(&order.inputs);
+        let mut elements = Vec::new();
+        inputs.iter().for_each(|(_, value)| _ = collect(value, &mut elements));
+        let is_named = |it: &Value| matches!(it, Value::Element(set, at) if self.decoder.element_name(*set, *at).is_some());
+        if !elements.iter().all(is_named) {
+            return None;
+        } else if !order.is_free {
+            let mut stepper = Stepper::new(self.judge, &self.world, 0, Style::PLAIN);
+            match self.belief.applies(&mut stepper, &order.action, &inputs) {
+                Applies::Never => return None,
+                applies => self.is_in_doubt |= applies == Applies::Sometimes,
+            }
+        }
+        Some(Order { inputs, ..order.clone() })
+    }
+
+    /// Makes a call, and gives the state before and the results that account for the reply.
+    pub fn call(
+        &mut self,
+        implementation: &mut dyn Implementation,
+        order: &Order,
+    ) -> Result<Option<(Bindings, Call)>, Stop> {
+        let inputs = self.encoder().valuation(&order.action.inputs, &order.inputs);
+        self.script.calls.push(order.clone());
+        let request = Request::Call { operation: &order.action.name, inputs: &inputs };
+        let reply = self.ask(implementation, &request, order.is_free)?;
+        if order.is_free {
+            return Ok(None);
+        }
+        let (before, call) = self.judge_reply(implementation, order, &[&order.action], reply)?;
+        self.script.calls.pop();
+        self.script.calls.push(Order::of(&call));
+        Ok(Some((before, call)))
+    }
+
+    /// The reply to a request. With `may_refuse`, an error from the implementation is an answer too.
+    fn ask(
+        &self,
+        implementation: &mut dyn Implementation,
+        request: &Request,
+        may_refuse: bool,
+    ) -> Result<Reply, Stop> {
+        let answer = implementation.ask(request).map_err(Stop::Fatal)?;
+        let mut reply =
+            answer.map_err(|problem| self.found(implementation, Kind::Adapter, problem, |_| {}))?;
+        match (reply.skip.take(), reply.error.take()) {
+            (Some(reason), _) => Err(Stop::Skip(format!("the adapter skipped it: {reason}"))),
+            (None, Some(error)) if !may_refuse => {
+                let headline = format!("{} raised an error", request.subject());
+                Err(self.found(implementation, Kind::Error, headline, |it| it.set_error(&error)))
+            }
+            _ => Ok(reply),
+        }
+    }
+
+    fn judge_reply(
+        &mut self,
+        implementation: &mut dyn Implementation,
+        order: &Order,
+        ways: &[&Arc<Action>],
+        reply: Reply,
+    ) -> Result<(Bindings, Call), Stop> {
+        let action = &order.action;
+        let (observed, state) = self.read(action, reply).map_err(|why| {
+            self.found(
+                implementation,
+                Kind::Adapter,
+                format!("the reply for {} {why}", action.name),
+                |_| {},
             )
+        })?;
+        for (after, plain) in action.priming().into_iter().map(|(plain, after)| (after, plain)) {
+            let is_reported = observed.iter().any(|(name, _)| *name == after);
+            if is_reported { &mut self.reported } else { &mut self.hidden }.insert(plain);
+        }
+        let broken_axioms = self.widen();
+        let foreseen = self.translated(&order.foreseen);
+        let is_foreseen = observed.iter().all(|it| foreseen.contains(it));
+        let world = self.world.clone();
+        let mut stepper = Stepper::new(self.judge, &world, 0, Style::PLAIN);
+        let judgement = match broken_axioms.is_empty() {
+            true => self.belief.observe(
+                &mut stepper,
+                &Order { foreseen, ..order.clone() },
+                ways,
+                &observed,
+            ),
+            false => Judgement::Refuted,
         };
-        let observed = [read(&outputs, "")?, read(&state, "'")?].concat();
-        let is_observed = |name: Name| observed.iter().any(|(own, _)| *own == name);
-        let unseen = stage.expected.iter().filter(|it| it.0.is_primed() && !is_observed(it.0));
-        let unseen: Bindings = unseen.cloned().collect();
-        self.reported.extend(observed.iter().filter_map(|(name, _)| name.unprimed()));
-        self.hidden.extend(unseen.iter().filter_map(|(name, _)| name.unprimed()));
-
-        let before = stage.transition.before(&self.state);
-        let mut known = [stage.inputs.clone(), observed.clone()].concat();
-        let mut all = [before.clone(), known.clone(), unseen.clone()].concat();
-        if self.history.is_empty() {
-            known.extend(before);
-        }
-        self.history.push(known);
-        let mut breaches =
-            self.script.breaches(self.judge, &stage.transition.conjuncts, all.clone());
-        if !breaches.is_empty()
-            && !self.hidden.is_empty()
-            && let Some((state, values)) = self.explain(stages)?
-        {
-            let is_kept = |name: Name| !name.is_output() || is_observed(name);
-            (self.state, all) = (state, values.into_iter().filter(|it| is_kept(it.0)).collect());
-            breaches = self.script.breaches(self.judge, &stage.transition.conjuncts, all.clone());
-        }
-        if !breaches.is_empty() {
-            // What stood in for a hidden result is not the implementation's to answer for.
-            breaches.sort_by_key(|breach| {
-                unseen.iter().any(|(name, _)| breach.conjunct.free_variables().contains(name))
-            });
-            let seen = differences(stage, &observed, &outputs, &state);
-            return Err(self.condemn(stage, &breaches, seen));
-        }
-        self.state = Transition::advance(&self.state, &all);
-        self.shown.retain(|name, _| !stage.step.after.contains_key(name));
-        self.shown.extend(state);
-        Ok(())
-    }
-
-    /// Hidden states that would account for all that was observed, if there are any: the state
-    /// before the last stage, and the values of that stage.
-    fn explain(&self, stages: &[Stage]) -> Result<Option<(Bindings, Bindings)>, Stop> {
-        let mut unrolling = Unrolling::default();
-        let instances: Vec<_> = stages.iter().map(|it| unrolling.push(&it.transition)).collect();
-        let mut question = unrolling.question;
-        question.constants_of = Some(self.script.world.clone());
-        question.fixed =
-            instances.iter().zip(&self.history).flat_map(|(it, known)| it.copied(known)).collect();
-        match self.judge.decide(&question) {
-            Decision::Sat(witness) => {
-                let mut steps: Vec<Bindings> =
-                    instances.iter().map(|it| it.values(&witness)).collect();
-                let last = steps.pop().unwrap_or_default();
-                let state = (steps.iter())
-                    .fold(self.state.clone(), |state, step| Transition::advance(&state, step));
-                Ok(Some((state, last)))
+        self.work += stepper.work;
+        let (before, call) = match judgement {
+            Judgement::Allowed(before, call) if self.has_outputs(&before, &call, &observed) => {
+                (before, call)
             }
-            Decision::Unsat(_) => Ok(None),
-            Decision::Unknown(reason) => Err(Stop::Broken(format!(
-                "the results are not the expected ones, and without the state it cannot be told \
-                 whether they are allowed: {reason}"
-            ))),
+            Judgement::Undecided(reason) => return Err(Stop::Undecided { reason, is_foreseen }),
+            _ => {
+                let diagnosis = diagnose(
+                    &mut stepper,
+                    self.encoder(),
+                    self.belief.states(),
+                    order,
+                    &observed,
+                    &broken_axioms,
+                );
+                return Err(
+                    self.found(implementation, Kind::Wrong, String::new(), |it| diagnosis.fill(it))
+                );
+            }
+        };
+        if call.path.is_none() {
+            // The solver may have made up elements for a hidden state.
+            let mut elements = Vec::new();
+            self.belief.state().iter().for_each(|(_, value)| _ = collect(value, &mut elements));
+            elements.iter().for_each(|element| self.decoder.know(element, &self.names));
+            self.widen();
+        }
+        for (name, foreseen) in order.foreseen.iter().filter(|(name, _)| name.is_output()) {
+            if let Some((_, made)) = observed.iter().find(|(own, _)| own == name) {
+                self.pair(foreseen, made, &before);
+            }
+        }
+        let written = action.priming();
+        self.shown.retain(|name, _| written.iter().all(|(plain, _)| plain.as_str() != name));
+        self.shown.extend(state);
+        Ok((before, call))
+    }
+
+    /// Whether the outputs that the solver filled in are ones that may be left out.
+    fn has_outputs(&self, before: &Bindings, call: &Call, observed: &Bindings) -> bool {
+        let is_absent = |name: &Name| name.is_output() && observed.iter().all(|it| it.0 != *name);
+        call.path.is_some() || !call.action.results.iter().any(|it| is_absent(&it.name)) || {
+            let mut environment = self.world.environment.clone();
+            for (name, value) in before.iter().chain(&call.values).filter(|it| !is_absent(&it.0)) {
+                environment.set_variable(*name, value.clone());
+            }
+            let found =
+                breaches(self.judge.specification, &environment, &call.action.transition.conjuncts);
+            !found.iter().any(|breach| breach.is_certain())
         }
     }
 
-    fn condemn(&self, stage: &Stage, breaches: &[Breach], differences: Vec<String>) -> Stop {
-        /// Further broken conjuncts mostly follow from the first.
-        const MOST_SHOWN: usize = 4;
-        let shown =
-            breaches.iter().take(MOST_SHOWN).map(|it| it.describe(self.judge.specification));
-        let shown = shown.collect::<Vec<_>>().join("\n");
-        if !breaches.iter().any(Breach::is_certain) {
-            return match differences.is_empty()
-                && stage.before.iter().all(|it| self.state.contains(it))
-            {
-                true => Stop::Skip(format!("the result cannot be judged by {shown}")),
-                false => Stop::Broken(format!("an unexpected result cannot be judged by {shown}")),
-            };
+    /// The results in a reply, and its state as data. `null` is no value.
+    fn read(&mut self, action: &Action, reply: Reply) -> Result<(Bindings, Valuation), String> {
+        let (mut outputs, mut state) =
+            (reply.outputs.unwrap_or_default(), reply.state.unwrap_or_default());
+        let declared =
+            action.results.iter().map(|it| it.name).filter(|it| it.is_output()).map(Name::as_str);
+        if let Some(name) = outputs.keys().find(|name| !declared.clone().any(|own| own == *name)) {
+            return Err(format!("has an {}", wording::unknown("output", name, declared)));
         }
-        let first = breaches.iter().find(|it| !is_guard(&it.conjunct)).or(breaches.first());
-        let conjunct =
-            first.map(|breach| wording::brief(&breach.conjunct, 100)).unwrap_or_default();
-        Stop::Wrong(
-            format!("{} breaks `{conjunct}`", stage.step.operation),
-            vec![("differs", differences.join("\n")), ("broken", shown)],
-        )
+        let written = action.priming();
+        outputs.retain(|_, datum| *datum != Datum::Null);
+        state.retain(|name, datum| {
+            *datum != Datum::Null && written.iter().any(|it| it.0.as_str() == name)
+        });
+        let mut read = |valuation, prime| {
+            decode(&mut self.decoder, &action.results, valuation, prime)
+                .map_err(|why| format!("does not fit: {why}"))
+        };
+        let mut observed = [read(&outputs, "")?, read(&state, "'")?].concat();
+        observed.sort_by_key(|(name, _)| action.results.iter().position(|it| it.name == *name));
+        Ok((observed, state))
     }
 
-    /// The class, and what led up to the stage that failed.
-    fn context(&self, stages: &[Stage]) -> Vec<(&'static str, String)> {
-        let predicate = self.script.class_predicate(self.judge);
-        let predicate = predicate.iter().map(ToString::to_string);
-        let class: Vec<String> =
-            [self.script.case.class.clone()].into_iter().chain(predicate).collect();
-        let taken: Vec<String> = stages.iter().take(self.asked).map(|it| it.step.call()).collect();
-        let (last, earlier) = taken.split_last().map_or((None, &[][..]), |(a, b)| (Some(a), b));
-        vec![
-            ("class", class.join("\n")),
-            ("constants", values(&self.script.case.constants).join(", ")),
-            ("trace", earlier.join("\n")),
-            ("before", values(&self.shown).join("\n")),
-            ("call", last.cloned().unwrap_or_default()),
-        ]
-    }
-}
-
-/// The reply to a request. With `may_refuse`, an error from the implementation is an answer too.
-fn ask(adapter: &mut Adapter, request: &Request, may_refuse: bool) -> Result<Reply, Stop> {
-    let mut reply = adapter.ask(request).map_err(Stop::Fatal)?.map_err(Stop::Broken)?;
-    match (reply.skip.take(), reply.error.take()) {
-        (Some(reason), _) => Err(Stop::Skip(format!("the adapter skipped it: {reason}"))),
-        (None, Some(error)) if !may_refuse => {
-            let headline = format!("{} raised an error", request.subject());
-            Err(Stop::Wrong(headline, vec![("error", both_ends(&error))]))
+    /// Puts the elements that replies have named into their given sets, and gives the axioms that
+    /// forbid them.
+    pub fn widen(&mut self) -> Vec<Pred> {
+        if self.decoder.count() == self.names.count() {
+            return Vec::new();
         }
-        _ => Ok(reply),
+        let (mut witness, known) = (self.world.witness.clone(), &self.names);
+        for (set, elements) in &mut witness.given {
+            let new = (known.count_in(*set)..)
+                .take_while(|it| self.decoder.element_name(*set, *it).is_some());
+            elements.extend(new.map(|number| Value::Element(*set, number)));
+        }
+        (self.world, self.names) = (World::new(&witness), self.decoder.names());
+        Vec::new()
     }
-}
 
-/// The outputs of a reply, and that part of its state which the stage has. `null` is no value.
-fn relevant(stage: &Stage, reply: Reply) -> Result<(Valuation, Valuation), Stop> {
-    let (mut outputs, mut state) =
-        (reply.outputs.unwrap_or_default(), reply.state.unwrap_or_default());
-    let declared = &stage.step.outputs;
-    if let Some(name) = outputs.keys().find(|name| !declared.contains_key(*name)) {
-        let unknown = wording::unknown("output", name, declared.keys());
-        return Err(Stop::Broken(format!(
-            "the reply for {} has an {unknown}",
-            stage.step.operation
-        )));
+    /// Notes which new elements the implementation made where a script foresaw others.
+    fn pair(&mut self, foreseen: &Value, made: &Value, before: &Bindings) {
+        let (mut old, mut new, mut present) = (Vec::new(), Vec::new(), Vec::new());
+        if !(collect(foreseen, &mut old) && collect(made, &mut new))
+            || old.is_empty()
+            || old.len() != new.len()
+        {
+            return;
+        }
+        before.iter().for_each(|(_, value)| _ = collect(value, &mut present));
+        for (old, new) in old.into_iter().zip(new) {
+            let current = self.renaming.get(&old).unwrap_or(&old).clone();
+            let is_alike =
+                matches!((&old, &new), (Value::Element(a, _), Value::Element(b, _)) if a == b);
+            if is_alike && current != new && !present.contains(&new) {
+                // Whatever stood for the new element takes the other's place.
+                let other =
+                    self.renaming.iter().find(|(_, to)| **to == new).map(|(from, _)| from.clone());
+                self.renaming.insert(other.unwrap_or_else(|| new.clone()), current);
+                self.renaming.insert(old, new);
+            }
+        }
     }
-    outputs.retain(|_, datum| *datum != Datum::Null);
-    state.retain(|name, datum| *datum != Datum::Null && stage.step.after.contains_key(name));
-    Ok((outputs, state))
+
+    /// The end of the session at the last request.
+    fn found(
+        &self,
+        implementation: &mut dyn Implementation,
+        kind: Kind,
+        headline: String,
+        fill: impl FnOnce(&mut Finding),
+    ) -> Stop {
+        let stderr = implementation.take_errors();
+        if kind == Kind::Adapter {
+            implementation.stop();
+        } else if self.is_in_doubt {
+            return Stop::Skip(
+                "the state is not reported, and may be outside a precondition".into(),
+            );
+        }
+        let made = |order: &Order| Made {
+            operation: order.action.name.clone(),
+            inputs: self.encoder().valuation(&order.action.inputs, &order.inputs),
+        };
+        let start = match &self.script.start {
+            Start::Reset(order, _) => Some(made(order)),
+            Start::Set(..) => None,
+        };
+        let mut finding =
+            Finding::new(kind, headline, start, self.script.calls.iter().map(made).collect());
+        finding.given = self.script.setting.given.clone();
+        finding.constants = self.script.setting.constants.clone();
+        (finding.before, finding.stderr) = (self.shown.clone(), stderr);
+        if let Some(order) = self.script.calls.last().filter(|_| kind != Kind::Wrong) {
+            let mut stepper = Stepper::new(self.judge, &self.world, 0, Style::PLAIN);
+            let due = stepper.call(&order.action, self.belief.state(), &order.inputs);
+            let names = due.map(|call| stepper.alternatives(&call, self.belief.state()));
+            finding.alternatives = names.iter().flatten().map(Name::to_string).collect();
+        }
+        fill(&mut finding);
+        Stop::Found(Box::new(finding))
+    }
 }

@@ -4,13 +4,15 @@ use std::collections::BTreeSet;
 
 use zparse::{Name, Schema};
 
-use super::blame::Cause;
+use super::blame::{Cause, breaches};
 use super::report::{Fault, values};
-use super::script::{Script, decode};
+use super::session::Session;
+use super::stored::decode;
 use crate::operations::Roles;
 use crate::solving::Decision;
 use crate::suite::{Datum, Valuation};
-use crate::traces::{Transition, independent};
+use crate::traces::Transition;
+use crate::traces::machine::{independent, is_same_state};
 use crate::tree::Judge;
 use crate::wording;
 
@@ -25,15 +27,9 @@ pub struct Start<'a> {
 impl<'a> Start<'a> {
     pub fn new(judge: &'a Judge<'a>) -> Start<'a> {
         let all = Roles::of(judge.specification).initialisations;
-        let state = |schema: &Schema| {
-            let transition = Transition::initialisation(&[schema]);
-            let mut names: Vec<_> = transition.select(Name::is_primed).map(|it| it.name).collect();
-            names.sort();
-            names
-        };
         let alternatives =
-            |one| all.iter().copied().filter(|other| state(other) == state(one)).collect();
-        let parts = independent(&all).into_iter().map(alternatives).collect();
+            |one| all.iter().copied().filter(|other| is_same_state(one, other)).collect();
+        let parts = independent(&all, None).into_iter().map(alternatives).collect();
         Start { judge, parts, seen: Vec::new() }
     }
 
@@ -41,18 +37,18 @@ impl<'a> Start<'a> {
     /// are `reported` in other replies are not hidden, so `null` is no value for them.
     pub fn faults(
         &mut self,
-        script: &mut Script,
+        session: &mut Session,
         state: Valuation,
         reported: &BTreeSet<Name>,
     ) -> Vec<(&'static str, Fault)> {
-        let key = [script.case.constants.clone(), state];
+        let key = [session.script.setting.constants.clone(), state];
         if self.seen.contains(&key) {
             return Vec::new();
         }
         let mut faults = Vec::new();
         self.parts.retain(|alternatives| {
             let broken =
-                alternatives.iter().map(|it| fault(self.judge, script, it, &key[1], reported));
+                alternatives.iter().map(|it| fault(self.judge, session, it, &key[1], reported));
             let first = broken.collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().next());
             let is_kept = first.is_none();
             faults.extend(first);
@@ -66,7 +62,7 @@ impl<'a> Start<'a> {
 /// The solver is asked, since the adapter may hide variables and the case may lack constants.
 fn fault(
     judge: &Judge,
-    script: &mut Script,
+    session: &mut Session,
     schema: &Schema,
     state: &Valuation,
     reported: &BTreeSet<Name>,
@@ -87,10 +83,13 @@ fn fault(
     let mut state = state.clone();
     state.retain(|key, datum| is_set(key) && *datum != Datum::Null);
     let mut question = transition.question();
-    question.fixed = decode(&mut script.decoder, &transition.variables, &state, "'").ok()?;
-    question.constants_of = Some(script.world.clone());
+    question.fixed = decode(&mut session.decoder, &transition.variables, &state, "'").ok()?;
+    session.widen();
+    question.constants_of = Some(session.world.witness.clone());
     let Decision::Unsat(_) = judge.decide(&question) else { return None };
-    let mut breaches = script.breaches(judge, &transition.conjuncts, question.fixed.clone());
+    let mut environment = session.world.environment.clone();
+    question.fixed.iter().for_each(|(name, value)| environment.set_variable(*name, value.clone()));
+    let mut breaches = breaches(judge.specification, &environment, &transition.conjuncts);
     if breaches.iter().any(|breach| breach.cause == Cause::False) {
         breaches.retain(|breach| breach.cause == Cause::False);
     }
@@ -102,7 +101,7 @@ fn fault(
             wording::brief(&culprit.conjunct, 100)
         ),
         details: vec![
-            ("constants", values(&script.case.constants).join(", ")),
+            ("constants", values(&session.script.setting.constants).join(", ")),
             ("state", values(&state).join("\n")),
             ("broken", broken.collect::<Vec<_>>().join("\n")),
         ],

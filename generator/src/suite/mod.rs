@@ -163,6 +163,9 @@ pub struct Trace {
     pub loose: Vec<String>,
     #[serde(default)]
     pub steps: Vec<Step>,
+    /// Calls after the case's own, which would show damage to a state that is not reported.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub then: Vec<Step>,
 }
 
 /// One call of an operation. The keys are those of a case.

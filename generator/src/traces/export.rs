@@ -2,64 +2,85 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-use zparse::{Name, Variable};
+use indexmap::{IndexMap, IndexSet};
+use zparse::Name;
 
-use super::machine::Machine;
 use super::route::Route;
 use crate::suite::values::Encoder;
-use crate::suite::{Operation, Step, Suite, Trace, Valuation};
+use crate::suite::{Case, Operation, Suite};
+use crate::tree::Judge;
 use crate::wording;
 
-/// For each case of an operation, in order, the route to it or why there is none.
+pub(super) enum Fate {
+    /// `case` ends with the case's own call, and `last` with the calls that follow it.
+    Reached {
+        case: Arc<Route>,
+        last: Arc<Route>,
+    },
+    Unreachable,
+    Open(String),
+}
+
+/// What became of each case of an operation, in order.
 pub struct Reach<'a> {
-    pub(super) machine: &'a Machine<'a>,
-    pub(super) outcomes: Vec<Result<Arc<Route>, String>>,
+    pub(super) judge: &'a Judge<'a>,
+    pub(super) locals: Vec<Name>,
+    pub(super) fates: Vec<Fate>,
 }
 
 impl Reach<'_> {
     /// Gives each case of the exported tree its trace, or marks it.
     pub fn attach(&self, operation: &mut Operation, encoder: Encoder) {
-        operation.cases.par_iter_mut().zip(&self.outcomes).for_each(
-            |(case, outcome)| match outcome {
-                Ok(route) => case.trace = Some(self.trace(route, encoder)),
-                Err(reason) => case.unreached = Some(reason.clone()),
-            },
-        );
-    }
-
-    fn trace(&self, route: &Route, encoder: Encoder) -> Trace {
-        let machine = self.machine;
-        let valuation = |route: &Route, variables: &[Variable], belongs: fn(Name) -> bool| {
-            let entry = |variable: &Variable| {
-                let (name, value) = route.values.iter().find(|(name, _)| *name == variable.name)?;
-                let key = name.unprimed().unwrap_or(*name).to_string();
-                Some((key, encoder.value(value, &variable.set)))
-            };
-            variables.iter().filter(|it| belongs(it.name)).filter_map(entry).collect::<Valuation>()
-        };
-        let loose = |route: &Route| route.loose(machine).iter().map(Name::to_string).collect();
-        let step = |route: &&Route| {
-            let (operation, _) = machine.moves[route.previous.as_ref()?.1];
-            let schema = machine.operations[operation].operation.schema;
-            Some(Step {
-                operation: schema.name.to_string(),
-                inputs: valuation(route, &schema.variables, Name::is_input),
-                outputs: valuation(route, &schema.variables, Name::is_output),
-                after: valuation(route, &schema.variables, Name::is_primed),
-                loose: loose(route),
-            })
-        };
-        let history = route.history();
-        let start = history.first().copied().unwrap_or(route);
-        Trace {
-            init: machine.initialisations.iter().map(|schema| schema.name.to_string()).collect(),
-            inputs: valuation(start, &machine.start.variables, Name::is_input),
-            initial: valuation(start, &machine.start.variables, Name::is_primed),
-            loose: loose(start),
-            steps: history.iter().filter_map(step).collect(),
+        for (case, fate) in operation.cases.iter_mut().zip(&self.fates) {
+            match fate {
+                Fate::Reached { case: route, last } => {
+                    let Some(before) = &route.previous else { continue };
+                    let mut trace = before.trace(self.judge, encoder);
+                    let later = last.history().split_off(route.depth + 1);
+                    trace.then = later.iter().map(|it| it.step(self.judge, encoder)).collect();
+                    case.trace = Some(trace);
+                }
+                Fate::Unreachable => {
+                    case.unreached = Some("it is proved that no trace leads to its class".into());
+                    case.unreachable = true;
+                }
+                Fate::Open(reason) => case.unreached = Some(reason.clone()),
+            }
+            for local in &self.locals {
+                match local.unprimed() {
+                    Some(plain) => {
+                        case.after.as_mut().and_then(|it| it.shift_remove(plain.as_str()))
+                    }
+                    None => case.before.shift_remove(local.as_str()),
+                };
+                case.loose.retain(|name| name != local.as_str());
+            }
         }
     }
+}
+
+/// A sentence for each operation or named alternative that has cases, none of them with a trace.
+pub fn unreached(suite: &Suite) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for operation in &suite.operations {
+        let cases: Vec<&Case> = operation.cases.iter().filter(|case| !case.negative).collect();
+        let sentence = |subject: String, cases: &[&Case]| {
+            let is_missed = cases.iter().all(|case| case.unreached.is_some());
+            let telling = cases.iter().find(|case| !case.unreachable).or(cases.first());
+            let why = telling.filter(|_| is_missed)?.unreached.as_ref()?;
+            Some(format!("no case of {subject} is reached: {}", why.replace("its class", "one")))
+        };
+        if let Some(whole) = sentence(operation.name.clone(), &cases) {
+            sentences.push(whole);
+            continue;
+        }
+        for name in cases.iter().flat_map(|case| &case.alternatives).collect::<IndexSet<_>>() {
+            let own: Vec<&Case> =
+                cases.iter().copied().filter(|it| it.alternatives.contains(name)).collect();
+            sentences.extend(sentence(format!("{name} in {}", operation.name), &own));
+        }
+    }
+    sentences
 }
 
 /// How many cases have traces, and which do not.
@@ -71,7 +92,7 @@ pub fn summary(suite: &Suite) -> String {
     if let Some(longest) = lengths().max() {
         text += &format!(", in at most {}", wording::count(longest, "step"));
     }
-    let mut by_reason: indexmap::IndexMap<&str, Vec<&str>> = indexmap::IndexMap::new();
+    let mut by_reason: IndexMap<&str, Vec<&str>> = IndexMap::new();
     for case in cases() {
         if let Some(reason) = &case.unreached {
             by_reason.entry(reason).or_default().push(&case.name);

@@ -1,123 +1,288 @@
-//! Sequences of operations that lead from the initial state into each class.
+//! Runs the specification: sequences of calls from the initial state, and proofs that none exists.
 //!
-//! The evaluator first explores states that differ in shape ([`exploration`]). A class is looked
-//! for among those, and failing that the solver works out the inputs of a promising path and the
-//! steps that it lacks ([`search`]). No failure here says that a class is empty or unreachable.
+//! A [`graph`] of states is explored once. A class is looked for in it, and then by a [`search`]
+//! that goes toward it. What is not found may be proved out of reach, by exhaustion or by
+//! [`induction`]. So each class is reached, unreachable or open.
 
-mod drawing;
-mod exploration;
+mod animation;
+mod bounded;
+mod candidates;
+pub mod checking;
 mod export;
+mod follow;
+mod graph;
+mod induction;
 pub mod itf;
-mod machine;
+pub mod machine;
 mod route;
+mod saved;
 mod search;
+pub mod symmetry;
 mod transition;
+mod unrolling;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-pub use export::{Reach, summary};
-pub use machine::independent;
-pub use transition::{Bindings, Transition, Unrolling};
+pub use animation::Animation;
+pub use export::{Reach, summary, unreached};
+pub use graph::{Graph, Limits};
+pub use route::Route;
+pub use saved::Saved;
+pub use search::Search;
+pub use transition::{Bindings, Transition};
+pub use unrolling::{Instance, Unrolling};
 
-use self::machine::{Machine, Move};
-use self::route::Route;
-use self::search::Target;
-use crate::operations::Roles;
-use crate::tree::{Case, ClassId, Judge, ROOT, Tree, stimulus};
+use self::export::Fate;
+use self::induction::{Induction, Prover};
+use self::machine::{Action, Counts, Machine, hash, uninitialised};
+use crate::operations::{Roles, is_result};
+use crate::solving::Witness;
+use crate::tree::{ClassId, Judge, ROOT, Tree, stimulus};
 use crate::wording;
 
-/// The most operations before a case's own, unless the tester says otherwise.
-pub const DEFAULT_DEPTH: usize = 12;
+/// The steps of evaluation for all the searches of a specification, beyond a look at the known
+/// states. Each operation has an equal share, so that its traces do not depend on the others'.
+const BUDGET: u64 = 120_000_000;
 
-/// Classes searched side by side. Each batch builds on the routes of the earlier ones, so its size
-/// must not follow the number of threads.
-const BATCH: usize = 4;
+/// The steps for a look at the known states, and the most for any one class.
+const LOOK: u64 = 400_000;
+const MOST_FOR_ONE: u64 = 8_000_000;
 
 /// Finds traces for the operations of one specification.
 pub struct Tracer<'s> {
-    machine: Machine<'s>,
+    roles: &'s Roles<'s>,
+    spaces: Vec<Space<'s>>,
     depth: usize,
-    /// The explored states, nearest first. They do not depend on which operations are tested.
-    explored: Vec<Arc<Route>>,
+}
+
+/// A machine, and what is known of its states. That does not depend on which operations are tested.
+pub struct Space<'s> {
+    machine: Machine<'s>,
+    limits: Limits,
+    graph: OnceLock<Graph>,
+    induction: Induction,
+}
+
+impl<'s> Space<'s> {
+    fn new(machine: Machine<'s>, limits: Limits) -> Space<'s> {
+        Space { machine, limits, graph: OnceLock::new(), induction: Induction::default() }
+    }
+
+    fn graph(&self) -> &Graph {
+        self.graph.get_or_init(|| Graph::of(&self.machine, self.limits))
+    }
+
+    fn prover(&self) -> Prover<'_> {
+        Prover { machine: &self.machine, routes: &self.graph().routes, induction: &self.induction }
+    }
+
+    /// Whether it is proved that no reachable state allows a call of `target`.
+    fn is_unreachable(&self, target: &Arc<Action>) -> bool {
+        let (graph, judge) = (self.graph(), self.machine.judge);
+        let is_closed = |route: &Arc<Route>| {
+            let mut stepper = machine::Stepper::new(judge, &route.world, 0, machine::Style::PLAIN);
+            !stepper.is_open(target, &route.state) || {
+                let calls = stepper.enumerate(target, &route.state, 1);
+                calls.is_complete && calls.found.is_empty()
+            }
+        };
+        self.is_exhausted(target) && graph.routes.iter().all(is_closed)
+            || self.prover().is_unreachable(target)
+    }
+
+    /// Whether the graph has every state, also for the constants that only `target` names.
+    fn is_exhausted(&self, target: &Action) -> bool {
+        let globals = target.transition.conjuncts.iter().flat_map(zparse::Pred::globals).collect();
+        let types: Vec<_> = target.transition.variables.iter().map(|it| &it.ty).collect();
+        self.graph().is_complete
+            && self.machine.worlds().is_some_and(|worlds| worlds.is_unique(globals, &types))
+    }
 }
 
 impl<'s> Tracer<'s> {
-    pub fn new(judge: &'s Judge<'s>, roles: &Roles<'s>, depth: usize) -> Tracer<'s> {
-        judge.progress.set_message("exploring states");
-        let machine = Machine::new(judge, roles);
-        let explored = exploration::explore(&machine, depth);
-        Tracer { machine, depth, explored }
+    /// `depth` is the most calls before a case's own.
+    pub fn new(judge: &'s Judge<'s>, roles: &'s Roles<'s>, depth: usize) -> Tracer<'s> {
+        let space = |machine| Space::new(machine, Limits { depth, ..Limits::TESTS });
+        Tracer {
+            roles,
+            spaces: Machine::all(judge, roles, &[]).into_iter().map(space).collect(),
+            depth,
+        }
+    }
+
+    /// Where the operation's traces are looked for, or why it can have none.
+    fn space(&self, tree: &Tree) -> Result<&Space<'s>, String> {
+        let schema = tree.operation.schema;
+        let own = self.spaces.iter().find(|it| it.machine.action(tree.operation.name()).is_some());
+        let space =
+            own.or_else(|| self.spaces.iter().find(|it| it.machine.fits(self.roles, schema)));
+        let space = space.ok_or_else(|| {
+            format!(
+                "no initialisation sets {}",
+                wording::quoted_list(uninitialised(self.roles, schema))
+            )
+        })?;
+        space.machine.judge.progress.set_message("exploring states");
+        if space.graph().routes.is_empty() {
+            Err("no initial state was found".into())
+        } else {
+            Ok(space)
+        }
+    }
+
+    /// The members of a class, as calls.
+    fn target(&self, space: &Space, tree: &Tree, id: ClassId) -> Arc<Action> {
+        let schema = tree.operation.schema;
+        let mut variables = schema.variables.clone();
+        variables.retain(|variable| !(tree[id].negative && is_result(variable.name)));
+        let transition = Transition { variables, conjuncts: tree.conjuncts(id) };
+        let locals = self.roles.locals(schema);
+        let mut action =
+            Action::new(tree.operation.name(), transition, &locals, &space.machine.invariants);
+        action.declared =
+            Action::operation(space.machine.judge.specification, schema, &locals, &[]).declared;
+        // A negative class may lie outside a declaration, and an alternative may need to.
+        let case =
+            tree[id].cases.first().map(|case| &case.witness).or(tree[id].witness().map(|it| &**it));
+        action.declared.retain(|it| {
+            case.is_none_or(|case| space.machine.judge.holds(case, std::slice::from_ref(it)))
+        });
+        Arc::new(action)
+    }
+
+    /// Whether it is proved that no trace leads into a class, which is then not worth dividing.
+    #[allow(dead_code)]
+    pub fn is_out_of_reach(&self, tree: &Tree, id: ClassId) -> bool {
+        self.space(tree).is_ok_and(|space| {
+            let target = self.target(space, tree, id);
+            let mut search = Search::new(&space.machine, target.clone(), &tree[id].name, LOOK);
+            search.among(&space.graph().routes).is_none() && space.is_unreachable(&target)
+        })
     }
 
     /// Replaces each case of the tree that it can by one of the same class that a trace leads to.
     pub fn reach(&self, tree: &mut Tree) -> Reach<'_> {
         let mut leaves = tree.below(ROOT);
         leaves.retain(|id| !tree[*id].cases.is_empty());
-        let obstacle = self.obstacle(tree);
-        let progress = &self.machine.judge.progress;
-        progress.inc_length(leaves.len() as u64);
-
-        let (mut known, mut outcomes) = (self.explored.clone(), Vec::new());
-        for batch in leaves.chunks(BATCH) {
-            let search = |id: &ClassId| match obstacle {
-                None => self.members(tree, *id, &known),
-                Some(_) => Vec::new(),
-            };
-            let found: Vec<_> = batch.par_iter().map(search).collect();
-            for (&id, members) in batch.iter().zip(found) {
-                let mut members = members.into_iter();
-                for case in &mut tree[id].cases {
-                    let Some((route, member)) = members.next() else {
-                        outcomes.push(Err(obstacle.clone().unwrap_or_else(|| {
-                            format!("no trace was found within a depth of {}", self.depth)
-                        })));
-                        continue;
-                    };
-                    *case = member;
-                    if !known.iter().any(|other| Arc::ptr_eq(other, &route)) {
-                        let place = known.partition_point(|other| other.depth <= route.depth);
-                        known.insert(place, route.clone());
-                    }
-                    outcomes.push(Ok(route));
-                }
+        let judge = self.spaces[0].machine.judge;
+        let locals = self.roles.locals(tree.operation.schema);
+        let space = match self.space(tree) {
+            Ok(space) => space,
+            Err(obstacle) => {
+                let cases = leaves.iter().flat_map(|id| &tree[*id].cases);
+                return Reach {
+                    judge,
+                    locals,
+                    fates: cases.map(|_| Fate::Open(obstacle.clone())).collect(),
+                };
             }
-            progress.inc(batch.len() as u64);
+        };
+        judge.progress.inc_length(leaves.len() as u64);
+        let mut hunt = Hunt {
+            space,
+            depth: self.depth,
+            known: space.graph().routes.clone(),
+            used: FxHashSet::default(),
+            budget: BUDGET / self.roles.top_level.len().max(1) as u64,
+        };
+        let (mut fates, mut counts) = (Vec::new(), Counts::default());
+        for (done, &id) in leaves.iter().enumerate() {
+            let target = self.target(space, tree, id);
+            let mut stimuli: Vec<Bindings> =
+                tree[id].cases.iter().map(|it| stimulus(&it.witness)).collect();
+            for position in 0..stimuli.len() {
+                // The other cases keep their values if they are not reached.
+                let others = [&stimuli[..position], &stimuli[position + 1..]].concat();
+                let name = tree[id].case_name(position);
+                let example = &tree[id].cases[position].witness;
+                let mut fate = hunt.find(&target, &name, example, others, leaves.len() - done);
+                if let Fate::Reached { case, last } = &mut fate {
+                    let witness = witness_of(case);
+                    stimuli[position] = stimulus(&witness);
+                    if !tree[id].negative {
+                        tree[id].cases[position].loose = tree.loose(judge, &witness);
+                        *last = follow::followed(
+                            &space.machine,
+                            case,
+                            judge.seed_for(&name),
+                            &mut counts,
+                        );
+                    }
+                    tree[id].cases[position].witness = witness;
+                }
+                fates.push(fate);
+            }
+            judge.progress.inc(1);
         }
-        Reach { machine: &self.machine, outcomes }
+        Reach { judge, locals, fates }
     }
+}
 
-    /// Why no case of the operation can have a trace, if that is so.
-    fn obstacle(&self, tree: &Tree) -> Option<String> {
-        let missing = self.machine.uninitialised(tree.operation.schema);
-        if !missing.is_empty() {
-            return Some(format!("no initialisation sets {}", wording::quoted_list(missing)));
-        }
-        self.explored.is_empty().then(|| "no initial state was found".into())
-    }
+/// The search for the cases of one operation. Each builds on the routes to the earlier ones.
+struct Hunt<'t> {
+    space: &'t Space<'t>,
+    depth: usize,
+    /// Nearest first.
+    known: Vec<Arc<Route>>,
+    used: FxHashSet<u64>,
+    budget: u64,
+}
 
-    /// Reached cases for a class, at most as many as it has.
-    fn members(&self, tree: &Tree, id: ClassId, known: &[Arc<Route>]) -> Vec<(Arc<Route>, Case)> {
-        let (class, judge) = (&tree[id], self.machine.judge);
-        let originals: Vec<Bindings> =
-            class.cases.iter().map(|case| stimulus(&case.witness)).collect();
-        let mut members: Vec<(Arc<Route>, Case)> = Vec::new();
-        for (position, case) in class.cases.iter().enumerate() {
-            let reached = members.iter().map(|(_, member)| stimulus(&member.witness));
-            let target = Target {
-                step: Move::of_case(tree, id, judge, &case.witness),
-                example: &case.witness,
-                // The later cases keep their values if they are not reached.
-                excluded: reached.chain(originals[position + 1..].iter().cloned()).collect(),
-                seed: judge.seed_for(&class.case_name(position)),
-            };
-            let Some((route, witness)) = target.search(&self.machine, known, self.depth) else {
-                break;
-            };
-            let loose = if class.negative { Vec::new() } else { tree.loose(judge, &witness) };
-            members.push((route, Case { witness, loose }));
+impl Hunt<'_> {
+    fn find(
+        &mut self,
+        target: &Arc<Action>,
+        name: &str,
+        example: &Witness,
+        excluded: Vec<Bindings>,
+        left: usize,
+    ) -> Fate {
+        let machine = &self.space.machine;
+        let mut search = Search::new(machine, target.clone(), name, LOOK);
+        (search.example, search.used) = (Some(example), Some(&self.used));
+        (search.excluded, search.depth) = (excluded, self.depth);
+        let mut found = search.among(&self.known);
+        let mut is_cut_short = false;
+        if found.is_none() {
+            if self.space.is_unreachable(target) {
+                return Fate::Unreachable;
+            }
+            // Most classes need no search, so one may take several times its even share.
+            let share = (self.budget / left.div_ceil(8) as u64).min(MOST_FOR_ONE);
+            search.budget = share;
+            found = search.beyond(&self.known);
+            self.budget -= share - search.budget;
+            is_cut_short = search.budget == 0;
         }
-        members
+        let Some(case) = found.filter(|route| route.is_valid(machine.judge)) else {
+            let is_exhausted =
+                self.space.graph().full_depth > self.depth && target.inputs.is_empty();
+            return Fate::Open(match (is_exhausted, is_cut_short) {
+                (true, _) => format!("there is no trace within a depth of {}", self.depth),
+                (_, true) => "no trace was found before the budget for the search ran out".into(),
+                _ => "no trace was found, and no proof that there is none".into(),
+            });
+        };
+        let key = hash((&case.world.witness.constants, search.stimulus(&case.call, case.before())));
+        self.used.insert(key);
+        if let Some(before) = &case.previous
+            && !self.known.iter().any(|known| Arc::ptr_eq(known, before))
+        {
+            let place = self.known.partition_point(|known| known.depth <= before.depth);
+            self.known.insert(place, before.clone());
+        }
+        Fate::Reached { last: case.clone(), case }
     }
+}
+
+/// The last call of a route, with its values in the order of declaration.
+fn witness_of(route: &Route) -> Witness {
+    let value = |variable: &zparse::Variable| {
+        let mut all = route.before().iter().chain(&route.call.values);
+        all.find(|(name, _)| *name == variable.name).cloned()
+    };
+    let values = route.call.action.transition.variables.iter().filter_map(value).collect();
+    Witness { values, ..route.world.witness.clone() }
 }

@@ -1,85 +1,119 @@
-//! A state that has been reached, with the steps that lead to it.
+//! A state that has been reached, with the calls that lead to it.
 
 use std::sync::{Arc, OnceLock};
 
 use zparse::Name;
 
-use super::machine::Machine;
-use super::{Bindings, Transition};
-use crate::solving::Witness;
+use super::Bindings;
+use super::machine::{Call, Stepper, Style, World};
+use crate::suite::values::Encoder;
+use crate::suite::{Step, Trace, Valuation};
+use crate::tree::Judge;
 
-/// The last step of a trace. Traces share their beginnings.
+/// The last call of a trace. Traces share their beginnings.
 pub struct Route {
-    /// The trace so far, and the position of the move that follows it; none at the start.
-    pub previous: Option<(Arc<Route>, usize)>,
-    /// The given sets and the constants.
-    pub world: Arc<Witness>,
-    /// The variables of the step, or of the initialisation.
-    pub values: Bindings,
+    /// None at the start.
+    pub previous: Option<Arc<Route>>,
+    pub world: Arc<World>,
+    /// An operation, or the initialisation.
+    pub call: Call,
+    /// The state after it.
     pub state: Bindings,
     /// How many operations have been called.
     pub depth: usize,
-    loose: OnceLock<Vec<Name>>,
+    step: OnceLock<Step>,
 }
 
 impl Route {
-    /// An initial state, in the given sets and constants of `world`.
-    pub fn start(world: &Witness, values: Bindings) -> Arc<Route> {
-        let world = Arc::new(Witness { values: Vec::new(), ..world.clone() });
-        let state = Transition::advance(&[], &values);
-        Arc::new(Route { previous: None, world, values, state, depth: 0, loose: OnceLock::new() })
+    pub fn start(world: &Arc<World>, call: Call) -> Arc<Route> {
+        let (world, state) = (world.clone(), call.after(&[]));
+        Arc::new(Route { previous: None, world, call, state, depth: 0, step: OnceLock::new() })
     }
 
-    pub fn then(self: &Arc<Route>, step: usize, values: Bindings) -> Arc<Route> {
+    pub fn then(self: &Arc<Route>, call: Call) -> Arc<Route> {
         Arc::new(Route {
-            previous: Some((self.clone(), step)),
+            previous: Some(self.clone()),
             world: self.world.clone(),
-            state: Transition::advance(&self.state, &values),
-            values,
+            state: call.after(&self.state),
+            call,
             depth: self.depth + 1,
-            loose: OnceLock::new(),
+            step: OnceLock::new(),
         })
     }
 
+    /// The state before the last call.
+    pub fn before(&self) -> &[(Name, zparse::Value)] {
+        self.previous.as_ref().map_or(&[], |previous| &previous.state)
+    }
+
     /// The initial state, then each step.
-    pub fn history(&self) -> Vec<&Route> {
-        let backwards = std::iter::successors(Some(self), |it| Some(&*it.previous.as_ref()?.0));
-        let mut history: Vec<&Route> = backwards.collect();
+    pub fn history(self: &Arc<Route>) -> Vec<&Arc<Route>> {
+        let mut history: Vec<_> =
+            std::iter::successors(Some(self), |it| it.previous.as_ref()).collect();
         history.reverse();
         history
     }
 
-    /// The positions of its moves.
-    pub fn path(&self) -> Vec<usize> {
-        self.history().into_iter().filter_map(|it| Some(it.previous.as_ref()?.1)).collect()
-    }
-
-    /// Whether the evaluator accepts the initial state and every step.
-    pub fn is_valid(&self, machine: &Machine) -> bool {
-        self.history().into_iter().all(|route| match &route.previous {
-            None => machine.holds(&machine.start.conjuncts, &route.world, &route.values),
-            Some((previous, step)) => {
-                let transition = &machine.moves[*step].1.transition;
-                transition.before(&previous.state).iter().all(|it| route.values.contains(it))
-                    && machine.holds(&transition.conjuncts, &route.world, &route.values)
-            }
+    /// Whether the whole predicate of the initialisation and of each step is true, whatever the
+    /// plans have taken for granted.
+    pub fn is_valid(self: &Arc<Route>, judge: &Judge) -> bool {
+        let mut stepper = Stepper::new(judge, &self.world, 0, Style::PLAIN);
+        self.history().into_iter().all(|route| {
+            let transition = &route.call.action.transition;
+            let values = [route.before(), &route.call.select(&transition.variables)].concat();
+            // The evaluator may not find again the values behind an `\exists`.
+            stepper.may_hold(&transition.conjuncts, &values)
         })
     }
 
-    /// The results of the last step that are not shown to be unique.
-    pub fn loose(&self, machine: &Machine) -> &[Name] {
-        self.loose.get_or_init(|| {
-            let witness = Witness { values: self.values.clone(), ..Witness::clone(&self.world) };
-            match &self.previous {
-                Some((_, step)) => {
-                    machine.operations[machine.moves[*step].0].loose(machine.judge, &witness)
-                }
-                None => {
-                    let state = machine.start.select(Name::is_primed).map(|it| it.name);
-                    let state: Vec<Name> = state.collect();
-                    machine.judge.solver.loose(&machine.start.question(), &witness, &state)
-                }
-            }
-        })
+    /// The last call, as a suite has it.
+    pub fn step(&self, judge: &Judge, encoder: Encoder) -> Step {
+        self.step
+            .get_or_init(|| step(judge, &self.world, self.before(), &self.call, encoder))
+            .clone()
+    }
+
+    pub fn trace(self: &Arc<Route>, judge: &Judge, encoder: Encoder) -> Trace {
+        let history = self.history();
+        let start = history[0].step(judge, encoder);
+        Trace {
+            init: history[0].call.action.schemas.iter().map(Name::to_string).collect(),
+            inputs: start.inputs,
+            initial: start.after,
+            loose: start.loose,
+            steps: history[1..].iter().map(|route| route.step(judge, encoder)).collect(),
+            then: Vec::new(),
+        }
+    }
+}
+
+/// A call from `state`, as a suite has it.
+pub fn step(
+    judge: &Judge,
+    world: &World,
+    state: &[(Name, zparse::Value)],
+    call: &Call,
+    encoder: Encoder,
+) -> Step {
+    let loose = Stepper::new(judge, world, 0, Style::PLAIN).loose(call, state);
+    let results = |belongs: fn(Name) -> bool| -> Valuation {
+        encoder.valuation(call.action.results.iter().filter(|it| belongs(it.name)), &call.values)
+    };
+    Step {
+        operation: call.action.name.clone(),
+        inputs: encoder.valuation(&call.action.inputs, &call.values),
+        outputs: results(Name::is_output),
+        after: results(Name::is_primed),
+        loose: loose.iter().map(Name::to_string).collect(),
+    }
+}
+
+impl Drop for Route {
+    /// One by one, since a trace may be too long to drop by recursion.
+    fn drop(&mut self) {
+        let mut previous = self.previous.take();
+        while let Some(mut route) = previous.and_then(Arc::into_inner) {
+            previous = route.previous.take();
+        }
     }
 }

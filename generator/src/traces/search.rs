@@ -1,175 +1,262 @@
-//! Looks for a way into one class: from a state already reached, or along a path solved anew.
+//! Looks for a call of one target: in the states that are known, and then by going toward it.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+use zparse::{Name, Value};
 
-use super::drawing::guess;
-use super::exploration::distance;
-use super::machine::{Machine, Move, environment};
+use super::Bindings;
+use super::machine::{Action, Call, Machine, Stepper, Style, World, hash};
 use super::route::Route;
-use super::{Bindings, Transition, Unrolling};
-use crate::solving::{Decision, Witness};
-use crate::tree::stimulus;
+use crate::solving::Witness;
 
-/// How often inputs are guessed in one state.
-const GUESSES: usize = 12;
+/// How often inputs are guessed in a state whose guards hold.
+const GUESSES: usize = 10;
 
-/// In how many known states the solver is asked to complete a case.
-const SOLVED_STATES: usize = 3;
+/// How many known states are measured as places to set out from.
+const MEASURED: usize = 200;
 
-/// How many paths are taken from each ranking of the known states.
-const PATHS: usize = 4;
+/// The steps of evaluation for going toward one target, and what a step nearer adds to them.
+const EFFORT: u64 = 300_000;
+const REWARD: u64 = 3_000;
 
-/// The solver is given up on after this many questions without a verdict.
-const PATIENCE: usize = 2;
+/// How many calls of one operation in a row are tried for being needless.
+const LONGEST_RUN: usize = 8;
 
-pub struct Target<'a> {
-    pub step: Move,
-    /// A member of the class, which need not be reachable.
-    pub example: &'a Witness,
-    /// Stimuli that other cases have.
+/// Given sets get this many elements once the known states do not suffice.
+const ELEMENTS: usize = 12;
+
+/// A class, an alternative or a kind of state.
+pub struct Search<'m> {
+    pub machine: &'m Machine<'m>,
+    pub target: Arc<Action>,
+    /// A call of the target, which need not be reachable.
+    pub example: Option<&'m Witness>,
+    /// Stimuli that must not be taken, and the hashes of those that had better not.
     pub excluded: Vec<Bindings>,
+    pub used: Option<&'m FxHashSet<u64>>,
+    /// The most calls before the target's.
+    pub depth: usize,
     pub seed: u64,
+    /// The steps of evaluation that may still be taken.
+    pub budget: u64,
 }
 
-/// The route to the state before, and the case that starts there.
-type Found = (Arc<Route>, Witness);
-
-/// A known state, with the number of the class's guards that fail in it.
-type Miss<'r> = (usize, &'r Arc<Route>);
-
-impl Target<'_> {
-    /// A checked trace of at most `depth` operations into the class. `known` is nearest first.
-    pub fn search(&self, machine: &Machine, known: &[Arc<Route>], depth: usize) -> Option<Found> {
-        let mut misses = Vec::new();
-        (self.among(machine, known, &mut misses))
-            .or_else(|| self.beyond(machine, misses, depth))
-            .filter(|(route, case)| {
-                let before = self.step.transition.before(&route.state);
-                route.is_valid(machine)
-                    && before.iter().all(|it| case.values.contains(it))
-                    && machine.judge.holds(case, &self.step.transition.conjuncts)
-            })
+impl<'m> Search<'m> {
+    pub fn new(machine: &'m Machine<'m>, target: Arc<Action>, name: &str, budget: u64) -> Self {
+        let (seed, depth) = (machine.judge.seed_for(name), usize::MAX);
+        Search {
+            machine,
+            target,
+            example: None,
+            excluded: Vec::new(),
+            used: None,
+            depth,
+            seed,
+            budget,
+        }
     }
 
-    /// A case that starts in one of the known states.
-    fn among<'r>(
-        &self,
-        machine: &Machine,
-        known: &'r [Arc<Route>],
-        misses: &mut Vec<Miss<'r>>,
-    ) -> Option<Found> {
-        let step = &self.step;
-        let is_new = |stimulus: &Bindings| {
+    /// Runs `work` in `world`, and pays for it.
+    pub(super) fn within<T>(
+        &mut self,
+        world: &World,
+        salt: usize,
+        work: impl FnOnce(&Self, &mut Stepper) -> T,
+    ) -> T {
+        let style = Style { elements: ELEMENTS, ..Style::PLAIN };
+        let mut stepper =
+            Stepper::new(self.machine.judge, world, hash((self.seed, salt as u64)), style);
+        let result = work(self, &mut stepper);
+        self.budget = self.budget.saturating_sub(stepper.work);
+        result
+    }
+
+    /// The state before and the inputs of a call of the target.
+    pub fn stimulus(&self, call: &Call, state: &[(Name, Value)]) -> Bindings {
+        [self.target.transition.before(state), call.inputs()].concat()
+    }
+
+    pub(super) fn is_allowed(&self, call: &Call, state: &[(Name, Value)]) -> bool {
+        self.excluded.is_empty() || {
+            let stimulus = self.stimulus(call, state);
             !self.excluded.iter().any(|other| other.iter().all(|it| stimulus.contains(it)))
-        };
-        let solve = |route: &Route, fixed| machine.solve(step, &route.world, fixed, &self.excluded);
-        let (mut for_inputs, mut for_results) = (0..SOLVED_STATES, 0..SOLVED_STATES);
+        }
+    }
+
+    /// A call of the target from the end of `route`, on guessed inputs.
+    fn hit(&self, stepper: &mut Stepper, route: &Route, guesses: usize) -> Option<Call> {
+        for input in &self.target.inputs {
+            // The example's elements are not this world's.
+            let is_plain = !input.ty.any(&mut |ty| matches!(ty, zparse::Type::Given(_)));
+            let value = self.example.and_then(|it| it.value(input.name)).filter(|_| is_plain);
+            stepper.remember(value.map(|value| (input.ty.clone(), value.clone())));
+        }
+        let call = stepper.guessed_call(&self.target, &route.state, guesses);
+        stepper.forget();
+        call.filter(|call| self.is_allowed(call, &route.state))
+    }
+
+    /// The call in the first of `known` that allows it. The result ends with that call.
+    pub fn among(&mut self, known: &[Arc<Route>]) -> Option<Arc<Route>> {
+        /// After so many repeats of another class's stimulus, one of them will do.
+        const REPEATS: usize = 8;
+        let (mut open, mut repeats, mut first) = (0usize, 0, None);
         for (position, route) in known.iter().enumerate() {
-            let before = step.transition.before(&route.state);
-            let environment = environment(&route.world, &before);
-            let on_state = machine.failures(&step.on_state, &environment, usize::MAX);
-            let attempts = if on_state == 0 { GUESSES } else { GUESSES / 4 };
-            let effort = (self.seed.wrapping_add(position as u64), attempts);
-            let found = guess(machine, step, route, effort, is_new);
-            let values = match (on_state, found.failures) {
-                (0, 0) => (machine.compute(step, &route.world, &found.stimulus))
-                    .or_else(|| for_results.next().and_then(|_| solve(route, found.stimulus))),
-                // One guard is often an equation that no guess hits.
-                (0, 1) if !step.sample.is_empty() => {
-                    for_inputs.next().and_then(|_| solve(route, before))
-                }
-                _ => None,
-            };
-            if let Some(values) = values {
-                return Some((route.clone(), self.case(&route.world, &values)));
+            if route.depth > self.depth || self.budget == 0 || repeats == REPEATS {
+                break;
             }
-            misses.push((on_state + found.failures, route));
+            let call = self.within(&route.world, position, |this, stepper| {
+                if !stepper.is_open(&this.target, &route.state) {
+                    return None;
+                }
+                open += 1;
+                let guesses = if open < MEASURED { GUESSES } else { GUESSES / 4 };
+                this.hit(stepper, route, guesses).or_else(|| {
+                    let is_due = [1, 6, 36, 216].contains(&open);
+                    let is_asked = is_due && first.is_none() && !this.target.inputs.is_empty();
+                    let solved = is_asked.then(|| stepper.solve(&this.target, &route.state, &[]));
+                    solved?.ok()?.filter(|call| this.is_allowed(call, &route.state))
+                })
+            });
+            let Some(call) = call else { continue };
+            let key = hash((&route.world.witness.constants, self.stimulus(&call, &route.state)));
+            if self.used.is_none_or(|used| !used.contains(&key)) {
+                return Some(route.then(call));
+            }
+            repeats += 1;
+            first.get_or_insert_with(|| route.then(call));
+        }
+        first
+    }
+
+    /// Goes on from the states that come nearest, and then has the solver choose the inputs.
+    pub fn beyond(&mut self, known: &[Arc<Route>]) -> Option<Arc<Route>> {
+        let stride = known.len().div_ceil(MEASURED).max(1);
+        let mut routes: Vec<Arc<Route>> = known.iter().rev().step_by(stride).cloned().collect();
+        routes.extend(self.own_starts());
+        routes.retain(|route| route.depth <= self.depth);
+        let mut measured: Vec<(f64, Arc<Route>)> =
+            routes.into_iter().map(|route| (self.distance(&route), route)).collect();
+        let found = self.descend(&mut measured).or_else(|| {
+            measured.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.depth.cmp(&b.1.depth)));
+            // The nearest of each sequence of operations.
+            let mut nearest: IndexMap<Vec<&str>, &Arc<Route>> = IndexMap::new();
+            for (_, route) in measured.iter().take(MEASURED) {
+                let names = route.history().into_iter().map(|it| it.call.action.name.as_str());
+                nearest.entry(names.collect()).or_insert(route);
+            }
+            self.solved(&nearest.into_values().collect::<Vec<_>>())
+        })?;
+        Some(self.shortened(found))
+    }
+
+    /// Initial states with more elements, and with the constants of the example.
+    fn own_starts(&mut self) -> Vec<Arc<Route>> {
+        let Some(worlds) = self.machine.worlds() else { return Vec::new() };
+        let mut like_example = worlds.base();
+        for (id, value) in self.example.iter().flat_map(|example| &example.constants) {
+            if worlds.choices(&like_example).iter().any(|own| own.0 == *id && own.1 != *value) {
+                like_example =
+                    worlds.changed(&like_example, *id, value.clone()).unwrap_or(like_example);
+            }
+        }
+        let mut all = vec![worlds.base(), like_example];
+        all.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        let start = |world: Arc<World>| {
+            let world = worlds.widened(world, ELEMENTS);
+            let call = self
+                .within(&world, 0, |this, it| it.guessed_call(this.machine.start(), &[], GUESSES));
+            Some(Route::start(&world, call?))
+        };
+        all.into_iter().filter_map(start).collect()
+    }
+
+    fn distance(&mut self, route: &Route) -> f64 {
+        // One seed for all, so that chance does not make one state look nearer.
+        self.within(&route.world, 0, |this, it| {
+            it.distance(&this.target, &route.state, GUESSES / 2)
+        })
+    }
+
+    /// Best-first search. A call that brings the target nearer is repeated while it does.
+    fn descend(&mut self, measured: &mut Vec<(f64, Arc<Route>)>) -> Option<Arc<Route>> {
+        let entry = |at: usize, (distance, route): &(f64, Arc<Route>)| {
+            Reverse((distance.to_bits(), route.depth, at))
+        };
+        let mut queue: BinaryHeap<_> =
+            measured.iter().enumerate().map(|(at, it)| entry(at, it)).collect();
+        let key = |route: &Route| hash((&route.world.witness.constants, &route.state));
+        let mut seen: FxHashSet<u64> = FxHashSet::default();
+        let mut floor = self.budget.saturating_sub(EFFORT);
+        let mut best = measured.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
+        let actions: Vec<_> = self.machine.actions.iter().filter(|it| it.may_write()).collect();
+        while let Some(Reverse((_, _, at))) = queue.pop().filter(|_| self.budget > floor) {
+            let (from_distance, from) = measured[at].clone();
+            for action in actions.iter().flat_map(|it| std::iter::repeat_n(*it, 3)) {
+                let (mut distance, mut route, mut inputs) = (from_distance, from.clone(), None);
+                while route.depth < self.depth && self.budget > floor {
+                    let salt = self.budget as usize;
+                    let call = self.within(&route.world, salt, |_, stepper| {
+                        let again = inputs
+                            .as_ref()
+                            .and_then(|it: &Bindings| stepper.call(action, &route.state, it));
+                        let again = again.filter(|call| call.after(&route.state) != route.state);
+                        again.or_else(|| {
+                            stepper
+                                .is_open(action, &route.state)
+                                .then(|| stepper.guessed_call(action, &route.state, 4))?
+                        })
+                    });
+                    let Some(next) = call.map(|call| route.then(call)) else { break };
+                    if !seen.insert(key(&next)) {
+                        break;
+                    }
+                    let nearer = self.distance(&next);
+                    if nearer == 0.0
+                        && let Some(call) =
+                            self.within(&next.world, 0, |this, it| this.hit(it, &next, GUESSES))
+                    {
+                        return Some(next.then(call));
+                    }
+                    measured.push((nearer, next.clone()));
+                    queue.push(entry(measured.len() - 1, &measured[measured.len() - 1]));
+                    if nearer < best {
+                        (best, floor) = (nearer, floor.saturating_sub(REWARD));
+                    }
+                    if nearer >= distance {
+                        break;
+                    }
+                    (distance, inputs, route) = (nearer, Some(next.call.inputs()), next);
+                }
+            }
         }
         None
     }
 
-    /// Solves for all the inputs along the paths that came nearest, then with further steps.
-    fn beyond(&self, machine: &Machine, mut misses: Vec<Miss>, depth: usize) -> Option<Found> {
-        let example = stimulus(self.example);
-        let best_paths = |misses: &[Miss]| {
-            let mut paths = IndexSet::new();
-            for (_, route) in misses {
-                if paths.insert(route.path()) && paths.len() == PATHS {
-                    break;
+    /// Drops the calls that the last one does not need.
+    fn shortened(&mut self, mut route: Arc<Route>) -> Arc<Route> {
+        // Within a long run of one operation, which is a count, each call matters.
+        let history = route.history();
+        let runs =
+            history[1..route.depth].chunk_by(|a, b| a.call.action.name == b.call.action.name);
+        let tried = runs.flat_map(|run| run.iter().take(LONGEST_RUN)).map(|step| step.depth);
+        for dropped in tried.take(MEASURED).collect::<Vec<_>>().into_iter().rev() {
+            let shorter = self.within(&route.world, 0, |this, stepper| {
+                let history = route.history();
+                let mut shorter = history[dropped - 1].clone();
+                for later in &history[dropped + 1..] {
+                    let call =
+                        stepper.call(&later.call.action, &shorter.state, &later.call.inputs())?;
+                    shorter = shorter.then(call);
                 }
-            }
-            paths
-        };
-        misses.sort_by_key(|(failures, _)| *failures);
-        let nearest = best_paths(&misses);
-        misses
-            .sort_by_cached_key(|(failures, route)| (distance(&route.state, &example), *failures));
-        let alike = best_paths(&misses);
-
-        let mut plans: IndexSet<(&[usize], usize)> = IndexSet::new();
-        for (further, each) in [(0, PATHS), (1, 2), (2, 1), (3, 1)] {
-            let paths = nearest.iter().take(each).chain(alike.iter().take(each));
-            let mut paths: Vec<&[usize]> = paths.map(Vec::as_slice).chain([&[][..]]).collect();
-            paths.sort_by_key(|path| path.len());
-            plans.extend(paths.into_iter().map(|path| (path, further)));
+                this.is_allowed(&shorter.call, shorter.before()).then_some(shorter)
+            });
+            route = shorter.unwrap_or(route);
         }
-        plans.retain(|(path, further)| {
-            path.len() + further <= depth && (*further == 0 || !machine.moves.is_empty())
-        });
-        let mut undecided = 0;
-        for (path, further) in plans {
-            match self.along(machine, path, further) {
-                Ok(None) => {}
-                Ok(found) => return found,
-                Err(Undecided) if undecided + 1 == PATIENCE => break,
-                Err(Undecided) => undecided += 1,
-            }
-        }
-        None
-    }
-
-    /// A trace that takes the moves of `path`, then any `further` ones, then enters the class.
-    fn along(
-        &self,
-        machine: &Machine,
-        path: &[usize],
-        further: usize,
-    ) -> Result<Option<Found>, Undecided> {
-        let moves: Vec<&Transition> = machine.moves.iter().map(|(_, it)| &it.transition).collect();
-        let mut unrolling = Unrolling::default();
-        let start = unrolling.push(&machine.start);
-        let planned: Vec<_> =
-            path.iter().map(|&step| (step, unrolling.push(moves[step]))).collect();
-        let open: Vec<_> = (0..further).map(|_| unrolling.push_any(&moves)).collect();
-        let last = unrolling.push(&self.step.transition);
-
-        let mut question = unrolling.question;
-        question.globals = machine.globals.clone();
-        question.excluded = self.excluded.iter().map(|stimulus| last.copied(stimulus)).collect();
-        let witness = match machine.judge.decide(&question) {
-            Decision::Sat(witness) => witness,
-            Decision::Unsat(_) => return Ok(None),
-            Decision::Unknown(_) => return Err(Undecided),
-        };
-        let chosen = open.into_iter().filter_map(|alternatives| {
-            let mut numbered = alternatives.into_iter().enumerate();
-            numbered.find(|(_, instance)| machine.judge.holds(&witness, &instance.conjuncts))
-        });
-        let mut route = Route::start(&witness, start.values(&witness));
-        for (step, instance) in planned.into_iter().chain(chosen) {
-            route = route.then(step, instance.values(&witness));
-        }
-        Ok(Some((route, self.case(&witness, &last.values(&witness)))))
-    }
-
-    /// The values in the order of declaration, as every other case has them.
-    fn case(&self, world: &Witness, values: &Bindings) -> Witness {
-        let declared = self.step.transition.variables.iter();
-        let values = declared.filter_map(|it| values.iter().find(|(name, _)| *name == it.name));
-        Witness { values: values.cloned().collect(), ..world.clone() }
+        route
     }
 }
-
-struct Undecided;

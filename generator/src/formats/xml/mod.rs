@@ -10,7 +10,7 @@ pub use read::read;
 pub use write::{legal, write};
 
 /// The keys that hold lists, and the element for one item of each.
-const LISTS: [(&str, &str); 14] = [
+const LISTS: [(&str, &str); 15] = [
     ("operations", "operation"),
     ("classes", "class"),
     ("cases", "case"),
@@ -21,6 +21,7 @@ const LISTS: [(&str, &str); 14] = [
     ("loose", "loose"),
     ("init", "init"),
     ("steps", "step"),
+    ("then", "then"),
     ("alternatives", "alternative"),
     ("untested", "untested"),
     ("also", "also"),

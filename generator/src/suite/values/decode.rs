@@ -7,12 +7,14 @@ use zparse::{
     Value,
 };
 
+use super::ElementNames;
 use super::form::Form;
 use crate::suite::{Case, Datum};
 use crate::tactics::first_error;
 use crate::wording;
 
 /// Reads the values of one case. Each new name of an element stands for a new element.
+#[derive(Clone)]
 pub struct Decoder<'a> {
     specification: &'a Specification,
     elements: BTreeMap<GlobalId, indexmap::IndexSet<String>>,
@@ -77,6 +79,27 @@ impl<'a> Decoder<'a> {
     /// The name under which an element was read.
     pub fn element_name(&self, set: GlobalId, number: u32) -> Option<&str> {
         self.elements.get(&set)?.get_index(number as usize).map(String::as_str)
+    }
+
+    /// The names under which the elements were read.
+    pub fn names(&self) -> ElementNames {
+        let own = self.elements.iter().map(|(set, names)| (*set, names.iter().cloned().collect()));
+        ElementNames::exactly(own)
+    }
+
+    /// How many elements have names.
+    pub fn count(&self) -> usize {
+        self.elements.values().map(indexmap::IndexSet::len).sum()
+    }
+
+    /// Names an element, and those before it in its set, unless they have names.
+    pub fn know(&mut self, element: &Value, names: &ElementNames) {
+        let Value::Element(set, last) = element else { return };
+        let known = self.elements.entry(*set).or_default();
+        let mut numbers = known.len() as u32..;
+        while known.len() <= *last as usize {
+            known.extend(numbers.next().map(|number| names.name(*set, number)));
+        }
     }
 
     fn element(&mut self, set: GlobalId, name: &str) -> Value {

@@ -51,6 +51,23 @@ impl ElementNames {
         ElementNames { sets }
     }
 
+    /// These names, and for any further element one made from its set's.
+    pub fn exactly(own: impl Iterator<Item = (GlobalId, Vec<String>)>) -> ElementNames {
+        let naming = |(set, own): (GlobalId, _)| {
+            (set, Naming { own, stem: set.name().as_str().to_lowercase() })
+        };
+        ElementNames { sets: own.map(naming).collect() }
+    }
+
+    /// How many elements of a set have names of their own.
+    pub fn count_in(&self, set: GlobalId) -> u32 {
+        self.sets.get(&set).map_or(0, |naming| naming.own.len() as u32)
+    }
+
+    pub fn count(&self) -> usize {
+        self.sets.values().map(|naming| naming.own.len()).sum()
+    }
+
     pub fn name(&self, set: GlobalId, number: u32) -> String {
         let naming = self.sets.get(&set);
         naming.and_then(|naming| naming.own.get(number as usize).cloned()).unwrap_or_else(|| {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use serde_json::json;
-use zparse::{Expr, IBig, Specification, Symbolic, Value};
+use zparse::{Expr, IBig, Name, Specification, Symbolic, Value, Variable};
 
 use super::ElementNames;
 use super::form::Form;
@@ -22,6 +22,20 @@ impl Encoder<'_> {
     /// The data for a member of the set `declared`.
     pub fn value(&self, value: &Value, declared: &Expr) -> Datum {
         self.encode(value, &Form::of_members(self.specification, declared))
+    }
+
+    /// Those of `variables` that have a value, keyed without their primes.
+    pub fn valuation<'v>(
+        &self,
+        variables: impl IntoIterator<Item = &'v Variable>,
+        values: &[(Name, Value)],
+    ) -> Valuation {
+        let entry = |variable: &Variable| {
+            let (name, value) = values.iter().find(|(name, _)| *name == variable.name)?;
+            let key = name.as_str().strip_suffix('\'').unwrap_or(name.as_str());
+            Some((key.to_owned(), self.value(value, &variable.set)))
+        };
+        variables.into_iter().filter_map(entry).collect()
     }
 
     pub fn given(&self, witness: &Witness) -> IndexMap<String, Vec<String>> {

@@ -1,0 +1,127 @@
+//! Bounded model checking: the solver chooses the inputs, and the constants, of several calls.
+
+use std::sync::Arc;
+
+use super::Transition;
+use super::machine::{Action, Call, World};
+use super::route::Route;
+use super::search::Search;
+use super::unrolling::{Instance, Unrolling};
+use crate::solving::{Decision, Witness};
+
+/// Of a longer route, only this many calls at the end are solved anew.
+const SOLVED_CALLS: usize = 5;
+
+/// The solver is given up on after this many questions without a verdict.
+const PATIENCE: usize = 2;
+
+struct Undecided;
+
+impl Search<'_> {
+    /// A trace that makes the calls of one of `nearest` with other inputs, and perhaps a few more.
+    pub(super) fn solved(&mut self, nearest: &[&Arc<Route>]) -> Option<Arc<Route>> {
+        let mut plans = Vec::new();
+        for (further, routes) in [(0, 4), (1, 2), (2, 1), (3, 0)] {
+            plans.extend(nearest.iter().take(routes).map(|route| (Some(*route), further)));
+            plans.push((None, further));
+        }
+        let mut undecided = 0;
+        for (route, further) in plans {
+            if undecided == PATIENCE || self.budget == 0 {
+                break;
+            } else if route.map_or(0, |it| it.depth) + further <= self.depth {
+                match self.along(route, further) {
+                    Ok(None) => {}
+                    Ok(found) => return found,
+                    Err(Undecided) => undecided += 1,
+                }
+            }
+        }
+        None
+    }
+
+    /// `route`, or a shorter trace to the target. None has fewer than `least` calls before it.
+    pub fn shortest(&mut self, route: Arc<Route>, least: usize) -> Arc<Route> {
+        for calls in least..(route.depth - 1).min(SOLVED_CALLS + 1) {
+            match self.along(None, calls) {
+                Ok(None) => {}
+                Ok(Some(shorter)) => return shorter,
+                Err(Undecided) => break,
+            }
+        }
+        route
+    }
+
+    /// A trace that takes the operations of `route`, then any `further` ones, then the target.
+    fn along(
+        &mut self,
+        route: Option<&Arc<Route>>,
+        further: usize,
+    ) -> Result<Option<Arc<Route>>, Undecided> {
+        let machine = self.machine;
+        let history = route.map(Route::history).unwrap_or_default();
+        let kept = history.len().checked_sub(SOLVED_CALLS + 2).map(|at| history[at + 1]);
+        let mut unrolling = Unrolling::default();
+        let mut steps: Vec<Vec<(&Arc<Action>, Instance)>> = Vec::new();
+        match kept {
+            Some(kept) => {
+                unrolling.assume(&machine.state, &kept.state);
+                unrolling.question.constants_of = Some(kept.world.witness.clone());
+            }
+            None => steps.push(vec![(machine.start(), unrolling.push(&machine.start().step()))]),
+        }
+        for step in history.iter().skip(kept.map_or(0, |it| it.depth) + 1) {
+            steps.push(vec![(&step.call.action, unrolling.push(&step.call.action.step()))]);
+        }
+        let actions: Vec<_> = machine.actions.iter().filter(|it| it.may_write()).collect();
+        let moves: Vec<Transition> = actions.iter().map(|action| action.step()).collect();
+        for _ in 0..further {
+            let instances = unrolling.push_any(&moves.iter().collect::<Vec<_>>());
+            steps.push(actions.iter().copied().zip(instances).collect());
+        }
+        let target = self.target.clone();
+        let last = unrolling.push(&target.step());
+        let mut question = unrolling.question;
+        question.globals = machine.globals.clone();
+        question.excluded = self.excluded.iter().map(|stimulus| last.copied(stimulus)).collect();
+        steps.push(vec![(&target, last)]);
+
+        let nowhere = World::new(&Witness::default());
+        let witness = match self.within(&nowhere, 0, |_, stepper| stepper.decide(&question)) {
+            Decision::Sat(witness) => witness,
+            Decision::Unsat(_) => return Ok(None),
+            Decision::Unknown(_) => return Err(Undecided),
+        };
+        let mut route = kept.cloned();
+        for ways in steps {
+            let is_only = ways.len() == 1;
+            let is_taken =
+                |way: &(_, Instance)| is_only || machine.judge.holds(&witness, &way.1.conjuncts);
+            let (action, instance) = ways.into_iter().find(is_taken).ok_or(Undecided)?;
+            let call = Call::of_step(action, instance.values(&witness));
+            route = Some(match route {
+                Some(route) => route.then(call),
+                None => Route::start(&World::new(&witness), call),
+            });
+        }
+        // The solver may have added elements to the given sets of the calls that were kept.
+        Ok(route.filter(|route| route.is_valid(machine.judge) && route.has_its_elements()))
+    }
+}
+
+impl Route {
+    fn has_its_elements(self: &Arc<Route>) -> bool {
+        let mut elements = Vec::new();
+        for route in self.history() {
+            route
+                .call
+                .values
+                .iter()
+                .for_each(|it| _ = super::symmetry::collect(&it.1, &mut elements));
+        }
+        elements.iter().all(|element| match element {
+            zparse::Value::Element(set, _) => self.world.carrier(*set).contains(element),
+            _ => true,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! Whether some operation applies in every reachable state.
+
+use std::sync::Arc;
+
+use zparse::{Binder, Expr, Pred, PredKind, Quantifier, Scope, Span};
+
+use super::{EXHAUSTED, Explorer, Finding, INDUCTIVE, OPEN, UNSTARTED, Verdict};
+use crate::solving::{Decision, Question};
+use crate::suite::values::Encoder;
+use crate::traces::machine::{Action, Stepper, Style};
+use crate::traces::{Route, Space};
+
+/// In how many states without a guessed call the solver is asked for one.
+const MOST_ASKED: usize = 40;
+
+impl Explorer<'_> {
+    /// Independent machines are stuck only if each is.
+    pub(super) fn no_deadlock(&self) -> Finding {
+        let used = self.spaces.iter().filter(|space| !space.machine.actions.is_empty());
+        let mut findings: Vec<Finding> =
+            used.map(|it| it.no_deadlock(self.job.encoder())).collect();
+        let with = |verdict| findings.iter().position(|finding| finding.0 == verdict);
+        match with(Verdict::Holds).or(with(Verdict::Unknown)) {
+            Some(position) => findings.swap_remove(position),
+            None if self.is_whole() => findings.swap_remove(0),
+            None => (
+                Verdict::Unknown,
+                "some operations are on a state that nothing initialises".into(),
+                None,
+            ),
+        }
+    }
+}
+
+impl Space<'_> {
+    fn no_deadlock(&self, encoder: Encoder) -> Finding {
+        let (machine, graph) = (&self.machine, self.graph());
+        let preconditions: Vec<Pred> =
+            machine.actions.iter().map(|it| self.precondition(it)).collect();
+        let target = self.in_state(preconditions.iter().map(Pred::negated).collect());
+        let stuck = graph.stuck.iter().map(|position| &graph.routes[*position]);
+        let seen = stuck.take(MOST_ASKED).find(|route| graph.is_complete || self.is_dead(route));
+        if seen.is_none() {
+            let never = |denied: &[Pred]| {
+                self.prover()
+                    .is_refuted(&Question { denied: denied.to_vec(), ..Question::default() }, &[])
+            };
+            if self.has_no_start() {
+                return (Verdict::Holds, UNSTARTED.into(), None);
+            } else if graph.is_complete
+                || preconditions.chunks(1).any(never)
+                || never(&preconditions)
+            {
+                let proof = if graph.is_complete { EXHAUSTED } else { INDUCTIVE };
+                let note = self.dead_state(encoder, preconditions).map(|state| {
+                    format!("; the invariant allows {state}, where nothing applies, but that is never reached")
+                });
+                return (Verdict::Holds, proof.to_owned() + &note.unwrap_or_default(), None);
+            }
+        }
+        let found = self.trace_to_state(target, seen).filter(|route| self.is_dead(route));
+        match found.or(seen.cloned()) {
+            Some(route) => {
+                (Verdict::Fails, "no operation applies in this state".into(), Some(route))
+            }
+            None => (Verdict::Unknown, OPEN.into(), None),
+        }
+    }
+
+    /// A state that satisfies the declarations and invariants, and none of the preconditions.
+    fn dead_state(&self, encoder: Encoder, preconditions: Vec<Pred>) -> Option<String> {
+        let question = Question { denied: preconditions, incidental: true, ..Question::default() };
+        let witness = self.machine.judge.example(&self.prover().assuming(question, &[]))?;
+        let values = encoder.valuation(&self.machine.state, &witness.values);
+        let values = values.iter().map(|(name, value)| format!("{name} = {value}"));
+        Some(crate::wording::brief(&crate::wording::list(values), 200))
+    }
+
+    /// Whether it is proved that nothing applies, even if the given sets had more elements.
+    fn is_dead(&self, route: &Arc<Route>) -> bool {
+        let mut stepper = Stepper::new(self.machine.judge, &route.world, 0, Style::PLAIN);
+        self.machine.actions.iter().all(|action| {
+            let mut question = action.transition.question();
+            question.fixed = action.transition.before(&route.state);
+            question.constants_of = Some(route.world.witness.clone());
+            !stepper.is_open(action, &route.state)
+                || matches!(stepper.decide(&question), Decision::Unsat(_))
+        })
+    }
+
+    /// That some inputs and results satisfy an operation.
+    fn precondition(&self, action: &Action) -> Pred {
+        let is_bound = |name: zparse::Name| name.is_input() || action.is_computed(name);
+        let conjuncts =
+            action.transition.conjuncts.iter().filter(|it| !self.machine.invariants.contains(it));
+        let (inside, mut outside): (Vec<Pred>, Vec<Pred>) = conjuncts
+            .cloned()
+            .partition(|pred| pred.free_variables().iter().any(|it| is_bound(*it)));
+        let bound = action.transition.variables.iter().filter(|variable| is_bound(variable.name));
+        let binders: Vec<Binder> =
+            bound.map(|it| Binder { name: it.name, set: Expr::carrier(&it.ty) }).collect();
+        if !binders.is_empty() {
+            let scope = Scope { binders, guard: Pred::truth(true) };
+            outside.push(Pred::new(
+                PredKind::Quantified(Quantifier::Exists, scope, Pred::and(inside)),
+                Span::NONE,
+            ));
+        }
+        Pred::and(outside)
+    }
+}

@@ -1,0 +1,216 @@
+//! Calls actions in one world: by their plans, and with the solver where a plan leaves a gap.
+
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use zparse::{Evaluator, Expr, Name, Plan, Pred, Truth, Type, Value};
+
+use super::{Action, Call, Style, World};
+use crate::solving::{Decision, Question};
+use crate::traces::Bindings;
+use crate::tree::Judge;
+
+/// The steps of evaluation that one call may take.
+const FUEL: u64 = 1_000_000;
+
+/// What a question to the solver counts as, in steps of evaluation. One without a verdict has
+/// used its whole budget.
+const QUESTION: u64 = 30_000;
+const UNDECIDED_QUESTION: u64 = 400_000;
+
+pub struct Stepper<'a> {
+    pub judge: &'a Judge<'a>,
+    pub world: &'a World,
+    pub random: ChaCha8Rng,
+    pub style: Style,
+    /// The steps taken so far. Every budget is counted in these.
+    pub work: u64,
+    evaluator: Evaluator<'a>,
+    /// Values that drawn ones are often taken from.
+    pub(super) pool: Vec<(Type, Value)>,
+}
+
+/// Calls, and whether there are no others.
+pub struct Calls {
+    pub found: Vec<Call>,
+    pub is_complete: bool,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(judge: &'a Judge<'a>, world: &'a World, seed: u64, style: Style) -> Stepper<'a> {
+        let evaluator = Evaluator::new(judge.specification, &world.environment).with_fuel(FUEL);
+        let random = ChaCha8Rng::seed_from_u64(seed);
+        Stepper { judge, world, random, style, work: 0, evaluator, pool: Vec::new() }
+    }
+
+    pub fn truth(&mut self, pred: &Pred, values: &[(Name, Value)]) -> Truth {
+        let truth = self.evaluator.predicate_at(pred, values);
+        self.work += self.evaluator.steps_taken();
+        truth
+    }
+
+    pub fn holds(&mut self, preds: &[Pred], values: &[(Name, Value)]) -> bool {
+        preds.iter().all(|pred| self.truth(pred, values) == Truth::True)
+    }
+
+    /// Whether none of `preds` is known to be other than true.
+    pub fn may_hold(&mut self, preds: &[Pred], values: &[(Name, Value)]) -> bool {
+        preds.iter().all(|it| matches!(self.truth(it, values), Truth::True | Truth::Unknown(_)))
+    }
+
+    pub fn value(&mut self, expr: &Expr, values: &[(Name, Value)]) -> Option<Value> {
+        let value = self.evaluator.expression_at(expr, values);
+        self.work += self.evaluator.steps_taken();
+        value.ok()
+    }
+
+    /// Whether the guards on the state alone allow a call.
+    pub fn is_open(&mut self, action: &Action, state: &[(Name, Value)]) -> bool {
+        self.may_hold(action.state_guards(self.judge.specification), state)
+    }
+
+    /// Whether all the guards allow a call with these inputs.
+    pub fn passes_guards(
+        &mut self,
+        action: &Action,
+        state: &[(Name, Value)],
+        inputs: &[(Name, Value)],
+    ) -> bool {
+        let guards = &action.guards(self.judge.specification).on_inputs;
+        self.is_open(action, state) && self.may_hold(guards, &[state, inputs].concat())
+    }
+
+    /// Up to `most` ways for a call to end, by the plan alone. `given` has the inputs, and may have
+    /// some of the results.
+    pub fn outcomes(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        given: &[(Name, Value)],
+        most: usize,
+    ) -> Calls {
+        let results = given.iter().map(|(name, _)| *name).filter(|name| !name.is_input());
+        match results.collect::<Vec<_>>() {
+            results if results.is_empty() => {
+                self.execute(action, action.forward(), state, given, most)
+            }
+            results => self.execute(action, &action.check(results), state, given, most),
+        }
+    }
+
+    /// Up to `most` calls with any inputs, by the plan alone.
+    pub fn enumerate(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        most: usize,
+    ) -> Calls {
+        self.execute(action, action.enumeration(), state, &[], most)
+    }
+
+    fn execute(
+        &mut self,
+        action: &Arc<Action>,
+        plan: &Plan,
+        state: &[(Name, Value)],
+        given: &[(Name, Value)],
+        most: usize,
+    ) -> Calls {
+        let solutions = self.evaluator.execute(plan, &[state, given].concat(), most);
+        self.work += self.evaluator.steps_taken() + state.len() as u64;
+        let call = |solution: zparse::Solution| Call {
+            action: action.clone(),
+            values: given.iter().cloned().chain(solution.values).collect(),
+            path: Some(solution.path),
+        };
+        Calls {
+            found: solutions.found.into_iter().map(call).collect(),
+            is_complete: solutions.is_complete,
+        }
+    }
+
+    /// One way for a call to end. None if it is outside the precondition, or no way was found.
+    pub fn call(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        given: &[(Name, Value)],
+    ) -> Option<Call> {
+        let Calls { mut found, is_complete } = self.outcomes(action, state, given, 1);
+        found.pop().or_else(|| (!is_complete).then(|| self.solve(action, state, given).ok()?)?)
+    }
+
+    /// The solver's answer.
+    pub fn decide(&mut self, question: &Question) -> Decision {
+        let decision = self.judge.decide(question);
+        self.work += match decision {
+            Decision::Unknown(_) => UNDECIDED_QUESTION,
+            _ => QUESTION,
+        };
+        decision
+    }
+
+    /// Has the solver find all that is not `given`, inputs too. `None` is a proof that there is no
+    /// such call, and an error says why there is no verdict.
+    pub fn solve(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        given: &[(Name, Value)],
+    ) -> Result<Option<Call>, String> {
+        let mut question = action.transition.question();
+        let mut before = action.transition.before(state);
+        before.retain(|(name, _)| !action.locals.contains(name));
+        question.fixed = [&before, given].concat();
+        let is_given = |name: &Name| given.iter().any(|(own, _)| own == name);
+        let open = action.declared.iter().filter(|it| !it.free_variables().iter().all(is_given));
+        question.conjuncts.extend(open.cloned());
+        question.constants_of = Some(self.world.witness.clone());
+        question.incidental = !action.inputs.iter().all(|input| is_given(&input.name));
+        let witness = match self.decide(&question) {
+            Decision::Sat(witness) => witness,
+            Decision::Unsat(_) => return Ok(None),
+            Decision::Unknown(reason) => return Err(reason.to_string()),
+        };
+        let is_within = |(id, elements): &(_, Vec<Value>)| {
+            let own = self.world.carrier(*id);
+            own.is_empty() || elements.iter().all(|it| own.binary_search(it).is_ok())
+        };
+        let fits = witness.given.iter().all(is_within);
+        if !fits || !self.may_hold(&action.transition.conjuncts, &witness.values) {
+            return Err("it needs other elements in the given sets".into());
+        }
+        let is_before = |name: &Name| before.iter().any(|(own, _)| own == name);
+        let values: Bindings = witness.values.into_iter().filter(|it| !is_before(&it.0)).collect();
+        let solved = Call { action: action.clone(), values, path: None };
+        if !question.incidental {
+            return Ok(Some(solved));
+        }
+        // The plan knows which way the call takes.
+        Ok(self.outcomes(action, state, &solved.inputs(), 1).found.pop().or(Some(solved)))
+    }
+
+    /// The results of a call that are not shown to be unique.
+    pub fn loose(&mut self, call: &Call, state: &[(Name, Value)]) -> Vec<Name> {
+        const COMPARED: usize = 16;
+        let action = &call.action;
+        let Calls { found, is_complete } = self.outcomes(action, state, &call.inputs(), COMPARED);
+        let differs = |name: &Name| {
+            found.iter().any(|other| {
+                other.value(*name) != call.value(*name)
+                    || other.path.as_ref().is_some_and(|path| path.free.contains(name))
+            })
+        };
+        let results: Vec<Name> = action.results.iter().map(|result| result.name).collect();
+        if is_complete {
+            return results.into_iter().filter(differs).collect();
+        }
+        let mut witness = self.world.witness.clone();
+        witness.values =
+            [action.transition.before(state), call.select(&action.transition.variables)].concat();
+        let open = [results.as_slice(), &action.locals].concat();
+        let loose = self.judge.solver.loose(&action.transition.question(), &witness, &open);
+        loose.into_iter().filter(|name| results.contains(name)).collect()
+    }
+}
