@@ -9,6 +9,9 @@ use crate::solving::{GoalFormat, Question};
 use crate::tree::{ROOT, schema_question};
 use crate::{loading, output};
 
+const DIALECT: &str =
+    "% These goals are in zedgen's own dialect, for `zedgen setlog`. {log} rejects them.\n";
+
 /// Print the goal of each test class, or of schemas
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -18,6 +21,7 @@ pub struct Arguments {
     /// The specification: LaTeX, Unicode Z or ZML
     spec: PathBuf,
 
+    /// `setlog` is the dialect that `zedgen setlog` reads, and {log} does not; `smt2` is SMT-LIB 2.6
     #[arg(long, default_value = "setlog")]
     format: GoalFormat,
 
@@ -69,7 +73,11 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
         Ok(goals)
     })?;
-    output::write(arguments.output.as_deref(), &goals.join("\n"))
+    let heading = match arguments.format {
+        GoalFormat::Setlog if !goals.is_empty() => DIALECT,
+        _ => "",
+    };
+    output::write(arguments.output.as_deref(), &(heading.to_owned() + &goals.join("\n")))
 }
 
 /// The goal, under a comment that names it.

@@ -18,8 +18,13 @@ struct Printer {
     texts: FxHashMap<Id, String>,
     sort_names: FxHashMap<Sort, String>,
     sort_declarations: String,
-    /// The name and the constructors of each datatype, tuples included.
+    /// The name and the constructors of datatypes that wait for one that they are part of.
     datatypes: Vec<(String, String)>,
+    /// The datatypes being declared, the outermost first, and the first that an inner one names.
+    open: Vec<Sort>,
+    reentered: usize,
+    /// Whether a datatype holds a set of its own values.
+    nests_sets: bool,
     declarations: String,
     symbols: FxHashMap<Symbol, String>,
     definitions: BTreeSet<DefinitionId>,
@@ -39,6 +44,9 @@ impl Goal {
             sort_names: FxHashMap::default(),
             sort_declarations: String::new(),
             datatypes: Vec::new(),
+            open: Vec::new(),
+            reentered: usize::MAX,
+            nests_sets: false,
             declarations: String::new(),
             symbols: FxHashMap::default(),
             definitions: BTreeSet::new(),
@@ -57,6 +65,9 @@ impl Goal {
             let body = printer.text(axiom);
             printer.assert_for_all(&Vec::from(printer.logic.free(axiom)), body);
         }
+        if printer.nests_sets {
+            return Err("SMT-LIB has no datatype that holds a set of its own values".into());
+        }
         Ok(printer.script())
     }
 }
@@ -68,13 +79,6 @@ fn numeral(number: &IBig) -> String {
 impl Printer {
     fn script(self) -> String {
         let mut script = format!("(set-logic ALL)\n{}", self.sort_declarations);
-        if !self.datatypes.is_empty() {
-            let names: String =
-                self.datatypes.iter().map(|(name, _)| format!("({name} 0)")).collect();
-            let bodies: String =
-                self.datatypes.iter().map(|(_, body)| format!("\n  ({body})")).collect();
-            let _ = writeln!(script, "(declare-datatypes ({names}) ({bodies}))");
-        }
         script += &self.declarations;
         script.extend(self.assertions.iter().map(|assertion| format!("(assert {assertion})\n")));
         script + "(check-sat)\n"
@@ -82,13 +86,21 @@ impl Printer {
 
     fn sort(&mut self, sort: Sort) -> String {
         if let Some(name) = self.sort_names.get(&sort) {
+            let depth = self.open.iter().position(|it| *it == sort);
+            self.reentered = self.reentered.min(depth.unwrap_or(usize::MAX));
             return name.clone();
         }
         let kind = self.logic.sorts.kind(sort).clone();
         let name = match kind {
             SortKind::Bool => return "Bool".into(),
             SortKind::Int => return "Int".into(),
-            SortKind::Set(element) => return format!("(Array {} Bool)", self.sort(element)),
+            SortKind::Set(element) => {
+                let outer = std::mem::replace(&mut self.reentered, usize::MAX);
+                let index = self.sort(element);
+                self.nests_sets |= self.reentered < self.open.len();
+                self.reentered = self.reentered.min(outer);
+                return format!("(Array {index} Bool)");
+            }
             _ => format!("T{}", self.sort_names.len()),
         };
         self.sort_names.insert(sort, name.clone());
@@ -102,7 +114,13 @@ impl Printer {
                 .map(|payload| Vec::from_iter(*payload))
                 .collect(),
         };
-        let mut body = String::new();
+        if constructors.is_empty() {
+            self.sort_declarations += &format!("(declare-sort {name} 0)\n");
+            return name;
+        }
+        let (mut body, waiting) = (String::new(), self.datatypes.len());
+        let outer = std::mem::replace(&mut self.reentered, usize::MAX);
+        self.open.push(sort);
         for (number, fields) in constructors.iter().enumerate() {
             let field = |(at, field): (usize, &Sort)| {
                 format!(" ({name}_c{number}_{at} {})", self.sort(*field))
@@ -113,10 +131,17 @@ impl Printer {
                 fields.iter().enumerate().map(field).collect::<String>()
             );
         }
-        match constructors.is_empty() {
-            true => self.sort_declarations += &format!("(declare-sort {name} 0)\n"),
-            false => self.datatypes.push((name.clone(), body)),
+        self.open.pop();
+        self.datatypes.push((name.clone(), body));
+        // Z3 rejects an array over a datatype of the same declaration, so only a cycle shares one.
+        if self.reentered >= self.open.len() {
+            let cycle = self.datatypes.split_off(waiting);
+            let names: String = cycle.iter().map(|(name, _)| format!("({name} 0)")).collect();
+            let bodies: String = cycle.iter().map(|(_, body)| format!("\n  ({body})")).collect();
+            let _ = writeln!(self.sort_declarations, "(declare-datatypes ({names}) ({bodies}))");
+            self.reentered = usize::MAX;
         }
+        self.reentered = self.reentered.min(outer);
         name
     }
 
@@ -231,20 +256,24 @@ impl Printer {
             Node::If(condition, then, otherwise) => {
                 self.application("ite", &[condition, then, otherwise])
             }
-            Node::Set(..) => {
-                let whole = self.logic.variable(self.logic.sorts.element(self.logic.sort(id)));
-                let (free, body) = (Vec::from(self.logic.free(id)), self.with_fresh_variables(id));
-                let inside = self.logic.member(whole, body.1);
-                let lambda = format!("(lambda ({}) {})", self.binders(&[whole]), self.text(inside));
-                let renamed: String = body
-                    .0
-                    .iter()
-                    .zip(free)
-                    .map(|(new, old)| format!("({} {})", self.text(*new), self.text(old)))
-                    .collect();
-                if renamed.is_empty() { lambda } else { format!("(let ({renamed}) {lambda})") }
-            }
+            Node::Set(..) => self.array(id),
         }
+    }
+
+    /// A set that is a value: an array, as a function of the set's free variables, with an axiom
+    /// that gives its elements.
+    fn array(&mut self, set: Id) -> String {
+        let (name, sort) = (format!("s{}", set.index()), self.sort_of(set));
+        let (parameters, renamed) = self.with_fresh_variables(set);
+        let signature: Vec<String> = parameters.iter().map(|it| self.sort_of(*it)).collect();
+        let _ =
+            writeln!(self.declarations, "(declare-fun {name} ({}) {sort})", signature.join(" "));
+        let (element, inside) = self.logic.open_set(renamed);
+        let variables = [self.logic.leaves(element), parameters.clone()].concat();
+        let (array, element) = (self.application(&name, &parameters), self.text(element));
+        let axiom = format!("(= (select {array} {element}) {})", self.text(inside));
+        self.assert_for_all(&variables, axiom);
+        self.application(&name, &Vec::from(self.logic.free(set)))
     }
 
     /// A term with fresh variables in place of its free ones, which may be bound further out.
