@@ -61,7 +61,10 @@ pub(crate) fn solve_integers(
     match (conflicts.is_empty(), undecided) {
         (false, _) => Feasibility::Infeasible(conflicts),
         (true, true) => Feasibility::Unknown,
-        (true, false) => Feasibility::Feasible,
+        (true, false) => {
+            debug_assert!(constraints.iter().all(|it| it.holds(values)), "a solution fails");
+            Feasibility::Feasible
+        }
     }
 }
 

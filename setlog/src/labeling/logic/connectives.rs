@@ -21,6 +21,7 @@ impl Logic {
     pub(in crate::labeling) fn and(&mut self, parts: impl IntoIterator<Item = Id>) -> Id {
         let mut flat = Vec::new();
         for part in parts {
+            debug_assert_eq!(self.sort(part), Sort::BOOL, "a conjunct is no formula");
             match self.node(part) {
                 Node::True => {}
                 Node::And(inner) => flat.extend_from_slice(inner),
@@ -94,6 +95,7 @@ impl Logic {
 
     /// An equation with a variable on one side is kept whole, so that it can define the variable.
     pub(in crate::labeling) fn equal(&mut self, left: Id, right: Id) -> Id {
+        debug_assert_eq!(self.sort(left), self.sort(right), "an equation joins two sorts");
         if left == right {
             return Id::TRUE;
         }

@@ -6,6 +6,7 @@ use crate::goal::FunctionKind;
 
 impl Logic {
     pub(in crate::labeling) fn member(&mut self, element: Id, set: Id) -> Id {
+        debug_assert_eq!(*self.kind(set), super::SortKind::Set(self.sort(element)));
         let Node::Set(pattern, body) = *self.node(set) else {
             return self.intern(Node::Member(element, set), Sort::BOOL);
         };

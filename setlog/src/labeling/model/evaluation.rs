@@ -68,7 +68,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::labeling) fn holds(&mut self, formula: Id) -> bool {
-        self.value(formula) == Value::Bool(true)
+        let Value::Bool(truth) = self.value(formula) else {
+            unreachable!("a term is used as a formula")
+        };
+        truth
     }
 
     pub(in crate::labeling) fn integer(&mut self, term: Id) -> IBig {
@@ -162,7 +165,10 @@ impl<'a> Evaluator<'a> {
         let (logic, model) = (self.logic, self.model);
         let default = || model.default_value(logic, logic.sort(id));
         match logic.node(id) {
-            Node::Variable(_) => self.binding(id).cloned().unwrap_or_else(default),
+            Node::Variable(_) => match self.binding(id) {
+                Some(value) => value.clone(),
+                None => unreachable!("a variable is read outside its binder"),
+            },
             Node::Unknown(symbol, arguments) => {
                 let arguments: Vec<Value> =
                     arguments.iter().map(|argument| self.value(*argument)).collect();
@@ -189,7 +195,7 @@ impl<'a> Evaluator<'a> {
             }
             Node::Component(position, tuple) => match self.value(*tuple) {
                 Value::Tuple(parts) => parts[*position as usize].clone(),
-                _ => default(),
+                other => unreachable!("{other:?} is used as a tuple"),
             },
             Node::If(condition, then, otherwise) => {
                 let taken = if self.holds(*condition) { then } else { otherwise };

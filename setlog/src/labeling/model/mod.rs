@@ -33,11 +33,13 @@ impl Value {
     }
 
     pub(super) fn elements(&self) -> &[Value] {
-        if let Value::Set(elements) = self { elements } else { &[] }
+        let Value::Set(elements) = self else { unreachable!("{self:?} is used as a set") };
+        elements
     }
 
     pub(super) fn into_int(self) -> IBig {
-        if let Value::Int(number) = self { number } else { IBig::ZERO }
+        let Value::Int(number) = self else { unreachable!("{self:?} is used as an integer") };
+        number
     }
 }
 

@@ -116,18 +116,20 @@ impl Clauses {
 
     /// The value of a formula in the last assignment.
     pub(super) fn value(&self, formula: Id) -> bool {
-        self.known(formula).is_some_and(|literal| self.phase(literal))
-    }
-
-    /// The literal that says that a formula has the value that it had last.
-    pub(super) fn as_assigned(&self, formula: Id) -> Option<Lit> {
-        self.known(formula).map(|literal| if self.phase(literal) { literal } else { !literal })
+        let literal = self.known(formula);
+        debug_assert!(literal.is_some(), "{formula:?} is read before it has a literal");
+        literal.is_some_and(|literal| self.phase(literal))
     }
 
     /// Learns that some formulas cannot all have the values that they had last.
     pub(super) fn block(&mut self, formulas: impl IntoIterator<Item = Id>) {
-        let clause: Vec<Lit> =
-            formulas.into_iter().filter_map(|it| self.as_assigned(it)).map(|it| !it).collect();
+        // A clause that lost a literal would exclude solutions, so this is checked in every build.
+        let opposite = |formula: Id| match self.known(formula) {
+            Some(literal) if self.phase(literal) => !literal,
+            Some(literal) => literal,
+            None => unreachable!("a conflict names {formula:?}, which has no literal"),
+        };
+        let clause: Vec<Lit> = formulas.into_iter().map(opposite).collect();
         self.add(clause);
     }
 
@@ -140,11 +142,10 @@ impl Clauses {
                 let mut blame = |literal: &Lit| {
                     core.iter().position(|it| *it == !*literal).map(|at| core.swap_remove(at))
                 };
-                Assignment::Refuted(
-                    (0..assumptions.len())
-                        .filter(|at| blame(&assumptions[*at]).is_some())
-                        .collect(),
-                )
+                let blamed = (0..assumptions.len()).filter(|at| blame(&assumptions[*at]).is_some());
+                let blamed = blamed.collect();
+                assert!(core.is_empty(), "an unsat core holds a literal that is no assumption");
+                Assignment::Refuted(blamed)
             }
             _ => Assignment::Interrupted,
         }
@@ -157,6 +158,7 @@ impl Search<'_> {
         if let Some(known) = self.clauses.known(formula) {
             return known;
         }
+        debug_assert!(self.logic.is_ground(formula), "a clause has a free variable");
         let literal = match self.logic.node(formula).clone() {
             Node::True => {
                 let truth = self.clauses.variable(true);

@@ -185,7 +185,10 @@ impl Search<'_> {
                 SortKind::Data(_) if matches!(self.logic.node(term), Node::Unknown(..)) => {
                     let constructor =
                         self.tags(term).iter().position(|tag| self.clauses.value(*tag));
-                    Value::Data(constructor.unwrap_or(0) as u32, None)
+                    let Some(constructor) = constructor else {
+                        unreachable!("a value has no constructor")
+                    };
+                    Value::Data(constructor as u32, None)
                 }
                 _ => continue,
             };

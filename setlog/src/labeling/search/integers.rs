@@ -26,10 +26,11 @@ impl Search<'_> {
             };
             let linear = self.logic.linear(term);
             let sign = if negated { IBig::NEG_ONE } else { IBig::ONE };
-            let terms = linear
-                .terms()
-                .iter()
-                .map(|(leaf, factor)| (leaves.partition_point(|it| it < leaf), factor * &sign));
+            let terms =
+                linear.terms().iter().map(|(leaf, factor)| match leaves.binary_search(leaf) {
+                    Ok(index) => (index, factor * &sign),
+                    Err(_) => unreachable!("a relevant comparison has a term that is not relevant"),
+                });
             let linear = Linear::new(terms.collect(), linear.offset() * &sign + u8::from(negated));
             constraints.push(Constraint { linear, relation });
             sources.push(atom);
@@ -49,6 +50,7 @@ impl Search<'_> {
             Feasibility::Unknown => Check::Stuck("the search for integers did not end"),
             Feasibility::Infeasible(conflicts) => {
                 for conflict in conflicts {
+                    // The constraints after the sources say that sizes are not negative.
                     self.clauses.block(
                         conflict.into_iter().filter_map(|index| sources.get(index).copied()),
                     );
