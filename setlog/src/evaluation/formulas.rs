@@ -105,6 +105,9 @@ impl Evaluator<'_> {
         if known(name.clone(), positive) || (!positive && known(format!("n_{name}").into(), true)) {
             return Ok(true);
         }
+        if known(name.clone(), !positive) {
+            return Ok(false);
+        }
         Err(Stop::Undecided("a call has no proof"))
     }
 

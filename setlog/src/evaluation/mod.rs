@@ -170,11 +170,7 @@ impl<'a> Evaluator<'a> {
             let value = self.term(term)?;
             self.assign(*var, Some(value));
         }
-        let holds = if positive {
-            self.holds(&clause.body)?
-        } else {
-            self.holds(&clause.body.clone().negated())?
-        };
+        let holds = self.holds(if positive { &clause.body } else { &clause.failure })?;
         if holds {
             self.terms(&clause.head)
         } else {

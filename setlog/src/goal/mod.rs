@@ -6,6 +6,7 @@
 mod building;
 mod flattening;
 mod formula;
+mod guarding;
 mod operator;
 mod parts;
 mod signature;

@@ -114,19 +114,26 @@ impl<'a> Part<'a> {
         deepest + 1
     }
 
-    /// The variables that this part itself binds.
-    fn bound_here(self) -> Vec<Var> {
+    /// The binder of a comprehension or a quantifier.
+    pub(crate) fn binder(self) -> Option<&'a Binder> {
         match self {
-            Part::Term(Term::Comprehension(set)) => set.binder.variables(),
+            Part::Term(Term::Comprehension(set)) => Some(&set.binder),
             Part::Formula(
                 Formula::Foreach(binder, _)
                 | Formula::Exists(binder, _)
                 | Formula::NotForeach(binder, _)
                 | Formula::NotExists(binder, _),
-            ) => binder.variables(),
+            ) => Some(binder),
+            _ => None,
+        }
+    }
+
+    /// The variables that this part itself binds.
+    fn bound_here(self) -> Vec<Var> {
+        match self {
             Part::Formula(Formula::Let(locals, ..)) => locals.clone(),
             Part::Formula(Formula::Unfold(_, argument, _)) => vec![*argument],
-            _ => Vec::new(),
+            _ => self.binder().map_or(Vec::new(), Binder::variables),
         }
     }
 

@@ -51,7 +51,7 @@ pub enum Term {
 pub struct Comprehension {
     /// The candidates. An element that does not fit the pattern is skipped.
     pub binder: Binder,
-    /// The condition on a candidate.
+    /// The condition on a candidate. In an untyped goal, it or its negation must hold of each.
     pub filter: Formula,
     /// What a candidate contributes.
     pub result: Term,

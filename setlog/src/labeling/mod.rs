@@ -39,6 +39,9 @@ pub(crate) fn solve(goal: &Goal, options: &Options) -> Outcome {
                 Err(reason) => Verdict::Unknown(reason),
             }
         }
+        Answer::Refuted(_) if problem.assumes_kinds => {
+            Verdict::Unknown("a filter may meet a value of another kind".into())
+        }
         // In an untyped goal, any conjunct may have been used to tell that a set is a relation.
         Answer::Refuted(_) if !goal.typed => Verdict::Unsat((0..goal.conjuncts.len()).collect()),
         Answer::Refuted(facts) => Verdict::Unsat(problem.facts.conjuncts_behind(facts)),

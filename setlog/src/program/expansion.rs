@@ -36,7 +36,7 @@ impl Program {
         let mut conjuncts = std::mem::take(&mut goal.conjuncts);
         let mut expander = Expander { program: self, goal: &mut goal, growth: 0 };
         for conjunct in &mut conjuncts {
-            expander.visit(PartMut::Formula(conjunct), 0);
+            expander.visit(PartMut::Formula(conjunct), 0, false);
             narrow(conjunct, expander.goal);
         }
         goal.conjuncts = conjuncts;
@@ -51,15 +51,17 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
-    fn visit(&mut self, mut part: PartMut, depth: usize) {
+    /// Within a filter or a condition, the clauses get the guards that the reader gave the rest.
+    fn visit(&mut self, mut part: PartMut, depth: usize, in_condition: bool) {
         if let PartMut::Formula(formula) = &mut part
             && let Formula::Call(name, arguments, positive) = &**formula
             && let Some(body) = self.unfold(name, arguments, *positive, depth)
         {
-            **formula = body;
-            return self.visit(part, depth + 1);
+            **formula = if in_condition { self.goal.guarded(body) } else { body };
+            return self.visit(part, depth + 1, in_condition);
         }
-        part.for_each_child(&mut |child| self.visit(child, depth + 1));
+        let in_condition = in_condition || (!self.goal.typed && matches!(part, PartMut::Term(_)));
+        part.for_each_child(&mut |child| self.visit(child, depth + 1, in_condition));
     }
 
     fn unfold(

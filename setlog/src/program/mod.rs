@@ -20,6 +20,8 @@ pub(crate) struct Clause {
     pub(crate) free: Vec<Var>,
     pub(crate) head: Vec<Term>,
     pub(crate) body: Formula,
+    /// Holds exactly where the body does not.
+    pub(crate) failure: Formula,
     pub(crate) calls: Vec<Signature>,
 }
 

@@ -69,13 +69,22 @@ fn check_engines_agree(dialect: Dialect) {
             std::array::from_fn(|engine| decided[engine] + usize::from(found[engine] != "unknown"));
     }
     println!("{dialect:?}: {cases} goals, {refuted} refuted, decided by each engine {decided:?}");
+    assert!(cases < 100 || refuted * 20 > cases, "too few goals are refuted to test anything");
+    assert_each_decides_most(decided, cases, dialect);
+}
+
+/// An engine that says `unknown` contradicts nobody, so each must also give its share of verdicts.
+fn assert_each_decides_most(decided: [usize; 3], cases: usize, dialect: Dialect) {
+    // Few wild goals have sorts, which labeling needs.
+    let percents = [80, 80, if dialect == Dialect::Wild { 20 } else { 80 }];
     assert!(
-        cases < 100 || (refuted * 20 > cases && decided[0] * 2 > cases),
-        "the goals have stopped testing anything"
+        cases < 100 || decided.iter().zip(percents).all(|(count, it)| count * 100 >= cases * it),
+        "of {cases} goals, the engines decide only {decided:?}"
     );
 }
 
 fn check_planted_solutions_survive(dialect: Dialect) {
+    let (mut cases, mut solved) = (0, [0; 3]);
     for seed in seeds(300) {
         let mut writer = Writer::new(seed, dialect);
         let solution = writer.assignment();
@@ -90,12 +99,18 @@ fn check_planted_solutions_survive(dialect: Dialect) {
             "seed {seed}, {found:?}: {text} has the solution {}",
             solution.equations()
         );
+        cases += 1;
+        solved = std::array::from_fn(|engine| solved[engine] + usize::from(found[engine] == "sat"));
     }
+    println!("{dialect:?}: {cases} goals, solved by each engine {solved:?}");
+    assert_each_decides_most(solved, cases, dialect);
 }
 
 fn check_answers_have_the_same_solutions(dialect: Dialect) {
     let (program, options) = (Program::new(), rewriting(true));
+    let (mut cases, mut kept, mut excluded) = (0, 0, 0);
     for seed in seeds(150) {
+        cases += 1;
         let mut writer = Writer::new(seed, dialect);
         let solution = writer.assignment();
         let conjuncts = planted(&mut writer, &solution, 3);
@@ -112,17 +127,48 @@ fn check_answers_have_the_same_solutions(dialect: Dialect) {
             let context = || format!("seed {seed}: {text} at {}", assignment.equations());
             match assignment.satisfies(&goal) {
                 Some(true) if listing == Listing::Complete => {
-                    assert!(answers.iter().any(|it| admits(it) != "unsat"), "lost, {}", context())
+                    let found: Vec<_> = answers.iter().map(admits).collect();
+                    assert!(found.iter().any(|it| *it != "unsat"), "lost, {}", context());
+                    kept += usize::from(found.contains(&"sat"));
                 }
                 // A comprehension that an answer does not need is not checked for sorts.
                 Some(false) if dialect == Dialect::Wild && text.contains("ris(") => {}
-                Some(false) => answers.iter().for_each(|it| {
-                    assert_ne!(admits(it), "sat", "{it} is too wide, {}", context())
-                }),
+                Some(false) => {
+                    let found: Vec<_> = answers.iter().map(admits).collect();
+                    assert!(!found.contains(&"sat"), "an answer is too wide, {}", context());
+                    excluded += usize::from(found.contains(&"unsat"));
+                }
                 _ => {}
             }
         }
     }
+    assert!(
+        cases < 100 || (kept * 2 > cases && excluded * 2 > cases),
+        "of {cases} goals, answers admit only {kept} solutions and exclude {excluded} others"
+    );
+}
+
+/// `naf F`, a filter and a condition take F to be false wherever it is not true.
+#[test]
+fn a_formula_used_both_ways_has_exactly_one_truth_value() {
+    let mut judged = 0;
+    for seed in seeds(400) {
+        let mut writer = Writer::new(seed, Dialect::Wild);
+        let (formula, values) = (writer.formula(1), writer.assignment());
+        let Some(holds) = values.satisfies(&parse(&formula)) else { continue };
+        for denial in [
+            format!("naf({formula})"),
+            format!("#if({formula},1,2) = 2"),
+            format!("ris(_ in {{0}},({formula})) = {{}}"),
+        ] {
+            let text = format!("{} & {denial}", values.equations());
+            let found = verdicts(&parse(&text));
+            let (right, wrong) = if holds { ("unsat", "sat") } else { ("sat", "unsat") };
+            assert!(!found.contains(&wrong), "seed {seed}, {found:?}: {text}");
+            judged += usize::from(found.contains(&right));
+        }
+    }
+    assert!(judged * 10 >= seeds(400).count() * 27, "only {judged} are decided");
 }
 
 #[test]

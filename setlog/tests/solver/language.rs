@@ -68,6 +68,23 @@ fn sorts_hold_for_both_signs() {
 }
 
 #[test]
+fn naf_filters_and_conditions_fail_on_values_of_another_kind() {
+    assert_verdicts(
+        "sat X = a & naf(X > 0)
+         sat naf(1 in a)
+         sat X = a & Y = #if(X > 0,1,2) & Y = 2
+         sat ris(X in {a}, X > 0) = {}
+         sat ris(X in A, X > 0 or X =< 0) = {} & A neq {}
+         unsat ris(X in int(1,N), X > 0 or X =< 0) = {} & N > 0
+         sat ris(X in {a,1,2}, odd(X)) = {1} & naf odd(b) & naf small(7) & naf count_down(a)
+         unsat X = 3 & naf odd(X)
+         sat R = 1 & naf let([D,N],dom(R,D) & size(D,N),N > 0)
+         sat S = {a} & naf smin(S,0) & naf foreach(X in S, X > 0)
+         unsat X = a & neg(X > 0)",
+    );
+}
+
+#[test]
 fn connectives_and_control() {
     assert_verdicts(
         "sat neg(X = {Y}) & X = {1}

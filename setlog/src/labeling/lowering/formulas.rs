@@ -217,7 +217,7 @@ impl Lowering<'_, '_> {
                 }
                 self.logic.and(laws)
             }
-            _ => return self.kind_test(test, first, positive),
+            _ => return self.kind_test(test, &arguments[0], first, positive),
         };
         Ok(self.logic.signed(holds, positive))
     }
@@ -244,7 +244,13 @@ impl Lowering<'_, '_> {
         })
     }
 
-    fn kind_test(&mut self, test: Test, value: Id, positive: bool) -> Result<Id, Unsupported> {
+    fn kind_test(
+        &mut self,
+        test: Test,
+        term: &Term,
+        value: Id,
+        positive: bool,
+    ) -> Result<Id, Unsupported> {
         let fits = match (test, self.logic.kind(value)) {
             (Test::IsSet, SortKind::Set(_)) | (Test::IsInteger, SortKind::Int) => Id::TRUE,
             (Test::IsPair, SortKind::Tuple(parts)) if parts.len() == 2 => {
@@ -253,12 +259,13 @@ impl Lowering<'_, '_> {
             }
             _ => Id::FALSE,
         };
-        match (self.goal.typed, self.exact) {
-            (true, _) => Ok(self.logic.signed(fits, positive)),
-            (false, true) => Err("a filter tests the kind of a value".into()),
+        let is_certain = self.goal.typed || self.kinds.is_evident(test, term);
+        if !is_certain && !self.exact {
             // The value may stand for one of another kind, so the test excludes nothing.
-            (false, false) => Ok(Id::TRUE),
+            return Ok(Id::TRUE);
         }
+        self.kinds.assumed |= !is_certain;
+        Ok(self.logic.signed(fits, positive))
     }
 }
 

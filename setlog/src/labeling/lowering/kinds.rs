@@ -5,14 +5,18 @@
 use rustc_hash::FxHashSet;
 
 use super::Lowering;
-use super::facts::{Fact, Facts};
-use crate::goal::{Binder, Formula, Goal, Operator, Part, Term, Test, Var};
+use super::facts::{Fact, Facts, Source};
+use crate::goal::{self, Binder, Formula, Goal, Operator, Part, Term, Test, Var};
 use crate::labeling::logic::{Id, Role, Sort};
 
 #[derive(Default)]
 pub(super) struct Kinds {
     /// Variables that the top-level facts make relations.
     relations: FxHashSet<Var>,
+    /// Variables that are integers, or sets, wherever they have a value.
+    evident: FxHashSet<(Var, Test)>,
+    /// Whether a filter took a value to be of its inferred sort. A refutation then proves nothing.
+    pub(super) assumed: bool,
     enabled: bool,
     impostors: Vec<(Id, Id)>,
 }
@@ -76,6 +80,13 @@ impl Kinds {
                 break;
             }
         }
+        facts.all().for_each(|fact| kinds.learn_kinds(fact));
+        for conjunct in &goal.conjuncts {
+            Part::Formula(conjunct).any(&mut |part| {
+                kinds.learn_from_binder(part, facts);
+                false
+            });
+        }
         let asks = |it| Part::Formula(it).any(&mut |part| kinds.may_meet_impostor(part));
         let enabled = goal.conjuncts.iter().any(asks);
         Kinds { enabled, ..kinds }
@@ -118,6 +129,71 @@ impl Kinds {
             if let Term::Var(var) = term {
                 self.relations.insert(*var);
             }
+        }
+    }
+
+    /// A constraint and its negation both want their arguments to be of the right kind.
+    fn learn_kinds(&mut self, fact: Fact) {
+        match fact {
+            Fact::Member(element, set) => {
+                self.note(set, goal::Role::Set);
+                if matches!(set, Term::Apply(Operator::Interval, _)) {
+                    self.note(element, goal::Role::Integer);
+                }
+            }
+            Fact::Holds(Formula::Test { test: Test::IsInteger, arguments, positive: true }) => {
+                arguments.iter().for_each(|it| self.note(it, goal::Role::Integer));
+            }
+            Fact::Holds(Formula::Test { test: Test::IsSet, arguments, positive: true }) => {
+                arguments.iter().for_each(|it| self.note(it, goal::Role::Set));
+            }
+            Fact::Holds(Formula::Test { test, arguments, .. }) if *test != Test::Defined => {
+                (0..).zip(arguments).for_each(|(at, it)| self.note(it, test.argument_role(at)));
+            }
+            Fact::Holds(Formula::Yields { operator, arguments, result, .. }) => {
+                (0..).zip(arguments).for_each(|(at, it)| self.note(it, operator.argument_role(at)));
+                self.note(result, operator.result_role());
+            }
+            Fact::Holds(_) => {}
+        }
+    }
+
+    fn note(&mut self, term: &Term, role: goal::Role) {
+        match (term, role) {
+            (Term::Var(var), goal::Role::Integer) => {
+                _ = self.evident.insert((*var, Test::IsInteger))
+            }
+            (Term::Var(var), goal::Role::Set | goal::Role::Relation) => {
+                self.evident.insert((*var, Test::IsSet));
+            }
+            (Term::Apply(operator, operands), _) => {
+                (0..).zip(operands).for_each(|(at, it)| self.note(it, operator.argument_role(at)));
+            }
+            _ => {}
+        }
+    }
+
+    /// A variable that ranges over an interval or a display of numbers is an integer.
+    fn learn_from_binder(&mut self, part: Part, facts: &Facts) {
+        let Some(binder) = part.binder() else { return };
+        let holds_integers = match facts.resolve(&binder.domain) {
+            Source::Operation(operator, _) => operator == Operator::Interval,
+            Source::Term(Term::Set(items, None)) => {
+                items.iter().all(|it| matches!(it, Term::Int(_)))
+            }
+            Source::Term(_) => false,
+        };
+        if holds_integers {
+            self.note(&binder.pattern, goal::Role::Integer);
+        }
+    }
+
+    /// Whether a term surely passes a test of its kind.
+    pub(super) fn is_evident(&self, test: Test, term: &Term) -> bool {
+        match term {
+            Term::Var(var) => self.evident.contains(&(*var, test)),
+            Term::Int(_) => test == Test::IsInteger,
+            _ => false,
         }
     }
 

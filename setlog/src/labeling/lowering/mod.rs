@@ -37,6 +37,8 @@ pub(super) struct Problem<'a> {
     pub(super) unfolded: Vec<(Var, DefinitionId)>,
     /// For a sort of tuples, a pattern and the condition that it stands for some other value.
     pub(super) impostors: Vec<(Id, Id)>,
+    /// Whether solutions were left out in which a filter meets a value of another kind.
+    pub(super) assumes_kinds: bool,
 }
 
 struct Lowering<'a, 'l> {
@@ -109,6 +111,7 @@ pub(super) fn lower<'a>(
         values,
         elements,
         unfolded,
+        assumes_kinds: kinds.assumed,
         impostors: kinds.into_impostors(),
     })
 }

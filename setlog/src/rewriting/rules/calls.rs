@@ -94,7 +94,9 @@ impl<'a> Engine<'a> {
         positive: bool,
     ) -> Ref {
         match self.sources[source as usize] {
-            Source::Clause(_, clause) => self.formula(&clause.body, scope, positive),
+            Source::Clause(_, clause) => {
+                self.formula(if positive { &clause.body } else { &clause.failure }, scope, true)
+            }
             _ => Ref::UNDECIDED,
         }
     }

@@ -1,10 +1,25 @@
 //! Converts the forms that bind variables: quantifiers, comprehensions and `let`.
 
 use super::{Converted, Converter};
-use crate::goal::{Binder, Comprehension, Formula, Term, Var};
+use crate::goal::{Binder, Comprehension, Formula, Part, PartMut, Term, Test, Var};
 use crate::syntax::{NESTING_LIMIT, Raw, Shape};
 
 pub(super) type Quantifier = fn(Box<Binder>, Box<Formula>) -> Formula;
+
+/// Writes each call `p` as `#if(p,1,0) = 1`, so that its clauses are guarded when it is expanded.
+fn calls_as_conditions(formula: &mut Formula) {
+    if matches!(formula, Formula::Call(..)) {
+        let call = std::mem::replace(formula, Formula::Bool(true));
+        let truth = Term::If(Box::new((call, Term::int(1), Term::int(0))));
+        *formula = Formula::test(Test::Equal, vec![truth, Term::int(1)]);
+        return;
+    }
+    PartMut::Formula(formula).for_each_child(&mut |child| {
+        if let PartMut::Formula(part) = child {
+            calls_as_conditions(part);
+        }
+    });
+}
 
 impl Converter<'_> {
     /// `foreach` or `exists`, of arity 2 or 4.
@@ -44,10 +59,24 @@ impl Converter<'_> {
         })
     }
 
+    /// A formula that is used both ways, and so is simply false of a value of the wrong kind.
+    pub(super) fn condition(&mut self, raw: &Raw) -> Converted<Formula> {
+        let formula = self.formula(raw)?;
+        if self.goal.typed {
+            return Ok(formula);
+        }
+        let formula = self.goal.guarded(formula);
+        self.grow(raw, Part::Formula(&formula).size())?;
+        Ok(formula)
+    }
+
     /// `naf F`: there are no values for the variables that first occur in `F`.
     pub(super) fn negation_as_failure(&mut self, body: &Raw) -> Converted<Formula> {
         let known = self.free_in_order.len();
-        let body = self.formula(body)?;
+        let mut body = self.condition(body)?;
+        if !self.goal.typed {
+            calls_as_conditions(&mut body);
+        }
         let locals = self.free_in_order.split_off(known);
         for local in &locals {
             let variable = &mut self.goal.variables[local.0 as usize];
@@ -99,7 +128,7 @@ impl Converter<'_> {
             }
             _ => return Err(range.fault("`ris` takes two to five arguments")),
         };
-        let filter = self.formula(filter)?;
+        let filter = self.condition(filter)?;
         let result = match result {
             Some(result) => self.scoped(|this| this.term(result))?,
             None => binder.pattern.clone(),

@@ -66,12 +66,14 @@ pub(crate) fn clause(head: &[Raw], body: Option<&Raw>, is_defined: IsDefined) ->
     let mut converter = Converter::new(is_defined, head.iter().chain(body).collect());
     let head = converter.terms(head)?;
     let body = body.map_or(Ok(Formula::Bool(true)), |body| converter.formula(body))?;
+    let failure = converter.goal.guarded(body.clone()).negated();
     let calls = converter.calls.into_iter().map(|(name, arity, _)| (name, arity)).collect();
     Ok(Clause {
         variables: converter.goal.variables,
         free: converter.free_in_order,
         head,
         body,
+        failure,
         calls,
     })
 }

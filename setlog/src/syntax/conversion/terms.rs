@@ -84,7 +84,7 @@ impl Converter<'_> {
     fn nested(&mut self, raw: &Raw) -> Converted<Term> {
         match raw.functor() {
             Some(("if", [condition, then, otherwise])) => {
-                let condition = self.formula(condition)?;
+                let condition = self.condition(condition)?;
                 let then = self.scoped(|this| this.term(then))?;
                 let otherwise = self.scoped(|this| this.term(otherwise))?;
                 Ok(Term::If(Box::new((condition, then, otherwise))))
