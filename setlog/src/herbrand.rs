@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Operator, Part, PartMut, Term, Test, Var};
 use crate::syntax::NESTING_LIMIT;
 
@@ -26,28 +26,24 @@ impl Bindings {
     }
 
     /// Replaces the variables that have values, and joins lists and sets to their known tails.
-    /// A term that would nest too deeply counts as more than the allowance can pay for.
-    pub(crate) fn resolve(
-        &self,
-        part: PartMut,
-        allowance: &mut Allowance,
-    ) -> Result<(), Exhausted> {
-        self.resolve_within(part, 2 * NESTING_LIMIT, allowance)
+    /// A term that would nest too deeply counts as more than the budget can pay for.
+    pub(crate) fn resolve(&self, part: PartMut, budget: &mut Budget) -> Result<(), Exhausted> {
+        self.resolve_within(part, 2 * NESTING_LIMIT, budget)
     }
 
     fn resolve_within(
         &self,
         mut part: PartMut,
         depth: usize,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<(), Exhausted> {
         let depth = depth.checked_sub(1).ok_or(Exhausted)?;
-        allowance.spend(1)?;
+        budget.spend(1)?;
         if let PartMut::Term(term) = &mut part {
             self.follow(term);
             while let Term::List(_, Some(tail)) | Term::Set(_, Some(tail)) = &mut **term {
                 self.follow(tail);
-                allowance.spend(1)?;
+                budget.spend(1)?;
                 if !absorb_tail(term) {
                     break;
                 }
@@ -55,7 +51,7 @@ impl Bindings {
         }
         let mut outcome = Ok(());
         part.for_each_child(&mut |child| {
-            outcome = outcome.and_then(|()| self.resolve_within(child, depth, allowance));
+            outcome = outcome.and_then(|()| self.resolve_within(child, depth, budget));
         });
         outcome
     }
@@ -74,12 +70,12 @@ impl Bindings {
         &mut self,
         mut pairs: Vec<(Term, Term)>,
         opaque: &dyn Fn(Var) -> bool,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Option<Vec<Formula>>, Exhausted> {
         let mut unsettled = Vec::new();
         pairs.reverse();
         while let Some((mut left, mut right)) = pairs.pop() {
-            allowance.spend(1)?;
+            budget.spend(1)?;
             self.follow(&mut left);
             self.follow(&mut right);
             // The younger of two variables gets the value, which keeps the older one's name.
@@ -88,7 +84,7 @@ impl Bindings {
                 std::mem::swap(&mut left, &mut right);
             }
             if let Some(var) = free(&left).filter(|_| left != right) {
-                self.resolve(PartMut::Term(&mut right), allowance)?;
+                self.resolve(PartMut::Term(&mut right), budget)?;
                 if is_data_without(&right, var) {
                     self.bind(var, right);
                     continue;
@@ -105,7 +101,7 @@ impl Bindings {
                     if !ours.is_empty() && !theirs.is_empty() =>
                 {
                     let shared = ours.len().min(theirs.len());
-                    allowance.spend(ours.len() + theirs.len())?;
+                    budget.spend(ours.len() + theirs.len())?;
                     let our_rest = list(ours.split_off(shared), our_tail);
                     pairs.push((our_rest, list(theirs.split_off(shared), their_tail)));
                     pairs.extend(ours.into_iter().zip(theirs).rev());
@@ -200,5 +196,5 @@ pub(crate) fn ground(part: PartMut, value_of: impl Fn(Var) -> Option<Term>) {
         bindings.bind(var, value_of(var).unwrap_or(Term::List(Vec::new(), None)));
     }
     // Neither limit can be reached.
-    let _ = bindings.resolve_within(part, usize::MAX, &mut Allowance::new(u64::MAX, None));
+    let _ = bindings.resolve_within(part, usize::MAX, &mut Budget::new(u64::MAX, None));
 }

@@ -19,29 +19,29 @@
 //! For a user's own predicates, load a [`Program`] and use a [`Solver`], which can also list all
 //! the [`Answer`]s of a goal and trace the [`Rule`]s that it applies.
 
-mod allowance;
 mod arithmetic;
+mod budget;
 pub mod dataflow;
-mod domains;
 mod evaluation;
 pub mod goal;
 mod herbrand;
-mod inference;
 mod labeling;
-mod loops;
+mod limits;
 mod program;
 mod propagation;
+mod reading;
 mod rewriting;
-mod scaling;
+mod rule;
 mod solver;
-mod specialists;
 pub mod syntax;
 pub mod termsets;
+mod trials;
 mod verdict;
 
 pub use program::Program;
 pub use propagation::Fixpoint;
-pub use rewriting::{Answer, Rule};
+pub use rewriting::Answer;
+pub use rule::Rule;
 pub use solver::{Listing, Solver, check, solve};
 pub use syntax::SyntaxError;
-pub use verdict::{Options, Outcome, Stage, Verdict, Witness};
+pub use verdict::{Options, Outcome, Stage, StopReason, Verdict, Witness};

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use crate::Rule;
 use crate::goal::{Formula, Term, TypeId, Var};
 
 /// How to solve a goal.
@@ -10,13 +11,15 @@ use crate::goal::{Formula, Term, TypeId, Var};
 pub struct Options {
     /// Whether the rewriting engine runs.
     pub rewriting: bool,
-    /// Whether the inference rules add consequences of irreducible constraints.
+    /// Whether rewrite rules simplify a goal before the labeling core searches.
+    pub presolve: bool,
+    /// Whether the inference rules add consequences, both in rewriting and in the labeling core.
     pub inference: bool,
     /// Whether what rewriting leaves open goes on to the labeling core.
     pub labeling: bool,
     /// Whether a typed goal also goes to the solvers for loops, sets of terms and set domains.
     pub specialists: bool,
-    /// The budget. It counts steps, so that a verdict does not depend on the machine.
+    /// The budget of the whole goal, which the engines share. It counts steps, so that a verdict does not depend on the machine.
     pub steps: u64,
     /// A safety net beside the budget.
     pub deadline: Option<Instant>,
@@ -35,6 +38,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             rewriting: true,
+            presolve: true,
             inference: true,
             labeling: true,
             specialists: true,
@@ -75,12 +79,12 @@ pub struct Witness {
 }
 
 /// The step of the solver that gave a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Stage {
     /// Set unification and the rewrite rules.
     Rewriting,
-    /// Rewriting, helped by an inference rule.
+    /// Rewriting, or a refutation by the labeling core, helped by an inference rule.
     Inference,
     /// The labeling core.
     Labeling,
@@ -90,6 +94,8 @@ pub enum Stage {
     Loops,
     /// Regular sets of terms.
     TermSets,
+    /// The rewrite rules that the labeling core applies before it searches.
+    Presolve,
 }
 
 impl std::fmt::Display for Stage {
@@ -101,6 +107,7 @@ impl std::fmt::Display for Stage {
             Stage::Propagation => "propagation",
             Stage::Loops => "loops",
             Stage::TermSets => "termsets",
+            Stage::Presolve => "presolve",
         })
     }
 }
@@ -115,4 +122,39 @@ pub struct Outcome {
     pub stage: Stage,
     /// How much of the budget was used.
     pub steps: u64,
+    /// Why the solver stopped, if the verdict is [`Verdict::Unknown`], whose text is for people.
+    pub stop: Option<StopReason>,
+    /// The presolve rules and the lemmas that the labeling core used, and how often, in order.
+    pub rules: Vec<(Rule, u64)>,
+}
+
+impl Outcome {
+    /// A decision. The steps are filled in when the whole goal is done.
+    pub(crate) fn new(verdict: Verdict, stage: Stage) -> Outcome {
+        Outcome { verdict, stage, steps: 0, stop: None, rules: Vec::new() }
+    }
+
+    pub(crate) fn unknown(reason: StopReason, message: impl Into<String>, stage: Stage) -> Outcome {
+        Outcome { stop: Some(reason), ..Outcome::new(Verdict::Unknown(message.into()), stage) }
+    }
+}
+
+/// Why a goal is undecided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// [`Options::steps`] ran out. A larger budget may decide the goal.
+    OutOfSteps,
+    /// [`Options::deadline`] passed.
+    OutOfTime,
+    /// No engine that is switched on takes such a goal.
+    Unsupported,
+    /// The search had nothing left to try. A larger budget will not help.
+    Incomplete,
+    /// It is proved that every solution, if there is any, has a collection too large to write.
+    TooLarge,
+    /// Values were found, but they have no ground terms, or the evaluator cannot judge them.
+    Unchecked,
+    /// A witness failed its check, which is a fault of the solver.
+    InternalError,
 }

@@ -6,9 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::simplex::{Side, Simplex, Stop};
 use super::{Derived, Failure, Linear, Relation, merge_reasons};
-
-/// An unbounded system may branch for ever, so the depth is limited, and the limit is raised in turn.
-const DEPTHS: [usize; 3] = [12, 60, 400];
+use crate::limits::arithmetic::DEPTHS;
 
 struct Search<'a> {
     constraints: &'a [Derived],

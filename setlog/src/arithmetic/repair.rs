@@ -4,8 +4,7 @@
 use dashu_int::IBig;
 
 use super::{Constraint, Relation, floor_divide};
-
-const PASSES: usize = 6;
+use crate::limits::arithmetic::PASSES;
 
 #[derive(Clone, Default)]
 struct Range {

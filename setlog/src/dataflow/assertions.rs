@@ -7,7 +7,7 @@ use super::graph::{Action, Point};
 use super::inference::Inference;
 use super::state::State;
 use crate::Verdict;
-use crate::allowance::Exhausted;
+use crate::budget::Exhausted;
 use crate::goal::{Formula, Goal, Part, PartMut, Role, Term, Test};
 use crate::syntax::{Fixity, Operators, Raw, Shape, SyntaxError, read_term};
 

@@ -12,15 +12,10 @@ use rustc_hash::FxHashMap;
 use super::graph::{Graph, Point};
 use super::inference::Inference;
 use super::state::State;
-use crate::allowance::Exhausted;
+use crate::budget::Exhausted;
 use crate::goal::Goal;
+use crate::limits::dataflow::{BATCH, STACK_BYTES};
 use crate::{Options, Program};
-
-/// How many states travel in one round.
-const BATCH: usize = 64;
-
-/// The solver recurses over nested terms.
-const STACK_BYTES: usize = 64 << 20;
 
 /// How far a run may go, beside the steps in [`Options`].
 #[derive(Clone, Copy, Debug)]

@@ -4,38 +4,33 @@
 use dashu_int::IBig;
 
 use super::state::State;
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::floor_divide;
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Goal, Operator, Part, PartMut, Term, Test};
 use crate::herbrand::Bindings;
+use crate::limits::dataflow::{BIT_LIMIT, QUESTION_SHARE};
 use crate::{Options, Program, Solver, Verdict};
-
-/// The share of the whole budget that one question to the solver may take.
-const QUESTION_SHARE: u64 = 64;
-
-/// Longer numbers are not multiplied, so that a program cannot fill the memory by squaring.
-const BIT_LIMIT: usize = 1 << 16;
 
 pub(super) struct Inference<'a> {
     program: &'a Program,
     options: &'a Options,
-    allowance: Allowance,
+    budget: Budget,
 }
 
 impl<'a> Inference<'a> {
     pub(super) fn new(program: &'a Program, options: &'a Options) -> Inference<'a> {
-        Inference { program, options, allowance: Allowance::new(options.steps, options.deadline) }
+        Inference { program, options, budget: Budget::new(options.steps, options.deadline) }
     }
 
     pub(super) fn steps_taken(&self) -> u64 {
-        self.options.steps - self.allowance.steps
+        self.options.steps - self.budget.steps
     }
 
     pub(super) fn ask(&mut self, goal: &Goal) -> Verdict {
         let options =
             Options { steps: self.options.steps / QUESTION_SHARE, ..self.options.clone() };
         let outcome = Solver::new(self.program, &options).solve(goal);
-        self.allowance.steps = self.allowance.steps.saturating_sub(outcome.steps);
+        self.budget.steps = self.budget.steps.saturating_sub(outcome.steps);
         outcome.verdict
     }
 
@@ -57,7 +52,7 @@ impl<'a> Inference<'a> {
             }
         }
         for term in state.terms() {
-            bindings.resolve(PartMut::Term(term), &mut self.allowance)?;
+            bindings.resolve(PartMut::Term(term), &mut self.budget)?;
         }
         let (mut passive, mut active): (Vec<_>, Vec<_>) =
             constraints.into_iter().partition(is_nonlinear);
@@ -86,7 +81,7 @@ impl<'a> Inference<'a> {
         let mut rest: Vec<Formula> = Vec::new();
         pending.reverse();
         while let Some(mut formula) = pending.pop() {
-            bindings.resolve(PartMut::Formula(&mut formula), &mut self.allowance)?;
+            bindings.resolve(PartMut::Formula(&mut formula), &mut self.budget)?;
             let left = match calculated(formula) {
                 Formula::Bool(true) => continue,
                 Formula::Bool(false) => return Ok(None),
@@ -97,12 +92,12 @@ impl<'a> Inference<'a> {
                 Formula::Test { test: Test::Equal, mut arguments, positive: true } => {
                     let pair =
                         arguments.pop().zip(arguments.pop()).map(|(right, left)| (left, right));
-                    bindings.unify(Vec::from_iter(pair), &|_| false, &mut self.allowance)?
+                    bindings.unify(Vec::from_iter(pair), &|_| false, &mut self.budget)?
                 }
                 other => Some(vec![other]),
             };
             let Some(left) = left else { return Ok(None) };
-            self.allowance.spend(1 + rest.len() / 4)?;
+            self.budget.spend(1 + rest.len() / 4)?;
             for constraint in left {
                 if !rest.contains(&constraint) {
                     rest.push(constraint);

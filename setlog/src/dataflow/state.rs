@@ -6,7 +6,7 @@
 
 use super::graph::{Action, Arc, Graph, Point};
 use super::inference::Inference;
-use crate::allowance::Exhausted;
+use crate::budget::Exhausted;
 use crate::goal::{Formula, Goal, Name, PartMut, Term, Test, Var};
 
 /// One use of a clause.

@@ -3,9 +3,9 @@
 use dashu_int::IBig;
 
 use super::operators::boolean_rule;
-use super::sets::MOST_LISTED;
 use super::{Evaluated, Evaluator, Stop, TOO_LARGE, Value};
 use crate::goal::Operator;
+use crate::limits::evaluation::MOST_LISTED;
 
 fn sequence(items: impl IntoIterator<Item = Value>) -> Vec<Value> {
     let numbered = items.into_iter().enumerate();

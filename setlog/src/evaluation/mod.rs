@@ -18,11 +18,11 @@ mod value;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::time::Instant;
 
 use self::search::Task;
 use self::symbolic::Symbolic;
 use self::value::Value;
+use crate::budget::Budget;
 use crate::goal::{Formula, Goal, Name, Term, Var};
 use crate::program::Clause;
 use crate::{Options, Witness};
@@ -60,8 +60,7 @@ pub(crate) struct Evaluator<'a> {
     /// The functions that `unfold` defines, each with the arguments at which it was used.
     uses: Vec<(Var, BTreeSet<Value>)>,
     depth: usize,
-    steps_left: u64,
-    deadline: Option<Instant>,
+    budget: Budget,
 }
 
 impl<'a> Evaluator<'a> {
@@ -74,13 +73,12 @@ impl<'a> Evaluator<'a> {
             facts: BTreeSet::new(),
             uses: Vec::new(),
             depth: 0,
-            steps_left: options.steps,
-            deadline: options.deadline,
+            budget: Budget::new(options.steps, options.deadline),
         }
     }
 
     pub(crate) fn steps_left(&self) -> u64 {
-        self.steps_left
+        self.budget.steps
     }
 
     /// Whether the witness makes every conjunct true. Variables that it leaves out are searched for.
@@ -241,15 +239,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn spend(&mut self, steps: usize) -> Evaluated<()> {
-        const STEPS_BETWEEN_CLOCK_READINGS: u64 = 4096;
-        let before = self.steps_left;
-        self.steps_left = before.saturating_sub(steps as u64);
-        if before / STEPS_BETWEEN_CLOCK_READINGS != self.steps_left / STEPS_BETWEEN_CLOCK_READINGS
-            && self.deadline.is_some_and(|deadline| Instant::now() > deadline)
-        {
-            self.steps_left = 0;
-        }
-        if self.steps_left == 0 { Err(Stop::Undecided("the budget ran out")) } else { Ok(()) }
+        self.budget.spend(steps).map_err(|_| Stop::Undecided("the budget ran out"))
     }
 }
 

@@ -8,9 +8,7 @@ use super::ranges::Ranges;
 use super::symbolic::Symbolic;
 use super::{Evaluated, Evaluator, Stop, Value};
 use crate::goal::{Operator, Role};
-
-/// A larger product stays symbolic until its elements are needed.
-const MOST_LISTED_TUPLES: usize = 10_000;
+use crate::limits::evaluation::MOST_LISTED_TUPLES;
 
 impl Evaluator<'_> {
     pub(super) fn apply(&mut self, operator: Operator, arguments: Vec<Value>) -> Evaluated<Value> {

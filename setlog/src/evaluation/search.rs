@@ -7,11 +7,10 @@ use dashu_int::IBig;
 
 use super::formulas::false_if_undefined;
 use super::ranges::Ranges;
-use super::sets::MOST_LISTED;
 use super::{Evaluated, Evaluator, Stop, Value, any};
 use crate::goal::{Binder, Formula, Operator, Part, Term, Test, Var};
-
-const DEPTH_LIMIT: usize = 300;
+use crate::limits::evaluation::DEPTH_LIMIT;
+use crate::limits::evaluation::MOST_LISTED;
 
 const UNBOUNDED: Stop = Stop::Undecided("a variable ranges over too many values");
 

@@ -5,11 +5,9 @@ use std::rc::Rc;
 use dashu_int::IBig;
 
 use super::ranges::Ranges;
-use super::value::MOST_LISTED_INTEGERS;
 use super::{Evaluated, Evaluator, Stop, TOO_LARGE, Value, all, any};
-
-/// The most elements that the evaluator lists.
-pub(super) const MOST_LISTED: usize = 1 << 20;
+use crate::limits::evaluation::MOST_LISTED;
+use crate::limits::evaluation::MOST_LISTED_INTEGERS;
 
 impl Evaluator<'_> {
     /// The set of these elements.

@@ -7,9 +7,7 @@ use dashu_int::IBig;
 use super::ranges::Ranges;
 use super::{Evaluated, Stop};
 use crate::goal::{Name, Operator, Term};
-
-/// A set of more integers than this is kept as ranges.
-pub(super) const MOST_LISTED_INTEGERS: usize = 2000;
+use crate::limits::evaluation::{MOST_LISTED_BESIDE, MOST_LISTED_INTEGERS};
 
 /// The constructor of a list whose tail is no list, such as `[1|a]`.
 const IMPROPER_LIST: &str = "[|]";
@@ -148,7 +146,6 @@ impl Value {
 
 /// The longest run as an interval, with the other numbers listed before it.
 fn term_of_ranges(ranges: &Ranges) -> Option<Term> {
-    const MOST_LISTED_BESIDE: usize = 1 << 20;
     let runs = ranges.finite_runs()?;
     let (low, high) = runs.into_iter().max_by_key(|(low, high)| high - low)?;
     let others =

@@ -14,38 +14,57 @@ mod smt2;
 mod tests;
 mod witness;
 
+use crate::budget::Budget;
 use crate::goal::Goal;
-use crate::{Options, Outcome, Stage, Verdict};
+use crate::{Options, Outcome, Stage, StopReason, Verdict};
 use logic::Logic;
 use search::{Answer, Search};
 
-pub(crate) fn solve(goal: &Goal, options: &Options) -> Outcome {
-    let mut logic = Logic::new(!goal.typed);
-    let problem = match lowering::lower(&mut logic, goal, &options.preferences, options.steps) {
+pub(crate) fn solve(goal: &Goal, options: &Options, budget: &mut Budget) -> Outcome {
+    let mut logic = Logic::new(!goal.typed, options.inference);
+    let outcome = decide(&mut logic, goal, options, budget);
+    Outcome { rules: logic.rules.into_iter().collect(), ..outcome }
+}
+
+fn decide(logic: &mut Logic, goal: &Goal, options: &Options, budget: &mut Budget) -> Outcome {
+    let unknown = |reason, message: &str| Outcome::unknown(reason, message, Stage::Labeling);
+    let problem = match lowering::lower(logic, goal, options, budget.steps) {
         Ok(problem) => problem,
-        Err(reason) => {
-            return Outcome {
-                verdict: Verdict::Unknown(reason),
-                stage: Stage::Labeling,
-                steps: logic.work(),
-            };
+        Err(message) => {
+            budget.charge(logic.work());
+            let reason =
+                if budget.steps == 0 { StopReason::OutOfSteps } else { StopReason::Unsupported };
+            return unknown(reason, &message);
         }
     };
-    let (answer, steps) = Search::run(&mut logic, &problem, options);
-    let verdict = match answer {
-        Answer::Model(model) => {
-            match witness::read(&mut logic, &problem, &model, options.check_witness) {
-                Ok(witness) => Verdict::Sat(witness),
-                Err(reason) => Verdict::Unknown(reason),
-            }
+    let contradiction = options.presolve.then(|| problem.contradiction(logic)).flatten();
+    let (answer, stage) = match contradiction {
+        Some(facts) => {
+            budget.charge(logic.work());
+            (Answer::Refuted(facts), Stage::Presolve)
         }
+        None => {
+            let answer = Search::run(logic, &problem, options, budget);
+            let inferred = logic.rules.keys().any(|rule| rule.is_inference());
+            (answer, if inferred { Stage::Inference } else { Stage::Labeling })
+        }
+    };
+    match answer {
+        Answer::Model(model) => match witness::read(logic, &problem, &model, options.check_witness)
+        {
+            Ok(witness) => Outcome::new(Verdict::Sat(witness), Stage::Labeling),
+            Err(message) => unknown(StopReason::Unchecked, &message),
+        },
         Answer::Refuted(_) if problem.assumes_kinds => {
-            Verdict::Unknown("a filter may meet a value of another kind".into())
+            unknown(StopReason::Incomplete, "a filter may meet a value of another kind")
         }
         // In an untyped goal, any conjunct may have been used to tell that a set is a relation.
-        Answer::Refuted(_) if !goal.typed => Verdict::Unsat((0..goal.conjuncts.len()).collect()),
-        Answer::Refuted(facts) => Verdict::Unsat(problem.facts.conjuncts_behind(facts)),
-        Answer::Open(reason) => Verdict::Unknown(reason.into()),
-    };
-    Outcome { verdict, stage: Stage::Labeling, steps }
+        Answer::Refuted(_) if !goal.typed => {
+            Outcome::new(Verdict::Unsat((0..goal.conjuncts.len()).collect()), stage)
+        }
+        Answer::Refuted(facts) => {
+            Outcome::new(Verdict::Unsat(problem.facts.conjuncts_behind(facts)), stage)
+        }
+        Answer::Open(reason, message) => unknown(reason, message),
+    }
 }

@@ -36,8 +36,9 @@ struct Printer {
 impl Goal {
     /// The goal as an SMT-LIB 2 script that ends in `(check-sat)`, or why it has no sorts.
     pub fn to_smt2(&self) -> Result<String, String> {
-        let mut logic = Logic::new(!self.typed);
-        let problem = lowering::lower(&mut logic, self, &[], crate::Options::default().steps)?;
+        let mut logic = Logic::new(!self.typed, true);
+        let options = crate::Options::default();
+        let problem = lowering::lower(&mut logic, self, &options, options.steps)?;
         let mut printer = Printer {
             logic,
             texts: FxHashMap::default(),

@@ -1,11 +1,12 @@
 //! Goals that each need one technique of the core, with nothing else switched on.
 
+use crate::budget::Budget;
 use crate::goal::Goal;
 use crate::{Options, Verdict};
 
 fn verdict(text: &str) -> &'static str {
     let goal: Goal = text.parse().unwrap();
-    match super::solve(&goal, &Options::default()).verdict {
+    match super::solve(&goal, &Options::default(), &mut Budget::new(20_000_000, None)).verdict {
         Verdict::Sat(witness) if crate::check(&goal, &witness) == Ok(true) => "sat",
         Verdict::Sat(witness) => panic!("{text}: {witness:?} fails its check"),
         Verdict::Unsat(_) => "unsat",

@@ -9,9 +9,7 @@ use super::lowering::{Problem, Source};
 use super::model::{Evaluator, Model, Value};
 use crate::Witness;
 use crate::goal::{self, Operator, Term, TypeId, Var};
-
-/// The most elements of a range that are listed in a set of anything but integers.
-const LISTING_LIMIT: usize = 100_000;
+use crate::limits::labeling::LISTING_LIMIT;
 
 struct Reader<'a> {
     logic: &'a mut Logic,

@@ -7,7 +7,7 @@ use super::integers::linear_product;
 use super::statement::{Statement, constant_value, difference, number};
 use crate::arithmetic::{Linear, Relation};
 use crate::goal::{Formula, Operator, Term, Test};
-use crate::loops;
+use crate::propagation::loops;
 
 /// Numbers the unknowns of statements.
 pub(crate) trait Unknowns {

@@ -10,11 +10,11 @@ use super::extensions::Extension;
 use super::statement::Statement;
 use super::store::{Halt, Narrowed, Store, unless_failed};
 use crate::Program;
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::Linear;
-use crate::domains::{Poster, SetVar};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Goal, Operator, Part, PartMut, Term, Test, Var};
 use crate::herbrand::{Bindings, clash, shift};
+use crate::propagation::domains::{Poster, SetVar};
 
 /// The variable of the store that stands for a variable of the goal.
 #[derive(Clone, Copy, Debug)]
@@ -69,10 +69,10 @@ impl Unknowns for Machine<'_> {
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn new(program: &'a Program, goal: &Goal, allowance: Allowance) -> Machine<'a> {
+    pub(super) fn new(program: &'a Program, goal: &Goal, budget: Budget) -> Machine<'a> {
         Machine {
             program,
-            store: Store::new(allowance),
+            store: Store::new(budget),
             cells: BTreeMap::new(),
             bindings: Bindings::default(),
             variables: goal.variables.len() as u32,
@@ -113,7 +113,7 @@ impl<'a> Machine<'a> {
             PartMut::Term(term) => PartMut::Term(term),
             PartMut::Formula(formula) => PartMut::Formula(formula),
         };
-        self.bindings.resolve(again, &mut self.store.allowance.borrow_mut())?;
+        self.bindings.resolve(again, &mut self.store.budget.borrow_mut())?;
         part.substitute(&mut |var| {
             self.store.range(self.cells.get(&var)?.as_integer()?).value().cloned().map(Term::Int)
         });
@@ -138,7 +138,7 @@ impl<'a> Machine<'a> {
                 let before = self.bindings.count();
                 let opaque = |var| self.cells.contains_key(&var);
                 let unsettled =
-                    self.bindings.unify(pairs, &opaque, &mut self.store.allowance.borrow_mut())?;
+                    self.bindings.unify(pairs, &opaque, &mut self.store.budget.borrow_mut())?;
                 self.progressed |= self.bindings.count() > before;
                 for mut equation in unsettled.ok_or(Halt::Failed)? {
                     self.resolve(PartMut::Formula(&mut equation))?;

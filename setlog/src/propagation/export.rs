@@ -5,8 +5,8 @@ use dashu_int::IBig;
 use super::statement::Statement;
 use super::store::{Propagator, Store};
 use crate::arithmetic::{Constraint, Linear, Relation};
-use crate::domains::{SetConstraint, SetVar};
 use crate::goal::{Formula, Goal, Name, Operator, Sort, Term, Test};
+use crate::propagation::domains::{SetConstraint, SetVar};
 
 /// The terms that stand for the variables of a store.
 pub(crate) struct Export {

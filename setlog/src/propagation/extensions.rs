@@ -5,7 +5,7 @@ use crate::goal::{Formula, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extension {
-    /// See [`crate::loops::constraint`].
+    /// See [`crate::propagation::loops::constraint`].
     Loop,
     /// `weight(Set,Total)`
     Weight,

@@ -5,7 +5,7 @@ use std::fmt;
 use super::execution::{Cell, Machine};
 use super::interval::Interval;
 use super::store::Halt;
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Goal, Part, PartMut, Term, Var};
 use crate::syntax::Printer;
 use crate::{Options, Program};
@@ -47,9 +47,9 @@ impl Program {
     /// # Ok::<(), setlog::SyntaxError>(())
     /// ```
     pub fn propagate(&self, goal: &Goal, options: &Options) -> Fixpoint {
-        let mut machine = Machine::new(self, goal, Allowance::new(options.steps, options.deadline));
+        let mut machine = Machine::new(self, goal, Budget::new(options.steps, options.deadline));
         let outcome = machine.run();
-        *machine.store.allowance.borrow_mut() = Allowance::new(options.steps, None);
+        *machine.store.budget.borrow_mut() = Budget::new(options.steps, None);
         match (outcome, describe(&machine, goal)) {
             (Err(Halt::Failed), _) => Fixpoint::Failed,
             (Ok(()), Ok(lines)) => Fixpoint::Reached(lines),

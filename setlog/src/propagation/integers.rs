@@ -7,9 +7,7 @@ use super::interval::Interval;
 use super::statement::{Statement, constant_value, difference, substituted, unknowns};
 use super::store::{Halt, Narrowed, Propagator, Store};
 use crate::arithmetic::{Constraint, Linear, Relation, floor_divide};
-
-/// How deeply probes may nest before disjunctions and loops wait for the search.
-pub(crate) const PROBE_LIMIT: usize = 3;
+use crate::limits::propagation::PROBE_LIMIT;
 
 /// The expression over the store that each slot stands for, once it is known.
 pub(crate) type Frame = Vec<Option<Linear>>;

@@ -1,14 +1,16 @@
-//! Constraint propagation: the engine that [set domains](crate::domains) and
-//! [loops](crate::loops) run in. It unfolds a program, keeps what it understands in a store of
+//! Constraint propagation: the engine that [set domains](crate::propagation::domains) and
+//! [loops](crate::propagation::loops) run in. It unfolds a program, keeps what it understands in a store of
 //! integer ranges and set bounds, searches, and hands the rest to the general solver.
 
 mod compilation;
+pub(crate) mod domains;
 mod execution;
 mod export;
 mod extensions;
 mod fixpoint;
 mod integers;
 mod interval;
+pub(crate) mod loops;
 mod search;
 mod solving;
 mod statement;

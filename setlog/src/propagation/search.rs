@@ -9,12 +9,10 @@ use super::execution::Cell;
 use super::interval::Interval;
 use super::statement::{Statement, difference, number, unknowns};
 use super::store::{Mark, Narrowed, Propagator, Store, unless_failed};
-use crate::allowance::Exhausted;
 use crate::arithmetic::{Constraint, Feasibility, Linear, Relation, floor_divide, solve_integers};
-use crate::domains::{SetVar, refinement};
-
-/// How many steps into something unbounded the first round allows. Each round allows four times more.
-const FIRST_DEPTH: usize = 8;
+use crate::budget::Exhausted;
+use crate::limits::propagation::FIRST_DEPTH;
+use crate::propagation::domains::{SetVar, refinement};
 
 /// What a search, or its judge of one candidate, has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -186,7 +184,7 @@ impl Store {
         let mut values: Vec<IBig> =
             integers.clone().map(|it| self.range(it).nearest_to(IBig::ZERO)).collect();
         constraints.extend(integers.flat_map(|integer| self.range_constraints(integer)));
-        match solve_integers(&constraints, &mut values, &mut self.allowance.borrow_mut().steps) {
+        match solve_integers(&constraints, &mut values, &mut self.budget.borrow_mut().steps) {
             Feasibility::Feasible => Ok(Some(values)),
             Feasibility::Infeasible(_) => Ok(None),
             Feasibility::Unknown => Err(Exhausted),

@@ -9,46 +9,66 @@ use super::execution::{Cell, Machine};
 use super::export::Export;
 use super::search::Finding;
 use super::store::{Propagator, Store, unless_failed};
-use crate::allowance::{Allowance, Exhausted};
-use crate::domains::SetConstraint;
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Goal, Name, Part, PartMut, Term, Var};
 use crate::herbrand::ground;
-use crate::{Options, Outcome, Program, Stage, Verdict, Witness};
-
-/// How many choices among clauses the first round allows. Each round allows four times more.
-const FIRST_DEPTH: usize = 16;
+use crate::limits::propagation::FIRST_CLAUSE_DEPTH;
+use crate::propagation::domains::SetConstraint;
+use crate::{Options, Outcome, Program, Stage, StopReason, Verdict, Witness};
 
 /// Ground terms for the reported variables, then for the objective if there is one.
 type Values = Vec<Term>;
 
+/// Decides a goal that uses no extension.
+type General<'a> = &'a dyn Fn(&Goal, &Options) -> Outcome;
+
 struct Solver<'a> {
     options: &'a Options,
+    general: General<'a>,
     reported: Vec<Var>,
 }
 
 /// The outcome for a goal that uses an extension, or `None` for any other.
-pub(crate) fn solve(program: &Program, goal: &Goal, options: &Options) -> Option<Outcome> {
+pub(crate) fn solve(
+    program: &Program,
+    goal: &Goal,
+    options: &Options,
+    general: General,
+) -> Option<Outcome> {
     let name = program.extension_in(&goal.conjuncts)?;
-    let root = Machine::new(program, goal, Allowance::new(options.steps, options.deadline));
+    let root = Machine::new(program, goal, Budget::new(options.steps, options.deadline));
     let is_reported = |var: &Var| goal.variables[var.0 as usize].reported;
-    let solver =
-        Solver { options, reported: (0..root.variables).map(Var).filter(is_reported).collect() };
+    let solver = Solver {
+        options,
+        general,
+        reported: (0..root.variables).map(Var).filter(is_reported).collect(),
+    };
     let finding = match goal.typed {
         true => {
             Finding::Undecided(format!("`{name}` is not supported in a goal with `type_check`"))
         }
         false => solver.optimum(&root),
     };
-    let verdict = match finding {
-        Finding::Solution(values) => Verdict::Sat(Witness {
-            values: solver.reported.into_iter().zip(values).collect(),
-            ..Witness::default()
-        }),
-        Finding::Refuted => Verdict::Unsat((0..goal.conjuncts.len()).collect()),
-        Finding::Undecided(reason) => Verdict::Unknown(reason),
+    let (budget, stage) = (root.store.budget.borrow(), Stage::Propagation);
+    let outcome = match finding {
+        Finding::Solution(values) => {
+            let values = solver.reported.into_iter().zip(values).collect();
+            Outcome::new(Verdict::Sat(Witness { values, ..Witness::default() }), stage)
+        }
+        Finding::Refuted => {
+            Outcome::new(Verdict::Unsat((0..goal.conjuncts.len()).collect()), stage)
+        }
+        Finding::Undecided(message) => {
+            let reason = match budget.steps {
+                _ if goal.typed => StopReason::Unsupported,
+                _ if budget.is_late() => StopReason::OutOfTime,
+                0 => StopReason::OutOfSteps,
+                _ => StopReason::Incomplete,
+            };
+            Outcome::unknown(reason, message, stage)
+        }
     };
-    let steps = options.steps - root.store.allowance.borrow().steps;
-    Some(Outcome { verdict, stage: Stage::Propagation, steps })
+    Some(Outcome { steps: options.steps - budget.steps, ..outcome })
 }
 
 impl Solver<'_> {
@@ -137,9 +157,9 @@ impl Solver<'_> {
         for var in values.iter().flat_map(|value| Part::Term(value).free_variables()) {
             goal.variables[var.0 as usize].reported = true;
         }
-        let steps = store.allowance.borrow().steps / if glance { 64 } else { 2 };
+        let steps = store.budget.borrow().steps / if glance { 64 } else { 2 };
         let options = Options { steps, preferences: Vec::new(), ..self.options.clone() };
-        let outcome = crate::Solver::new(machine.program, &options).solve(&goal);
+        let outcome = (self.general)(&goal, &options);
         store.spend(outcome.steps as usize)?;
         Ok(match outcome.verdict {
             Verdict::Sat(witness) => {
@@ -158,7 +178,7 @@ fn branch<T>(
     root: &Machine,
     label: &mut dyn FnMut(&Machine) -> Result<Finding<T>, Exhausted>,
 ) -> Result<Finding<T>, Exhausted> {
-    let mut limit = FIRST_DEPTH;
+    let mut limit = FIRST_CLAUSE_DEPTH;
     loop {
         let (mut cut, mut doubt) = (false, None);
         let mut stack: Vec<(Machine, Vec<Formula>)> = Vec::new();
@@ -198,12 +218,12 @@ fn branch<T>(
 pub(crate) fn suggest<T>(
     goal: &Goal,
     wanted: &[Var],
-    allowance: &mut Allowance,
+    budget: &mut Budget,
     is_worthwhile: Option<&dyn Fn(&Store) -> bool>,
     judge: &mut dyn FnMut(Values) -> Result<Finding<T>, Exhausted>,
 ) -> Finding<T> {
     let program = Program::new();
-    let mut root = Machine::new(&program, goal, allowance.clone());
+    let mut root = Machine::new(&program, goal, budget.clone());
     let label = &mut |machine: &Machine| {
         let sets: Vec<Cell> = machine.store.set_variables().map(Cell::Set).collect();
         machine.store.clone().search(&sets, false, &mut |store, integers| {
@@ -215,7 +235,7 @@ pub(crate) fn suggest<T>(
         (Some(()), test) if test.is_none_or(|test| test(&root.store)) => branch(&root, label),
         _ => Ok(Finding::Undecided(String::new())),
     });
-    *allowance = root.store.allowance.borrow().clone();
+    *budget = root.store.budget.borrow().clone();
     finding.unwrap_or_else(|why| Finding::Undecided(why.to_string()))
 }
 

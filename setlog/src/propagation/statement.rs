@@ -4,7 +4,7 @@
 use dashu_int::IBig;
 
 use crate::arithmetic::{Constraint, Linear, Relation};
-use crate::loops::Loop;
+use crate::propagation::loops::Loop;
 
 /// A constraint on integers.
 #[derive(Clone, Debug)]

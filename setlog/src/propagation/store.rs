@@ -8,13 +8,10 @@ use dashu_int::IBig;
 
 use super::interval::Interval;
 use super::statement::{Statement, constant_value, substituted};
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::Linear;
-use crate::domains::{Bounds, Elements, SetConstraint, SetVar};
-
-/// How often one range may shrink in one propagation and still wake its constraints. Without a
-/// limit, `X < Y & Y < X` would raise the lower bounds for ever.
-const NARROWING_LIMIT: u32 = 64;
+use crate::budget::{Budget, Exhausted};
+use crate::limits::propagation::NARROWING_LIMIT;
+use crate::propagation::domains::{Bounds, Elements, SetConstraint, SetVar};
 
 /// Why propagation stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,10 +86,10 @@ pub(crate) struct Mark {
     entries: usize,
 }
 
-/// The constraint store. Its clones share one allowance.
+/// The constraint store. Its clones share one budget.
 #[derive(Clone)]
 pub(crate) struct Store {
-    pub(crate) allowance: Rc<RefCell<Allowance>>,
+    pub(crate) budget: Rc<RefCell<Budget>>,
     pub(crate) elements: Elements,
     integers: Vec<(Range, Vec<usize>)>,
     sets: Vec<(Bounds, [Vec<usize>; 2])>,
@@ -105,9 +102,9 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub(crate) fn new(allowance: Allowance) -> Store {
+    pub(crate) fn new(budget: Budget) -> Store {
         Store {
-            allowance: Rc::new(RefCell::new(allowance)),
+            budget: Rc::new(RefCell::new(budget)),
             elements: Elements::default(),
             integers: Vec::new(),
             sets: Vec::new(),
@@ -120,7 +117,7 @@ impl Store {
     }
 
     pub(crate) fn spend(&self, steps: usize) -> Result<(), Exhausted> {
-        self.allowance.borrow_mut().spend(steps)
+        self.budget.borrow_mut().spend(steps)
     }
 
     /// What it costs to copy the store.

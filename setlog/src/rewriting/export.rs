@@ -8,10 +8,8 @@ use super::linear::Model;
 use super::solved_form::value_in;
 use super::store::{Id, Kind, Node};
 use crate::goal::{Comprehension, Goal, Name, Operator, Part, PartMut, Sort, Term, Var};
+use crate::limits::rewriting::SIZE_LIMIT;
 use crate::syntax::NESTING_LIMIT;
-
-/// The most parts that one exporter writes.
-const SIZE_LIMIT: usize = 4_000_000;
 
 pub(super) struct Exporter<'e, 'a> {
     pub(super) engine: &'e mut Engine<'a>,

@@ -8,6 +8,7 @@ use super::Engine;
 use super::store::{Comparison, Constraint, Id, Kind, Node, State, Store};
 use crate::arithmetic::{self, Feasibility, Linear, Relation, floor_divide, solve_integers};
 use crate::goal::Operator;
+use crate::limits::rewriting::MOST_SCANNED;
 
 /// Values for integer variables. One that is missing is 0.
 pub(super) type Model = FxHashMap<Id, IBig>;
@@ -67,7 +68,6 @@ impl Problem {
     }
 
     fn unknown(&mut self, unknown: Unknown) -> Linear {
-        const MOST_SCANNED: usize = 8;
         let scanned = self.unknowns.iter().take(MOST_SCANNED).position(|other| *other == unknown);
         let index = scanned.or_else(|| self.indices.get(&unknown).copied()).unwrap_or_else(|| {
             if self.unknowns.len() >= MOST_SCANNED {

@@ -12,10 +12,10 @@ mod answer;
 mod binders;
 mod expansion;
 mod export;
+mod inference;
 mod instantiation;
 mod linear;
 mod propagation;
-mod rule;
 pub(crate) mod rules;
 mod search;
 mod solved_form;
@@ -28,12 +28,12 @@ use rustc_hash::FxHashMap;
 
 pub use self::answer::Answer;
 use self::instantiation::Source;
-pub use self::rule::Rule;
 pub(crate) use self::search::Conclusion;
 use self::store::{Id, Ref, Store};
 pub(crate) use self::truth::Truth;
 use crate::goal::{Goal, Operator};
-use crate::{Options, Program};
+use crate::limits::rewriting::DEPTH_LIMIT;
+use crate::{Options, Program, Rule};
 
 /// Is told each rule that fires, and the constraint that it fires on.
 pub(crate) type Tracer<'t> = &'t dyn Fn(Rule, &str);
@@ -140,7 +140,6 @@ impl<'a> Engine<'a> {
 
     /// Runs `work` one level deeper, unless the stack or the budget is used up.
     fn descend<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        const DEPTH_LIMIT: usize = 120;
         self.store.spend(1);
         if self.depth >= DEPTH_LIMIT || self.store.is_exhausted() {
             return None;

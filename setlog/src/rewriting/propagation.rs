@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use super::export::Exporter;
+use super::inference;
 use super::rules::Step;
 use super::store::{Constraint, Id, Ref, State};
 use super::{Engine, Rule};
-use crate::inference;
+use crate::limits::rewriting::STEPS_BETWEEN_CLOCK_READINGS;
 
 /// Why a branch ends without a solution.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,7 +66,6 @@ impl Engine<'_> {
     }
 
     pub(super) fn check_budget(&mut self) -> Result<(), Halt> {
-        const STEPS_BETWEEN_CLOCK_READINGS: u64 = 20_000;
         if self.store.steps >= self.next_clock_reading {
             self.next_clock_reading = self.store.steps + STEPS_BETWEEN_CLOCK_READINGS;
             if self.options.deadline.is_some_and(|deadline| Instant::now() > deadline) {

@@ -7,11 +7,7 @@ use super::rules::Step;
 use super::store::{Mark, Ref, State};
 use super::{Answer, Engine, Progress, Purpose, Rule};
 use crate::Witness;
-
-const FIRST_FUEL: u64 = 24;
-
-/// How many deferred rules may go before a choice that is waiting.
-const DEFERRED_IN_A_ROW: u32 = 4;
+use crate::limits::rewriting::{DEFERRED_IN_A_ROW, FIRST_FUEL};
 
 /// How a search ended.
 pub(crate) enum Conclusion<T> {

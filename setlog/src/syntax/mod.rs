@@ -2,16 +2,15 @@
 //!
 //! Reading has two layers. [`read_term`] and [`read_clauses`] give [`Raw`] Prolog terms under a
 //! table of [`Operators`], and attach no meaning to them, so other languages can share them.
-//! The conversion then turns raw terms into goals and clauses.
+//! `reading` then turns raw terms into goals and clauses.
 
-pub(crate) mod conversion;
 mod error;
 mod operators;
 mod printer;
 mod raw;
 mod reader;
 mod tokens;
-mod vocabulary;
+pub(crate) mod vocabulary;
 
 pub use error::{Fault, SyntaxError};
 pub use operators::{Fixity, Operators};

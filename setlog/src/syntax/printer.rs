@@ -4,8 +4,8 @@ use std::fmt::{self, Display, Formatter, Write};
 
 use rustc_hash::FxHashSet;
 
-use super::conversion::{TYPED_MARKER, is_unreported};
 use super::operators::is_standard_operator;
+use super::vocabulary::{TYPED_MARKER, is_unreported};
 use super::{tokens, vocabulary};
 use crate::goal::{Binder, Formula, Goal, Operator, Sort, Term, Test, TypeDefinition, Var};
 

@@ -3,11 +3,11 @@
 use crate::goal::{FunctionKind, Operator, Test};
 
 /// How a constraint without a result is written.
-pub(super) struct TestName {
-    pub(super) test: Test,
-    pub(super) arity: usize,
-    pub(super) positive: &'static str,
-    pub(super) negative: &'static str,
+pub(crate) struct TestName {
+    pub(crate) test: Test,
+    pub(crate) arity: usize,
+    pub(crate) positive: &'static str,
+    pub(crate) negative: &'static str,
 }
 
 const fn test(
@@ -126,32 +126,32 @@ const FORMS: &[(&str, &[usize])] = &[
 ];
 
 /// The test of this name and arity, and whether the name is the positive one.
-pub(super) fn test_named(name: &str, arity: usize) -> Option<(Test, bool)> {
+pub(crate) fn test_named(name: &str, arity: usize) -> Option<(Test, bool)> {
     let fits =
         |row: &&TestName| row.arity == arity && (row.positive == name || row.negative == name);
     TESTS.iter().find(fits).map(|row| (row.test, row.positive == name))
 }
 
-pub(super) fn name_of_test(test: Test, positive: bool) -> &'static str {
+pub(crate) fn name_of_test(test: Test, positive: bool) -> &'static str {
     let row = TESTS.iter().find(|row| row.test == test);
     row.map_or("?", |row| if positive { row.positive } else { row.negative })
 }
 
 /// The operator of this name. The index of `nth` and the kind of `functions` count as arguments,
 /// and are left for the caller to fill in.
-pub(super) fn operator_named(name: &str, arity: usize) -> Option<Operator> {
+pub(crate) fn operator_named(name: &str, arity: usize) -> Option<Operator> {
     let mut rows = CORE.iter().chain(EXTENSIONS);
     rows.find(|row| row.1 == name && (row.2 == arity || row.2 == ANY_NUMBER)).map(|row| row.0)
 }
 
-pub(super) fn name_of_operator(operator: Operator) -> &'static str {
+pub(crate) fn name_of_operator(operator: Operator) -> &'static str {
     let kind = std::mem::discriminant(&operator);
     let mut rows = CORE.iter().chain(EXTENSIONS);
     rows.find(|row| std::mem::discriminant(&row.0) == kind).map_or("?", |row| row.1)
 }
 
 /// The infix symbol and priority of a binary arithmetic operator.
-pub(super) const ARITHMETIC: &[(Operator, &str, u16)] = &[
+pub(crate) const ARITHMETIC: &[(Operator, &str, u16)] = &[
     (Operator::Add, "+", 500),
     (Operator::Subtract, "-", 500),
     (Operator::Multiply, "*", 400),
@@ -160,7 +160,7 @@ pub(super) const ARITHMETIC: &[(Operator, &str, u16)] = &[
 ];
 
 /// The words of a function kind, each with its flag.
-pub(super) fn kind_flags(kind: &mut FunctionKind) -> [(&'static str, &mut bool); 4] {
+pub(crate) fn kind_flags(kind: &mut FunctionKind) -> [(&'static str, &mut bool); 4] {
     [
         ("total", &mut kind.total),
         ("injective", &mut kind.injective),
@@ -177,4 +177,18 @@ pub(crate) fn is_built_in(name: &str, arity: usize) -> bool {
         || test_named(name, arity).is_some_and(|(test, _)| test != Test::Defined)
         || FORMS.iter().any(|(form, arities)| *form == name && arities.contains(&arity))
         || (arity >= 1 && super::operators::is_standard_operator(name))
+}
+
+/// The conjunct that makes a goal typed. Without it `dec` is ignored, as in {log}.
+pub(crate) const TYPED_MARKER: &str = "type_check";
+
+/// Names like `_` and `_N3` belong to variables whose values nobody asked for.
+pub(crate) fn is_unreported(name: &str) -> bool {
+    match name.as_bytes() {
+        [b'_'] => true,
+        [b'_', b'A'..=b'Z', digits @ ..] => {
+            !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
+        }
+        _ => false,
+    }
 }

@@ -3,15 +3,10 @@
 use super::atomic::{Atom, Edge, System};
 use super::expression::Alphabet;
 use super::solution::Member;
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Name, Term, Var};
+use crate::limits::termsets::{INLINE_LIMIT, SAMPLES};
 use crate::syntax::Printer;
-
-/// How many members of each set are shown.
-const SAMPLES: usize = 4;
-
-/// A set with one production is written in place if its text is no longer than this.
-const INLINE_LIMIT: usize = 40;
 
 /// One regular solution of a query.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +37,7 @@ impl Answer {
         variables: &[(Var, Name)],
         alphabet: &Alphabet,
         unique: bool,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Answer, Exhausted> {
         let atoms_of = |var: Var| -> Vec<Atom> {
             let position = solution.position(var);
@@ -51,14 +46,14 @@ impl Answer {
         };
         let sets: Vec<(String, Vec<Atom>)> =
             variables.iter().map(|(var, name)| (name.to_string(), atoms_of(*var))).collect();
-        let members = solution.smallest_members(SAMPLES, allowance)?;
+        let members = solution.smallest_members(SAMPLES, budget)?;
         let samples = variables.iter().zip(&sets).map(|((_, name), (_, atoms))| {
             let mut smallest: Vec<_> = atoms.iter().flat_map(|&atom| &members[atom]).collect();
             smallest.sort();
             (name.clone(), smallest.iter().take(SAMPLES).map(|it| term(it, alphabet)).collect())
         });
         let samples = samples.collect();
-        let equations = Writer { solution, alphabet, sets }.equations(allowance)?;
+        let equations = Writer { solution, alphabet, sets }.equations(budget)?;
         Ok(Answer { equations, samples, unique })
     }
 }
@@ -82,15 +77,15 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn equations(mut self, allowance: &mut Allowance) -> Result<Vec<String>, Exhausted> {
+    fn equations(mut self, budget: &mut Budget) -> Result<Vec<String>, Exhausted> {
         let mut equations = Vec::new();
         while let Some((name, atoms)) = self.sets.get(equations.len()).cloned() {
             let body = match self.trivial(&atoms) {
                 Some(text) => text.to_owned(),
                 None => {
                     let mut alternatives = Vec::new();
-                    for production in self.productions(&atoms, allowance)? {
-                        alternatives.push(self.write(&production, 0, allowance)?);
+                    for production in self.productions(&atoms, budget)? {
+                        alternatives.push(self.write(&production, 0, budget)?);
                     }
                     alternatives.join(" \\/ ")
                 }
@@ -111,9 +106,9 @@ impl Writer<'_> {
     fn productions(
         &self,
         atoms: &[Atom],
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Vec<Production>, Exhausted> {
-        allowance.spend(self.solution.size())?;
+        budget.spend(self.solution.size())?;
         let leads_in = |edge: &&Edge| edge.targets.iter().any(|target| atoms.contains(target));
         let mut productions: Vec<Production> = (self.solution.edges.iter().filter(leads_in))
             .map(|edge| (edge.symbol, edge.sources.iter().map(|&atom| vec![atom]).collect()))
@@ -141,14 +136,14 @@ impl Writer<'_> {
         &mut self,
         (symbol, arguments): &Production,
         depth: usize,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<String, Exhausted> {
         let name =
             Printer::default().term(&Term::Atom(self.alphabet.name(*symbol).clone())).to_string();
         if arguments.is_empty() {
             return Ok(name);
         }
-        let texts = arguments.iter().map(|atoms| self.mention(atoms, depth + 1, allowance));
+        let texts = arguments.iter().map(|atoms| self.mention(atoms, depth + 1, budget));
         Ok(format!("{name}({})", texts.collect::<Result<Vec<_>, _>>()?.join(",")))
     }
 
@@ -156,7 +151,7 @@ impl Writer<'_> {
         &mut self,
         atoms: &[Atom],
         depth: usize,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<String, Exhausted> {
         if let Some(text) = self.trivial(atoms) {
             return Ok(text.to_owned());
@@ -165,10 +160,10 @@ impl Writer<'_> {
             return Ok(name.clone());
         }
         if depth < INLINE_LIMIT / 3
-            && let [only] = &self.productions(atoms, allowance)?[..]
+            && let [only] = &self.productions(atoms, budget)?[..]
         {
             let named = self.sets.len();
-            let text = self.write(only, depth, allowance)?;
+            let text = self.write(only, depth, budget)?;
             if text.len() <= INLINE_LIMIT {
                 return Ok(text);
             }

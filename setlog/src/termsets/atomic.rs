@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::expression::Symbol;
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::Var;
 
 /// One block of the partition of all terms.
@@ -39,8 +39,8 @@ impl System {
     pub(super) fn explore<State: Clone + Eq + std::hash::Hash>(
         arities: Rc<[usize]>,
         variables: Vec<Var>,
-        allowance: &mut Allowance,
-        mut targets: impl FnMut(Symbol, &[&State], &mut Allowance) -> Result<Vec<State>, Exhausted>,
+        budget: &mut Budget,
+        mut targets: impl FnMut(Symbol, &[&State], &mut Budget) -> Result<Vec<State>, Exhausted>,
         inside: impl Fn(&State) -> FixedBitSet,
     ) -> Result<System, Exhausted> {
         let mut states: Vec<State> = Vec::new();
@@ -52,8 +52,8 @@ impl System {
             for (symbol, &arity) in arities.iter().enumerate() {
                 for sources in tuples_with_newest(round, arity) {
                     let arguments: Vec<&State> = sources.iter().map(|&it| &states[it]).collect();
-                    let found = targets(symbol, &arguments, allowance)?;
-                    allowance.spend(4 + arity + found.len())?;
+                    let found = targets(symbol, &arguments, budget)?;
+                    budget.spend(4 + arity + found.len())?;
                     let number = |state: State| {
                         *numbers.entry(state).or_insert_with_key(|state| {
                             states.push(state.clone());
@@ -95,13 +95,13 @@ impl System {
     /// The system in which `choose` has replaced the targets of each edge.
     pub(super) fn redirected(
         &self,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
         choose: impl Fn(&[Atom]) -> Vec<Atom>,
     ) -> Result<System, Exhausted> {
         System::explore(
             self.arities.clone(),
             self.variables.clone(),
-            allowance,
+            budget,
             |symbol, sources, _| Ok(choose(self.targets(symbol, sources.iter().map(|it| **it)))),
             |&atom| self.atoms[atom].clone(),
         )
@@ -111,9 +111,9 @@ impl System {
     pub(super) fn restricted(
         &self,
         kept: &FixedBitSet,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<System, Exhausted> {
-        self.redirected(allowance, |targets| {
+        self.redirected(budget, |targets| {
             targets.iter().copied().filter(|&atom| kept[atom]).collect()
         })
     }

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use fixedbitset::FixedBitSet;
 
 use super::atomic::{Atom, Edge, System, bits};
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::Var;
 
 /// What a branch of the search has settled.
@@ -31,12 +31,12 @@ impl System {
     pub(super) fn closed_atoms(
         &self,
         inhabited: &[Var],
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Option<FixedBitSet>, Exhausted> {
         let positions: Vec<usize> = inhabited.iter().filter_map(|&it| self.position(it)).collect();
         let mut pending = vec![self.whole()];
         while let Some(mut branch) = pending.pop() {
-            let progress = self.settle(&mut branch, allowance)?;
+            let progress = self.settle(&mut branch, budget)?;
             let has_atom =
                 |&position: &usize| branch.alive.ones().any(|it| self.atoms[it][position]);
             match progress {
@@ -56,12 +56,12 @@ impl System {
 
     /// An equivalent system without the atoms that are empty whatever is chosen,
     /// or `None` if that already shows there to be no solution.
-    pub(super) fn pruned(self, allowance: &mut Allowance) -> Result<Option<System>, Exhausted> {
+    pub(super) fn pruned(self, budget: &mut Budget) -> Result<Option<System>, Exhausted> {
         let mut branch = self.whole();
-        Ok(match self.settle(&mut branch, allowance)? {
+        Ok(match self.settle(&mut branch, budget)? {
             Progress::Impossible => None,
             _ if branch.alive.is_full() => Some(self),
-            _ => Some(self.restricted(&branch.alive, allowance)?),
+            _ => Some(self.restricted(&branch.alive, budget)?),
         })
     }
 
@@ -71,13 +71,9 @@ impl System {
     }
 
     /// Takes every step that needs no choice.
-    fn settle(
-        &self,
-        branch: &mut Branch,
-        allowance: &mut Allowance,
-    ) -> Result<Progress, Exhausted> {
+    fn settle(&self, branch: &mut Branch, budget: &mut Budget) -> Result<Progress, Exhausted> {
         loop {
-            allowance.spend(1 + self.size() / 8)?;
+            budget.spend(1 + self.size() / 8)?;
             let mut changed = false;
             let mut blame = vec![0usize; self.atoms.len()];
             for Edge { sources, targets, .. } in &self.edges {
@@ -100,7 +96,7 @@ impl System {
             if changed {
                 continue;
             }
-            let accessible = self.accessible(&branch.alive, allowance)?;
+            let accessible = self.accessible(&branch.alive, budget)?;
             if !branch.necessary.is_subset(&accessible) {
                 return Ok(Progress::Impossible);
             }
@@ -116,12 +112,12 @@ impl System {
     fn accessible(
         &self,
         alive: &FixedBitSet,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<FixedBitSet, Exhausted> {
         let mut reached = FixedBitSet::with_capacity(self.atoms.len());
         let mut waiting: Vec<&Edge> = self.edges.iter().collect();
         loop {
-            allowance.spend(1 + waiting.len() / 4)?;
+            budget.spend(1 + waiting.len() / 4)?;
             let before = waiting.len();
             waiting.retain(|edge| {
                 let ready = edge.sources.iter().all(|&atom| reached[atom]);

@@ -5,20 +5,20 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::atomic::{Atom, System};
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 
 impl System {
     /// A system with the same solutions, in which no two atoms are congruent.
-    pub(super) fn minimised(self, allowance: &mut Allowance) -> Result<System, Exhausted> {
+    pub(super) fn minimised(self, budget: &mut Budget) -> Result<System, Exhausted> {
         let mut leaders = first_equals(self.atoms.iter());
         loop {
             if leaders.iter().enumerate().all(|(atom, &leader)| atom == leader) {
                 return Ok(self);
             }
-            allowance.spend(self.size())?;
+            budget.spend(self.size())?;
             let refined = self.refine(&leaders);
             if refined == leaders {
-                return self.redirected(allowance, |targets| classes(targets, &leaders));
+                return self.redirected(budget, |targets| classes(targets, &leaders));
             }
             leaders = refined;
         }

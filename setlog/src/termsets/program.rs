@@ -6,14 +6,9 @@ use super::expression::{Alphabet, Expression};
 use super::resolution::Answers;
 use crate::Options;
 use crate::goal::{Name, Var};
+use crate::limits::termsets::{ARITY_LIMIT, SIZE_LIMIT};
 use crate::program::Signature;
 use crate::syntax::{Fault, Fixity, Operators, Raw, Shape, SyntaxError, read_clauses, read_term};
-
-/// `xor` repeats its operands, so a short text can stand for a huge expression.
-pub(super) const SIZE_LIMIT: usize = 20_000;
-
-/// The number of edges grows as a power of the arity.
-const ARITY_LIMIT: usize = 16;
 
 /// What is passed to a predicate.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::atomic::{System, bits};
 use super::expression::{Expression, Symbol};
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::Var;
 
 /// A subexpression, over the numbers of earlier ones.
@@ -40,15 +40,15 @@ struct Circuit {
 pub(super) fn reduce(
     arities: Rc<[usize]>,
     empty: &[Expression],
-    allowance: &mut Allowance,
+    budget: &mut Budget,
 ) -> Result<System, Exhausted> {
     let circuit = Circuit::new(empty);
     let count = circuit.variables.len();
     System::explore(
         arities,
         circuit.variables.clone(),
-        allowance,
-        |symbol, sources, allowance| circuit.targets(symbol, sources, allowance),
+        budget,
+        |symbol, sources, budget| circuit.targets(symbol, sources, budget),
         |atom| bits((0..count).map(|position| atom[position])),
     )
 }
@@ -103,12 +103,12 @@ impl Circuit {
         &self,
         symbol: Symbol,
         sources: &[&FixedBitSet],
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Vec<FixedBitSet>, Exhausted> {
         let mut targets = Vec::new();
         let mut pending = vec![Vec::new()];
         while let Some(chosen) = pending.pop() {
-            allowance.spend(1 + self.gates.len() / 4)?;
+            budget.spend(1 + self.gates.len() / 4)?;
             let values = self.evaluate(symbol, sources, &chosen);
             if self.forbidden.iter().any(|&gate| values[gate] == Some(true)) {
                 continue;

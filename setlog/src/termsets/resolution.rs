@@ -7,11 +7,12 @@ use super::answer::Answer;
 use super::atomic::System;
 use super::expression::{Alphabet, Expression};
 use super::inhabitation::Inhabitation;
-use super::program::{Argument, Call, Clause, Program, SIZE_LIMIT};
+use super::program::{Argument, Call, Clause, Program};
 use super::reduction::reduce;
 use crate::Options;
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Name, Var};
+use crate::limits::termsets::SIZE_LIMIT;
 use crate::program::Signature;
 use crate::syntax::NESTING_LIMIT;
 
@@ -66,7 +67,7 @@ pub struct Answers<'a> {
     queue: VecDeque<Derivation>,
     given: Vec<Answer>,
     variables: u32,
-    allowance: Allowance,
+    budget: Budget,
 }
 
 /// The values of a clause's variables in one use of it.
@@ -93,13 +94,13 @@ impl<'a> Answers<'a> {
             query: Some(query),
             queue: VecDeque::new(),
             given: Vec::new(),
-            allowance: Allowance::new(options.steps, options.deadline),
+            budget: Budget::new(options.steps, options.deadline),
         }
     }
 
     fn search(&mut self) -> Result<Option<Answer>, Undecided> {
         if let Some(query) = self.query.take() {
-            let unconstrained = reduce(self.alphabet.arities(), &[], &mut self.allowance)?;
+            let unconstrained = reduce(self.alphabet.arities(), &[], &mut self.budget)?;
             self.admit(&unconstrained, &query.empty, query.calls)?;
         }
         while let Some(Derivation { mut calls, system }) = self.queue.pop_front() {
@@ -136,7 +137,7 @@ impl<'a> Answers<'a> {
         others: &[Call],
         system: &System,
     ) -> Result<(), Undecided> {
-        self.allowance.spend(1 + others.len())?;
+        self.budget.spend(1 + others.len())?;
         let mut values: Values = vec![None; clause.variables.len()];
         let mut equal = Vec::new();
         if !matches(&clause.head, &call.arguments, &mut values, &mut equal)? {
@@ -164,12 +165,11 @@ impl<'a> Answers<'a> {
         empty: &[Expression],
         calls: Vec<Call>,
     ) -> Result<(), Undecided> {
-        let allowance = &mut self.allowance;
+        let budget = &mut self.budget;
         let mut system = system.clone();
         for constraint in empty {
-            let added =
-                reduce(system.arities.clone(), std::slice::from_ref(constraint), allowance)?;
-            match system.unified(&added, allowance)?.pruned(allowance)? {
+            let added = reduce(system.arities.clone(), std::slice::from_ref(constraint), budget)?;
+            match system.unified(&added, budget)?.pruned(budget)? {
                 Some(pruned) => system = pruned,
                 None => return Ok(()),
             }
@@ -181,20 +181,20 @@ impl<'a> Answers<'a> {
             self.inhabitation.collect(call, &mut inhabited);
         }
         system.project(&wanted);
-        let system = system.minimised(allowance)?;
-        allowance.spend(system.size() + wanted.len())?;
-        if system.closed_atoms(&inhabited, allowance)?.is_some() {
+        let system = system.minimised(budget)?;
+        budget.spend(system.size() + wanted.len())?;
+        if system.closed_atoms(&inhabited, budget)?.is_some() {
             self.queue.push_back(Derivation { calls, system });
         }
         Ok(())
     }
 
     fn answer(&mut self, system: &System) -> Result<Option<Answer>, Exhausted> {
-        let allowance = &mut self.allowance;
-        let Some(closed) = system.closed_atoms(&[], allowance)? else { return Ok(None) };
+        let budget = &mut self.budget;
+        let Some(closed) = system.closed_atoms(&[], budget)? else { return Ok(None) };
         let unique = system.is_deterministic() && system.variables.len() == self.reported.len();
-        let solution = system.regular_solution(&closed, allowance)?;
-        Answer::new(&solution, &self.reported, &self.alphabet, unique, allowance).map(Some)
+        let solution = system.regular_solution(&closed, budget)?;
+        Answer::new(&solution, &self.reported, &self.alphabet, unique, budget).map(Some)
     }
 
     fn value(&mut self, var: Var, values: &mut Values) -> Result<Argument, Undecided> {
@@ -203,7 +203,7 @@ impl<'a> Answers<'a> {
             Argument::Set(Expression::Variable(Var(self.variables - 1)))
         });
         let (size, depth) = measure(value);
-        self.allowance.spend(size)?;
+        self.budget.spend(size)?;
         if size > SIZE_LIMIT || depth > 4 * NESTING_LIMIT {
             return Err(Undecided::TooLarge);
         }

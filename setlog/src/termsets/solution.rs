@@ -8,10 +8,8 @@ use fixedbitset::FixedBitSet;
 
 use super::atomic::{Atom, System, tuples};
 use super::expression::Symbol;
-use crate::allowance::{Allowance, Exhausted};
-
-/// Members with more symbols than this are not built.
-const MEMBER_SIZE_LIMIT: usize = 250;
+use crate::budget::{Budget, Exhausted};
+use crate::limits::termsets::MEMBER_SIZE_LIMIT;
 
 /// A ground term. Smaller ones sort first.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,20 +24,20 @@ impl System {
     pub(super) fn regular_solution(
         &self,
         closed: &FixedBitSet,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<System, Exhausted> {
         let fewest = |targets: &[Atom]| {
             let allowed = targets.iter().copied().filter(|&atom| closed[atom]);
             Vec::from_iter(allowed.min_by_key(|&atom| self.atoms[atom].count_ones(..)))
         };
-        self.redirected(allowance, fewest)?.minimised(allowance)
+        self.redirected(budget, fewest)?.minimised(budget)
     }
 
     /// The `count` smallest terms that can lie in each atom, by Knuth's form of Dijkstra's method.
     pub(super) fn smallest_members(
         &self,
         count: usize,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Vec<Vec<Rc<Member>>>, Exhausted> {
         let mut members: Vec<Vec<Rc<Member>>> = vec![Vec::new(); self.atoms.len()];
         let mut uses = vec![Vec::new(); self.atoms.len()];
@@ -66,7 +64,7 @@ impl System {
                 let choices: Vec<&[Rc<Member>]> =
                     edge.sources.iter().enumerate().map(choices).collect();
                 for picks in tuples(choices.iter().map(|it| it.len()).collect()) {
-                    allowance.spend(4 + edge.targets.len())?;
+                    budget.spend(4 + edge.targets.len())?;
                     let arguments: Vec<Rc<Member>> =
                         choices.iter().zip(picks).map(|(from, pick)| from[pick].clone()).collect();
                     let size = 1 + arguments.iter().map(|argument| argument.size).sum::<usize>();

@@ -11,7 +11,7 @@ use super::reduction::reduce;
 use super::solution::Member;
 use super::{Answer, Program, Undecided};
 use crate::Options;
-use crate::allowance::Allowance;
+use crate::budget::Budget;
 use crate::goal::Var;
 use crate::syntax::Printer;
 
@@ -93,8 +93,8 @@ fn endless_searches_and_bad_input_are_reported() {
 
 const ARITIES: [usize; 4] = [0, 0, 1, 2];
 
-fn plenty() -> Allowance {
-    Allowance::new(u64::MAX, None)
+fn plenty() -> Budget {
+    Budget::new(u64::MAX, None)
 }
 
 fn random_set(random: &mut ChaCha8Rng, depth: u32) -> Expression {

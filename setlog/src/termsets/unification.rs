@@ -1,15 +1,11 @@
 //! Unification of two systems in atomic form, by their coarsest common refinement.
 
 use super::atomic::{Atom, System, bits};
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 
 impl System {
     /// The conjunction. Its atoms are the accessible pairs that agree on the shared variables.
-    pub(super) fn unified(
-        &self,
-        other: &System,
-        allowance: &mut Allowance,
-    ) -> Result<System, Exhausted> {
+    pub(super) fn unified(&self, other: &System, budget: &mut Budget) -> Result<System, Exhausted> {
         let (mut shared, mut added) = (Vec::new(), Vec::new());
         for (theirs, &var) in other.variables.iter().enumerate() {
             match self.position(var) {
@@ -26,11 +22,11 @@ impl System {
         System::explore(
             self.arities.clone(),
             self.variables.iter().copied().chain(new_variables).collect(),
-            allowance,
-            |symbol, sources: &[&(Atom, Atom)], allowance| {
+            budget,
+            |symbol, sources: &[&(Atom, Atom)], budget| {
                 let lefts = self.targets(symbol, sources.iter().map(|pair| pair.0));
                 let rights = other.targets(symbol, sources.iter().map(|pair| pair.1));
-                allowance.spend(lefts.len() * rights.len() / 8)?;
+                budget.spend(lefts.len() * rights.len() / 8)?;
                 let pairs = lefts.iter().flat_map(|&left| rights.iter().map(move |&it| (left, it)));
                 Ok(pairs.filter(agree).collect())
             },

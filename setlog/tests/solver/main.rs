@@ -4,6 +4,8 @@ mod answers;
 mod corpus;
 mod differential;
 mod language;
+mod layers;
+mod lemmas;
 mod random_goals;
 mod reader;
 mod rules;

@@ -110,7 +110,7 @@ fn universe(name: &str) -> (&'static str, Vec<Term>) {
     (name, values)
 }
 
-fn assignments(goal: &Goal) -> Vec<Assignment> {
+pub fn assignments(goal: &Goal) -> Vec<Assignment> {
     let mut all = vec![Vec::new()];
     for (name, values) in
         goal.variables.iter().filter(|it| it.reported).map(|it| universe(&it.name))
@@ -172,7 +172,10 @@ fn every_rule_preserves_the_solutions() {
         );
     }
 
-    let unused: Vec<_> = Rule::ALL.iter().filter(|rule| !used.borrow().contains(rule)).collect();
+    let unused: Vec<_> = Rule::ALL
+        .iter()
+        .filter(|rule| !crate::lemmas::names(**rule) && !used.borrow().contains(rule))
+        .collect();
     assert!(unused.is_empty(), "no goal uses {unused:?}");
 }
 

@@ -60,5 +60,8 @@ fn solve(session: &Session, id: &Value, text: &str) -> Result<Value, String> {
     if let Some((key, value)) = detail {
         result[key] = value;
     }
+    if !outcome.rules.is_empty() {
+        result["rules"] = outcome.rules.iter().map(|(rule, uses)| (rule.name(), *uses)).collect();
+    }
     Ok(result)
 }

@@ -46,6 +46,9 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "batch")]
     trace: bool,
 
+    /// Switch off the rewrite rules that run before the labeling core searches
+    #[arg(long)]
+    no_presolve: bool,
     /// Switch off the inference rules
     #[arg(long)]
     no_inference: bool,
@@ -58,11 +61,11 @@ pub struct Arguments {
     #[arg(long)]
     no_specialists: bool,
 
-    /// Switch off rewriting, and with it the inference rules
+    /// Switch off the rewriting engine
     #[arg(long, conflicts_with_all = ["no_labeling", "all"])]
     no_rewriting: bool,
 
-    /// The budget of each engine for one goal [default: 20000000]
+    /// The budget for one goal [default: 20000000]
     #[arg(long, value_name = "N")]
     steps: Option<NonZeroU64>,
 

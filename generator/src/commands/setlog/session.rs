@@ -55,6 +55,7 @@ impl<'a> Session<'a> {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.rewriting = !self.arguments.no_rewriting;
+        options.presolve = !self.arguments.no_presolve;
         options.inference = !self.arguments.no_inference;
         options.labeling = !self.arguments.no_labeling;
         options.specialists = !self.arguments.no_specialists;
@@ -80,6 +81,10 @@ impl<'a> Session<'a> {
         }
         let outcome = self.solver(&self.options()).solve(goal);
         if self.arguments.trace {
+            outcome
+                .rules
+                .iter()
+                .for_each(|(rule, uses)| show_rule(*rule, &format!("used {uses} times")));
             output::remark(format_args!(
                 "{} ended after {} steps in all",
                 outcome.stage, outcome.steps

@@ -3,9 +3,6 @@
 
 use super::{Id, Logic, Node, Sort, SortKind, Symbol};
 
-/// The most atoms of such a sort.
-pub(in crate::labeling) const SMALL_CARRIER: usize = 4;
-
 impl Logic {
     pub(in crate::labeling) fn set_carrier(&mut self, elements: Vec<Id>) {
         if let Some(first) = elements.first() {

@@ -2,9 +2,7 @@
 
 use super::quantifiers::Pinned;
 use super::{Id, Logic, Node, Sort};
-
-/// An enumeration of at most this many values is counted value by value.
-const SMALL_ENUMERATION: usize = 8;
+use crate::limits::labeling::SMALL_ENUMERATION;
 
 impl Logic {
     /// The size of a set; unspecified if it is infinite.
@@ -213,6 +211,7 @@ impl Logic {
         }
         let finite = [self.finite(small), self.finite(large)];
         let (finite, fits) = (self.and(finite), self.at_most(small_size, large_size));
-        self.implies(finite, fits)
+        let law = self.implies(finite, fits);
+        if law != Id::TRUE && self.fire(crate::Rule::Pigeonhole) { law } else { Id::TRUE }
     }
 }

@@ -20,12 +20,13 @@ mod sets;
 mod sorts;
 mod unknowns;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use crate::Rule;
 use crate::arithmetic::Linear;
-pub(super) use carriers::SMALL_CARRIER;
 pub(super) use definitions::{Definition, DefinitionId};
 pub(super) use sorts::{DataType, Sort, SortKind, Sorts};
 pub(super) use unknowns::{Role, Symbol, SymbolInfo};
@@ -129,6 +130,10 @@ pub(super) struct Logic {
     pub(super) sorts: Sorts,
     /// Whether every set is finite, as in {log}.
     all_finite: bool,
+    /// Whether inference rules may be used.
+    infers: bool,
+    /// How often each named rule was used.
+    pub(super) rules: BTreeMap<Rule, u64>,
     entries: Vec<Entry>,
     shared: FxHashMap<(Node, Sort), Id>,
     no_variables: Rc<[Id]>,
@@ -148,10 +153,12 @@ pub(super) struct Logic {
 }
 
 impl Logic {
-    pub(super) fn new(all_finite: bool) -> Logic {
+    pub(super) fn new(all_finite: bool, infers: bool) -> Logic {
         let mut logic = Logic {
             sorts: Sorts::new(),
             all_finite,
+            infers,
+            rules: BTreeMap::new(),
             entries: Vec::with_capacity(256),
             shared: FxHashMap::with_capacity_and_hasher(256, Default::default()),
             no_variables: Rc::new([]),
@@ -168,6 +175,15 @@ impl Logic {
         logic.intern(Node::True, Sort::BOOL);
         logic.intern(Node::Not(Id::TRUE), Sort::BOOL);
         logic
+    }
+
+    /// Counts a use of a rule, unless it is switched off.
+    pub(super) fn fire(&mut self, rule: Rule) -> bool {
+        let is_on = self.infers || !rule.is_inference();
+        if is_on {
+            *self.rules.entry(rule).or_default() += 1;
+        }
+        is_on
     }
 
     pub(super) fn len(&self) -> usize {

@@ -4,9 +4,7 @@ use dashu_int::IBig;
 
 use super::{Id, Logic, Node, Sort};
 use crate::arithmetic::{Linear, Relation, floor_divide};
-
-/// Past this many monomials a product of sums is left unexpanded.
-const EXPANSION_LIMIT: usize = 64;
+use crate::limits::labeling::EXPANSION_LIMIT;
 
 impl Logic {
     pub(in crate::labeling) fn number(&mut self, value: impl Into<IBig>) -> Id {

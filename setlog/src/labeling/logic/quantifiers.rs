@@ -1,13 +1,7 @@
 //! Quantifiers, and their elimination where equations or bounds allow it.
 
 use super::{Id, Logic, Node, Sort};
-
-/// The most cases into which one quantifier is split.
-const CASE_LIMIT: usize = 256;
-/// Once this much work is done, quantifiers are no longer split.
-const WORK_LIMIT: u64 = 3_000_000;
-/// The most comparisons in a formula from which an integer is eliminated.
-const COMPARISON_LIMIT: usize = 10;
+use crate::limits::labeling::{CASE_LIMIT, COMPARISON_LIMIT, WORK_LIMIT};
 
 /// A formula after the variables that its equations determine have been replaced.
 pub(super) struct Pinned {
@@ -219,8 +213,8 @@ impl Logic {
 
     /// Fourier and Motzkin's method, which is exact over the integers for unit coefficients.
     fn eliminate_integer(&mut self, variable: Id, variables: &[Id], body: Id) -> Option<Id> {
-        let mut allowance = COMPARISON_LIMIT;
-        self.only_compares(body, variable, &mut allowance)?;
+        let mut budget = COMPARISON_LIMIT;
+        self.only_compares(body, variable, &mut budget)?;
         let (own, mut rest): (Vec<Id>, Vec<Id>) =
             self.conjuncts(body).iter().partition(|it| self.mentions(**it, variable));
         let (mut lower, mut upper) = (Vec::new(), Vec::new());
@@ -250,15 +244,15 @@ impl Logic {
         Some(vec![self.less(term, zero), self.less(zero, term)])
     }
 
-    fn only_compares(&mut self, formula: Id, variable: Id, allowance: &mut usize) -> Option<()> {
+    fn only_compares(&mut self, formula: Id, variable: Id, budget: &mut usize) -> Option<()> {
         match self.node(formula).clone() {
             _ if !self.mentions(formula, variable) => Some(()),
-            Node::Not(inner) => self.only_compares(inner, variable, allowance),
+            Node::Not(inner) => self.only_compares(inner, variable, budget),
             Node::And(parts) => {
-                parts.iter().try_for_each(|part| self.only_compares(*part, variable, allowance))
+                parts.iter().try_for_each(|part| self.only_compares(*part, variable, budget))
             }
             Node::AtMostZero(term) | Node::Zero(term) => {
-                *allowance = allowance.checked_sub(1)?;
+                *budget = budget.checked_sub(1)?;
                 self.root(term, variable).map(drop)
             }
             _ => None,

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::goal::{Formula, Goal, Operator, Part, Term, Test, Var};
-use crate::labeling::logic::SMALL_CARRIER;
+use crate::limits::labeling::SMALL_CARRIER;
 
 /// A conjunct, once conjunctions and existential quantifiers at the top are taken apart.
 #[derive(Clone, Copy)]
@@ -49,6 +49,7 @@ struct Knowledge<'a> {
     spaces: Vec<&'a Term>,
     functional: bool,
     domain: Option<Source<'a>>,
+    empty: bool,
     unfolded: bool,
     /// The facts that all this comes from.
     support: Vec<usize>,
@@ -65,7 +66,7 @@ pub(in crate::labeling) struct Facts<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub(super) fn of(goal: &'a Goal) -> Facts<'a> {
+    pub(super) fn of(goal: &'a Goal, presolves: bool) -> Facts<'a> {
         let mut this = Facts {
             facts: Vec::new(),
             knowledge: vec![Knowledge::default(); goal.variables.len()],
@@ -79,11 +80,15 @@ impl<'a> Facts<'a> {
         for (index, fact) in facts.iter().enumerate() {
             this.note_function(*fact, index);
         }
-        for (index, fact) in facts.iter().enumerate() {
+        for (index, fact) in facts.iter().enumerate().filter(|_| presolves) {
             this.note_definition(*fact, index);
         }
         for (index, fact) in facts.iter().enumerate() {
-            this.note_declaration(*fact, index);
+            match fact {
+                Fact::Member(Term::Var(var), space) => this.note_space(*var, space, index),
+                Fact::Holds(formula) if presolves => this.note_projection(formula, index),
+                _ => {}
+            }
         }
         this
     }
@@ -142,6 +147,10 @@ impl<'a> Facts<'a> {
         self.about(var).domain
     }
 
+    pub(super) fn is_empty(&self, var: Var) -> bool {
+        self.about(var).empty
+    }
+
     pub(super) fn is_unfolded(&self, var: Var) -> bool {
         self.about(var).unfolded
     }
@@ -196,26 +205,33 @@ impl<'a> Facts<'a> {
         }
     }
 
-    fn note_declaration(&mut self, fact: Fact<'a>, index: usize) {
-        match fact {
-            Fact::Member(Term::Var(var), space) => {
-                if self.definition(*var).is_some()
-                    || self.link(*var, std::slice::from_ref(space), index)
-                {
-                    self.knowledge[var.0 as usize].spaces.push(space);
-                }
+    fn note_space(&mut self, var: Var, space: &'a Term, index: usize) {
+        if self.definition(var).is_some() || self.link(var, std::slice::from_ref(space), index) {
+            self.knowledge[var.0 as usize].spaces.push(space);
+        }
+    }
+
+    /// `dom(R,{})` and `ran(R,{})` give `R = {}`, and `dom(F,A)` gives a function its keys.
+    fn note_projection(&mut self, formula: &'a Formula, index: usize) {
+        let Some(sides) = equation(formula) else { return };
+        for [one, other] in [sides, [sides[1], sides[0]]] {
+            let Source::Operation(
+                operator @ (Operator::Domain | Operator::Range),
+                [Term::Var(var)],
+            ) = one
+            else {
+                continue;
+            };
+            if self.definition(*var).is_some() || self.is_unfolded(*var) {
+                continue;
             }
-            Fact::Member(..) => {}
-            Fact::Holds(formula) => {
-                let Some(sides) = equation(formula) else { return };
-                for [one, other] in [sides, [sides[1], sides[0]]] {
-                    if let Source::Operation(Operator::Domain, [Term::Var(var)]) = one
-                        && self.definition(*var).or(self.domain(*var)).is_none()
-                        && self.link(*var, other.terms(), index)
-                    {
-                        self.knowledge[var.0 as usize].domain = Some(other);
-                    }
-                }
+            if matches!(other, Source::Term(Term::Set(items, None)) if items.is_empty()) {
+                self.knowledge[var.0 as usize].empty = self.link(*var, &[], index);
+            } else if operator == Operator::Domain
+                && self.domain(*var).is_none()
+                && self.link(*var, other.terms(), index)
+            {
+                self.knowledge[var.0 as usize].domain = Some(other);
             }
         }
     }

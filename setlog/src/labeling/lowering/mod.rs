@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::logic::{DefinitionId, Id, Logic, Role, Sort};
 use crate::goal::{Formula, Goal, Term, Var};
+use crate::{Options, Rule};
 pub(super) use facts::Source;
 use facts::{Fact, Facts};
 use inference::Sorting;
@@ -41,6 +42,22 @@ pub(super) struct Problem<'a> {
     pub(super) assumes_kinds: bool,
 }
 
+impl Problem<'_> {
+    /// An assertion that has become false, or two with opposite conjuncts.
+    pub(super) fn contradiction(&self, logic: &mut Logic) -> Option<Vec<usize>> {
+        let mut signs = FxHashMap::from_iter([(Id::TRUE, (true, None))]);
+        let facts = self.assertions.iter().enumerate().find_map(|(index, assertion)| {
+            logic.conjuncts(*assertion).into_iter().find_map(|conjunct| {
+                let (atom, sign) = logic.literal(conjunct);
+                let (earlier, source) = *signs.entry(atom).or_insert((sign, Some(index)));
+                (earlier != sign).then(|| source.into_iter().chain([index]).collect())
+            })
+        })?;
+        logic.fire(Rule::Evident);
+        Some(facts)
+    }
+}
+
 struct Lowering<'a, 'l> {
     logic: &'l mut Logic,
     goal: &'a Goal,
@@ -63,11 +80,12 @@ struct Lowering<'a, 'l> {
 pub(super) fn lower<'a>(
     logic: &mut Logic,
     goal: &'a Goal,
-    preferences: &[Formula],
+    options: &Options,
     work_limit: u64,
 ) -> Result<Problem<'a>, Unsupported> {
+    let preferences = &options.preferences;
     let sorting = Sorting::infer(logic, goal, preferences)?;
-    let facts = Facts::of(goal);
+    let facts = Facts::of(goal, options.presolve);
     let mut lowering = Lowering {
         logic,
         goal,
@@ -167,7 +185,10 @@ impl Lowering<'_, '_> {
         }
         let outer_conditions = std::mem::take(&mut self.side_conditions);
         let value = match self.facts.definition(var) {
-            Some(source) => self.source(source)?,
+            Some(source) => {
+                self.logic.fire(Rule::Bind);
+                self.source(source)?
+            }
             None => {
                 let mut role = Role {
                     visible: self.goal.variables[var.0 as usize].reported,

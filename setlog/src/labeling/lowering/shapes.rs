@@ -3,6 +3,7 @@
 
 use super::facts::Source;
 use super::{Lowering, Unsupported};
+use crate::Rule;
 use crate::goal::{Comprehension, Formula, Name, Operator, Term, Test, Var};
 use crate::labeling::logic::{Id, Role, Sort};
 
@@ -35,6 +36,11 @@ impl Shape<'_> {
 
 impl<'a> Lowering<'a, '_> {
     pub(super) fn unknown(&mut self, var: Var, role: Role) -> Result<Id, Unsupported> {
+        let sort = self.sorting.of_variable(self.logic, var);
+        if self.facts.is_empty(var) {
+            self.logic.fire(Rule::Emptiness);
+            return Ok(self.logic.display(self.logic.sorts.element(sort), &[]));
+        }
         let functional =
             self.facts.is_functional(var).then_some(Shape::Function { source: None, target: None });
         let declared = self.facts.spaces(var).iter().map(|space| self.shape(space));
@@ -44,10 +50,12 @@ impl<'a> Lowering<'a, '_> {
             .max_by_key(Shape::detail)
             .unwrap_or(Shape::Plain);
         let domain = match (shape, self.facts.domain(var)) {
-            (Shape::Function { source: None, .. }, Some(domain)) => Some(self.source(domain)?),
+            (Shape::Function { source: None, .. }, Some(domain)) => {
+                self.logic.fire(Rule::FunctionOnDomain);
+                Some(self.source(domain)?)
+            }
             _ => None,
         };
-        let sort = self.sorting.of_variable(self.logic, var);
         self.shaped(shape, domain, sort, &[], role)
     }
 

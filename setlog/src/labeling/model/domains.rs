@@ -8,11 +8,7 @@ use super::queries::Literal;
 use super::{Evaluator, Value};
 use crate::arithmetic::floor_divide;
 use crate::labeling::logic::{Id, Node, Sort, SortKind};
-
-/// The largest set whose subsets are all tried.
-const SUBSET_LIMIT: usize = 10;
-/// The most values tried of a sort that is built from others.
-const SAMPLE_LIMIT: usize = 1100;
+use crate::limits::labeling::{SAMPLE_LIMIT, SUBSET_LIMIT};
 
 type Range = (Option<IBig>, Option<IBig>);
 

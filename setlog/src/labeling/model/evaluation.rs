@@ -6,9 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Model, Value};
 use crate::arithmetic::{Linear, floor_divide};
 use crate::labeling::logic::{DefinitionId, Id, Logic, Node, Sort, Symbol};
-
-/// The steps after which one evaluator stops looking for further solutions.
-const FUEL: u64 = 4_000_000;
+use crate::limits::labeling::FUEL;
 
 pub(in crate::labeling) struct Evaluator<'a> {
     pub(super) logic: &'a Logic,

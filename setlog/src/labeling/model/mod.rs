@@ -11,6 +11,7 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::logic::{DefinitionId, Id, Logic, Node, Sort, SortKind, Symbol};
+use crate::limits::labeling::TABLE_PASSES;
 pub(super) use evaluation::Evaluator;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -78,9 +79,6 @@ pub(super) struct Model {
     pub(super) sampled: bool,
 }
 
-/// How often the tables are rebuilt when arguments are sets, whose values depend on the tables.
-const PASSES: usize = 6;
-
 impl Model {
     /// Builds the tables from `terms`, which are sorted. Returns the pairs of applications whose
     /// arguments are equal and whose values are not.
@@ -104,7 +102,7 @@ impl Model {
         };
         let circular = terms.iter().any(|term| matches!(logic.node(*term), Node::Unknown(_, all) if all.iter().any(is_composite)));
         let mut clashes = Vec::new();
-        for _ in 0..if circular { PASSES } else { 1 } {
+        for _ in 0..if circular { TABLE_PASSES } else { 1 } {
             let mut tables = FxHashMap::default();
             clashes = self.fill(logic, terms, &mut tables, work);
             if std::mem::replace(&mut self.tables, tables) == self.tables {

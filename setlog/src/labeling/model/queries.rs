@@ -7,12 +7,7 @@ use dashu_int::IBig;
 
 use super::{Evaluator, Value};
 use crate::labeling::logic::{Id, Node, Sort, Symbol};
-
-/// What sampling may cost beyond a share for each value. Samples of several variables multiply.
-const SAMPLE_FUEL: u64 = 10_000;
-
-/// What all the sampling for one fact may cost.
-const SAMPLE_RESERVE: u64 = 30_000;
+use crate::limits::labeling::{SAMPLE_FUEL, SAMPLE_RESERVE};
 
 /// A formula, and the truth value that it must have.
 pub(super) type Literal = (Id, bool);

@@ -2,6 +2,7 @@
 //! until their node is relevant.
 
 use super::{Relevant, Search};
+use crate::Rule;
 use crate::labeling::logic::{DefinitionId, Id, Node, Role, Sort, SortKind};
 use crate::labeling::model::{Evaluator, Model, Value};
 
@@ -243,7 +244,7 @@ impl Search<'_> {
             };
             let (same_arguments, same_value) =
                 (self.logic.all_equal(&first, &second), self.logic.equal(one, other));
-            added |= self.implication(other, same_arguments, same_value);
+            added |= self.infer(Rule::SameResult, other, same_arguments, same_value);
         }
         added
     }

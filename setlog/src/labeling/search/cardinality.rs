@@ -5,13 +5,10 @@ use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Check, Hope, Relevant, Search};
+use crate::Rule;
 use crate::labeling::logic::{Id, Node, Role, Sort};
 use crate::labeling::model::{Evaluator, Model};
-
-/// A set of at most this many elements gets slots before any counting by regions.
-const SMALL: u8 = 4;
-/// How often the search is simply offered a set's actual size.
-const OFFERS: u32 = 3;
+use crate::limits::labeling::{OFFERS, SMALL_SET};
 
 #[derive(Default)]
 pub(super) struct Counting {
@@ -33,7 +30,7 @@ impl Search<'_> {
         let (finite, empty, zero) = (logic.finite(set), logic.is_empty(set), logic.number(0));
         let none = logic.at_most(size, zero);
         let law = logic.iff(none, empty);
-        self.implication(size, finite, law);
+        self.infer(Rule::NotEmpty, size, finite, law);
     }
 
     /// Slots are only added once the candidate is `settled` otherwise.
@@ -98,7 +95,7 @@ impl Search<'_> {
             self.hints.insert(size, actual.clone());
             return settled;
         }
-        let large = *assigned.max(actual) > SMALL.into();
+        let large = *assigned.max(actual) > SMALL_SET.into();
         let is_region = self.counting.regions.contains_key(&size);
         if !is_region
             && (self.add_projection_law(size, set)
@@ -172,6 +169,6 @@ impl Search<'_> {
             (logic.exists(&[&all[..], &others].concat(), merged), logic.less(size, source));
         let laws = [logic.at_most(size, source), logic.iff(smaller, merged)];
         let laws = logic.and(laws);
-        self.implication(size, finite, laws)
+        self.infer(Rule::SizeOfResult, size, finite, laws)
     }
 }

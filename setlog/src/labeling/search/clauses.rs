@@ -8,17 +8,16 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use super::Search;
+use crate::Rule;
 use crate::labeling::logic::{Id, Node};
+use crate::limits::labeling::CONFLICT_COST;
 
-/// What a learnt clause is charged, in steps, beside the propagations that led to it.
-const CONFLICT_COST: u64 = 40;
-
-struct Allowance {
+struct ConflictLimit {
     conflicts: u64,
     deadline: Option<Instant>,
 }
 
-impl Callbacks for Allowance {
+impl Callbacks for ConflictLimit {
     fn on_new_clause(&mut self, _clause: &[Lit], kind: ClauseKind) {
         if matches!(kind, ClauseKind::Learnt) {
             let late = self.conflicts.is_multiple_of(64)
@@ -40,7 +39,7 @@ pub(super) enum Assignment {
 }
 
 pub(super) struct Clauses {
-    solver: Solver<Allowance>,
+    solver: Solver<ConflictLimit>,
     /// By the index of the node.
     literals: Vec<Option<Lit>>,
     /// For each sum without a constant, the literal of each upper bound on it.
@@ -54,7 +53,7 @@ pub(super) struct Clauses {
 impl Clauses {
     pub(super) fn new(deadline: Option<Instant>) -> Clauses {
         let options = SolverOpts { min_learnts_lim: 2000, ..SolverOpts::default() };
-        let solver = Solver::new(options, Allowance { conflicts: 0, deadline });
+        let solver = Solver::new(options, ConflictLimit { conflicts: 0, deadline });
         let (literals, registered) = (Vec::new(), Vec::new());
         Clauses {
             solver,
@@ -254,6 +253,13 @@ impl Search<'_> {
         let literal = self.literal(formula);
         self.clauses.add([literal]);
         true
+    }
+
+    /// Asserts an instance of an inference rule, unless it is known or inference is off.
+    pub(super) fn infer(&mut self, rule: Rule, owner: Id, premise: Id, conclusion: Id) -> bool {
+        let formula = self.logic.implies(premise, conclusion);
+        let is_new = formula != Id::TRUE && !self.instances.lemmas.contains(&(owner, formula));
+        is_new && self.logic.fire(rule) && self.lemma(owner, formula)
     }
 
     pub(super) fn implication(&mut self, owner: Id, premise: Id, conclusion: Id) -> bool {

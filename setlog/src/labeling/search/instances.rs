@@ -10,16 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Check, Hope, Relevant, Search};
 use crate::labeling::logic::{Id, Logic, Node, Sort, SortKind, Symbol};
 use crate::labeling::model::{Evaluator, Model, Value};
-
-/// How many instances a fact gets at first. Defaults often fill in the rest; if not, the batch grows.
-const FIRST_BATCH: usize = 6;
-const LARGEST_BATCH: usize = 4096;
-/// From this generation on, a new atom is first tried equal to an older one.
-const DEEP: u32 = 2;
-/// How many rounds of instantiation come before that.
-const OPEN_ROUNDS: u32 = 3;
-/// The steps from which the check of a fact counts as long.
-const DEAR_CHECK: u64 = 3_000;
+use crate::limits::labeling::{
+    COSTLY_CHECK, DEEP_GENERATION, FIRST_BATCH, LARGEST_BATCH, OPEN_ROUNDS,
+};
 
 #[derive(Default)]
 pub(super) struct Instances {
@@ -77,7 +70,7 @@ impl Search<'_> {
             let batch = self.instances.batches.get(&fact).copied().unwrap_or(FIRST_BATCH);
             evaluator.sampled_steps = Some(0);
             let rows = evaluator.solutions(variables, *body, batch);
-            if rows.is_empty() && evaluator.steps - before > DEAR_CHECK {
+            if rows.is_empty() && evaluator.steps - before > COSTLY_CHECK {
                 self.instances.dear.insert(fact);
             }
             violations.extend((!rows.is_empty()).then_some((fact, rows.len() == batch, rows)));
@@ -139,8 +132,8 @@ impl Search<'_> {
         for &term in candidates.iter().flat_map(|(_, terms)| terms) {
             let (sort, generation) = (self.logic.sort(term), self.logic.generation(term));
             let deep = match self.logic.kind(term) {
-                SortKind::Atom(_) => generation >= DEEP,
-                _ => sort == Sort::INT && generation > DEEP,
+                SortKind::Atom(_) => generation >= DEEP_GENERATION,
+                _ => sort == Sort::INT && generation > DEEP_GENERATION,
             };
             if !deep || hoped >= 64 || !self.instances.folded.insert(term) {
                 continue;

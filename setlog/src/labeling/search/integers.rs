@@ -4,12 +4,11 @@
 use dashu_int::IBig;
 
 use super::{Check, Hope, Relevant, Search};
+use crate::Rule;
 use crate::arithmetic::{Constraint, Feasibility, Linear, Relation, solve_integers};
 use crate::labeling::logic::{Id, Node, Sort};
 use crate::labeling::model::{Evaluator, Model, Value};
-
-/// A factor beyond this is first tried smaller.
-const MODEST_FACTOR: u32 = 1 << 12;
+use crate::limits::labeling::MODEST_FACTOR;
 
 impl Search<'_> {
     pub(super) fn check_integers(&mut self, relevant: &Relevant, model: &mut Model) -> Check {
@@ -146,7 +145,7 @@ impl Search<'_> {
         ];
         for (first, second, sign) in quadrants {
             let quadrant = self.logic.and([first, second]);
-            self.implication(product, quadrant, sign);
+            self.infer(Rule::Tangent, product, quadrant, sign);
         }
     }
 }

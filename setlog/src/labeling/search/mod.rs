@@ -19,7 +19,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::logic::{DefinitionId, Id, Logic, Node};
 use super::lowering::Problem;
 use super::model::{Evaluator, Model, Value};
-use crate::Options;
+use crate::budget::Budget;
+use crate::{Options, StopReason};
 use cardinality::Counting;
 use clauses::{Assignment, Clauses};
 use instances::Instances;
@@ -30,11 +31,8 @@ pub(super) enum Answer {
     Model(Box<Model>),
     /// These assertions contradict each other.
     Refuted(Vec<usize>),
-    Open(&'static str),
+    Open(StopReason, &'static str),
 }
-
-const OUT_OF_STEPS: &str = "the step budget ran out";
-const OUT_OF_TIME: &str = "the time limit was reached";
 
 /// Why a formula is assumed for as long as it can be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,15 +77,12 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The answer, and the steps that it took.
     pub(super) fn run(
         logic: &'a mut Logic,
         problem: &'a Problem<'a>,
         options: &Options,
-    ) -> (Answer, u64) {
-        if let Some(index) = problem.assertions.iter().position(|it| *it == Id::FALSE) {
-            return (Answer::Refuted(vec![index]), logic.work());
-        }
+        budget: &mut Budget,
+    ) -> Answer {
         let mut search = Search {
             logic,
             problem,
@@ -104,7 +99,7 @@ impl<'a> Search<'a> {
             instances: Instances::default(),
             counting: Counting::default(),
             spent: 0,
-            limit: options.steps,
+            limit: budget.steps,
             deadline: options.deadline,
         };
         problem.elements.iter().for_each(|(element, _)| search.require(*element));
@@ -120,7 +115,8 @@ impl<'a> Search<'a> {
             Answer::Model(model) => Answer::Model(search.improve(model, options.revealing)),
             other => other,
         };
-        (answer, search.steps())
+        budget.charge(search.steps());
+        answer
     }
 
     fn steps(&self) -> u64 {
@@ -148,10 +144,10 @@ impl<'a> Search<'a> {
     fn solve(&mut self) -> Answer {
         loop {
             if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
-                return Answer::Open(OUT_OF_TIME);
+                return Answer::Open(StopReason::OutOfTime, "the time ran out");
             }
             if self.remaining() == 0 {
-                return Answer::Open(OUT_OF_STEPS);
+                return Answer::Open(StopReason::OutOfSteps, "the step budget ran out");
             }
             let assumed: Vec<Id> = self
                 .problem
@@ -175,7 +171,8 @@ impl<'a> Search<'a> {
             match self.check(&relevant, &mut model) {
                 Check::Passed => return Answer::Model(model),
                 Check::Refined => {}
-                Check::Stuck(reason) => return Answer::Open(reason),
+                Check::Stuck(_) if self.remaining() == 0 => {}
+                Check::Stuck(message) => return Answer::Open(StopReason::Incomplete, message),
             }
         }
     }

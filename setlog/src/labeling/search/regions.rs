@@ -4,10 +4,9 @@
 //! facts decide which regions are. Intervals, displays and enumerations limit what regions can hold.
 
 use super::{Relevant, Search};
+use crate::Rule;
 use crate::labeling::logic::{Id, Logic, Node};
-
-/// The most conditions that are combined into regions.
-const CONDITION_LIMIT: usize = 9;
+use crate::limits::labeling::CONDITION_LIMIT;
 
 /// A set, over the common variables, and its size.
 struct Counted {
@@ -199,7 +198,7 @@ impl Search<'_> {
         }
         let laws = self.logic.and(laws);
         for set in counted {
-            self.lemma(set.size, laws);
+            self.infer(Rule::VennRegions, set.size, Id::TRUE, laws);
         }
     }
 }

@@ -11,14 +11,9 @@ use super::{Answer, Hope, Search};
 use crate::Options;
 use crate::labeling::logic::{Id, Node, Role, Sort, SortKind};
 use crate::labeling::model::{Evaluator, Model, Value};
-
-/// Each improvement may cost this many steps, beside a multiple of what the first witness cost.
-const ALLOWANCE: u64 = 60_000;
-const LARGEST_SHARE: u64 = 150_000;
-/// A function with more unconstrained entries than this repeats one value in them.
-const GAP_LIMIT: usize = 12;
-const POLISHES: usize = 3;
-const HOPES_PER_POLISH: usize = 24;
+use crate::limits::labeling::{
+    GAP_LIMIT, MOST_EXTRA_POLISH_STEPS, POLISH_STEPS, POLISHES, PREFERENCES_PER_POLISH,
+};
 
 /// The seeded source of first values.
 pub(super) struct Chooser {
@@ -70,7 +65,8 @@ impl Search<'_> {
 
     /// A better model if one is found soon, and otherwise `model`.
     pub(super) fn improve(&mut self, mut model: Box<Model>, revealing: bool) -> Box<Model> {
-        let (budget, allowance) = (self.limit, ALLOWANCE + (3 * self.steps()).min(LARGEST_SHARE));
+        let (budget, share) =
+            (self.limit, POLISH_STEPS + (3 * self.steps()).min(MOST_EXTRA_POLISH_STEPS));
         for stage in 0..=if revealing { POLISHES } else { 0 } {
             let before = (self.hoped.len(), self.roots.len());
             if stage == 0 {
@@ -85,7 +81,7 @@ impl Search<'_> {
             if before == (self.hoped.len(), self.roots.len()) {
                 continue;
             }
-            self.limit = budget.min(self.steps() + allowance);
+            self.limit = budget.min(self.steps() + share);
             match self.solve() {
                 Answer::Model(better) => model = better,
 
@@ -217,7 +213,7 @@ impl Search<'_> {
         let mut first_with: FxHashMap<&Value, Id> = FxHashMap::default();
         let zero = Value::Int(IBig::ZERO);
         first_with.insert(&zero, self.logic.number(0));
-        let mut allowed = HOPES_PER_POLISH;
+        let mut allowed = PREFERENCES_PER_POLISH;
         for entry in entries
             .into_iter()
             .filter(|entry| matches!(entry.value, Value::Int(_) | Value::Atom(_)))

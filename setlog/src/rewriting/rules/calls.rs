@@ -2,14 +2,12 @@
 
 use super::Step;
 use crate::goal::{Formula, Goal, Name, Term};
+use crate::limits::rewriting::NEGATION_LIMIT;
 use crate::program::Clause;
 use crate::rewriting::export::Exporter;
 use crate::rewriting::instantiation::Source;
 use crate::rewriting::store::{Constraint, Id, Node, Ref};
 use crate::rewriting::{Conclusion, Derivation, Engine, Rule};
-
-/// How many searches for negation as failure may wait for each other.
-const NESTING_LIMIT: usize = 64;
 
 /// Whether the negated body says all that there is to say about the negated call.
 fn has_only_parameters(clause: &Clause) -> bool {
@@ -124,7 +122,7 @@ impl<'a> Engine<'a> {
         predicate: u32,
         arguments: Vec<Term>,
     ) -> Option<bool> {
-        if self.nesting >= NESTING_LIMIT {
+        if self.nesting >= NEGATION_LIMIT {
             return None;
         }
         let goal = Goal {

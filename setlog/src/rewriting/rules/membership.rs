@@ -4,13 +4,11 @@ use dashu_int::IBig;
 
 use super::{Step, evident};
 use crate::goal::{FunctionKind, Operator, Term, TypeId};
+use crate::limits::rewriting::MOST_ENUMERATED;
 use crate::rewriting::store::{
     Claim, Comparison, Constraint, Id, Kind, Node, Occurrence, Ref, Shape,
 };
 use crate::rewriting::{Engine, Purpose, Rule, Truth};
-
-/// Answers name each value of a variable in an interval of at most this many.
-const MOST_ENUMERATED: usize = 1000;
 
 /// What membership in a described set comes to.
 pub(in crate::rewriting) enum Definition {

@@ -2,6 +2,7 @@
 
 use super::{Step, evident};
 use crate::goal::{FunctionKind, Operator, Role};
+use crate::limits::rewriting::MOST_RECENT;
 use crate::rewriting::store::{Claim, Comparison, Constraint, Id, Kind, Ref};
 use crate::rewriting::{Engine, Rule};
 
@@ -86,8 +87,6 @@ impl Engine<'_> {
     }
 
     fn known_result(&mut self, operator: Operator, first: Id, second: Id) -> Option<Id> {
-        /// Looking further back would make a long derivation quadratic.
-        const MOST_RECENT: usize = 256;
         let known = self.applications.len();
         (known.saturating_sub(MOST_RECENT)..known).find_map(|index| {
             let (other, a, b, result) = self.applications[index];

@@ -4,12 +4,7 @@ use dashu_int::IBig;
 
 use super::{Id, Shape, Store};
 use crate::goal::Operator;
-
-/// A larger result stays a described set.
-const MOST_LISTED: usize = 100_000;
-
-/// A set with more elements has its subsets described, not listed.
-const MOST_FOR_SUBSETS: usize = 10;
+use crate::limits::rewriting::{MOST_FOR_SUBSETS, MOST_LISTED};
 
 type Pairs = Vec<(Id, Id)>;
 

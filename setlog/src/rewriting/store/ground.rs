@@ -8,9 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Id, Node, Store};
 use crate::goal::Term;
-
-/// A deeper term is treated as if it were not ground, which is slower but needs no stack.
-const DEPTH_LIMIT: usize = 200;
+use crate::limits::rewriting::GROUND_DEPTH_LIMIT;
 
 pub(super) struct GroundTable {
     pub(super) nodes: Vec<Node>,
@@ -119,7 +117,7 @@ impl Store {
 
     /// The interned value of a term, if it has no open variable and is small enough to list.
     pub(crate) fn ground_value(&mut self, term: Id) -> Option<Id> {
-        self.ground_within(term, DEPTH_LIMIT)
+        self.ground_within(term, GROUND_DEPTH_LIMIT)
     }
 
     fn ground_within(&mut self, term: Id, depth: usize) -> Option<Id> {

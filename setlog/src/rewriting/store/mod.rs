@@ -12,6 +12,7 @@ pub(crate) use constraints::{Claim, Comparison, Constraint, Demand, Ref, Span};
 pub(crate) use terms::{Id, Kind, Node, Occurrence, Shape};
 
 use self::ground::GroundTable;
+use crate::limits::rewriting::MOST_CELLS;
 
 /// A constraint that no rule applies to at present.
 #[derive(Clone, Copy, Debug)]
@@ -97,8 +98,6 @@ impl Store {
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
-        /// Keeps indices within their 31 bits, and memory within a few hundred megabytes.
-        const MOST_CELLS: usize = 1 << 23;
         self.steps >= self.step_limit || self.nodes.len() + self.constraints.len() > MOST_CELLS
     }
 

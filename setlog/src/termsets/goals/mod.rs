@@ -18,20 +18,13 @@ use super::expression::Expression;
 use super::reduction::reduce;
 use super::solution::Member;
 use crate::Verdict;
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Goal, Operator, Part, Sort, Term, Test};
-use crate::specialists::Trials;
-
-/// How many members of an atom, and how many choices of members in all, are considered.
-const MEMBERS: usize = 3;
-const CANDIDATE_LIMIT: usize = 512;
+use crate::limits::termsets::{CANDIDATE_LIMIT, MEMBERS};
+use crate::trials::Trials;
 
 /// The verdict, or `None` if the goal defines no such set or its sets do not settle it.
-pub(crate) fn decide(
-    goal: &Goal,
-    allowance: &mut Allowance,
-    trials: &mut Trials,
-) -> Option<Verdict> {
+pub(crate) fn decide(goal: &Goal, budget: &mut Budget, trials: &mut Trials) -> Option<Verdict> {
     let mut roots = Vec::new();
     let mut has_subset = false;
     for conjunct in &goal.conjuncts {
@@ -65,31 +58,31 @@ pub(crate) fn decide(
         let sort = translator.element_sort(&[Term::Var(set)])?;
         empty.push(Expression::Variable(set).without(translator.sorts.all(&sort)?));
     }
-    answer(&translator, &empty, &question, allowance, trials).ok()?
+    answer(&translator, &empty, &question, budget, trials).ok()?
 }
 
 fn answer(
     translator: &Translator,
     empty: &[Expression],
     question: &Question,
-    allowance: &mut Allowance,
+    budget: &mut Budget,
     trials: &mut Trials,
 ) -> Result<Option<Verdict>, Exhausted> {
     let goal = translator.goal;
     let unsatisfiable = Some(Verdict::Unsat((0..goal.conjuncts.len()).collect()));
     let arities = translator.sorts.symbols.iter().map(|it| it.arguments().len()).collect();
-    let Some(system) = reduce(arities, empty, allowance)?.pruned(allowance)? else {
+    let Some(system) = reduce(arities, empty, budget)?.pruned(budget)? else {
         return Ok(unsatisfiable);
     };
-    let system = system.minimised(allowance)?;
-    let choices = question.choices(&system, CANDIDATE_LIMIT, allowance)?;
-    if choices.is_empty() || system.closed_atoms(&[], allowance)?.is_none() {
+    let system = system.minimised(budget)?;
+    let choices = question.choices(&system, CANDIDATE_LIMIT, budget)?;
+    if choices.is_empty() || system.closed_atoms(&[], budget)?.is_none() {
         return Ok(unsatisfiable);
     }
     let free: Vec<usize> = (0..question.subjects.len())
         .filter(|&it| !is_equated(&question.subjects[it].0, goal))
         .collect();
-    for members in candidates(&system, &choices, &free, allowance)? {
+    for members in candidates(&system, &choices, &free, budget)? {
         let (mut trial, mut pins) = (goal.clone(), Vec::new());
         for (&subject, member) in free.iter().zip(&members) {
             let value = translator.term(member, &mut trial, &mut pins);
@@ -110,15 +103,15 @@ fn candidates(
     system: &System,
     choices: &[Vec<Atom>],
     free: &[usize],
-    allowance: &mut Allowance,
+    budget: &mut Budget,
 ) -> Result<Vec<Vec<Rc<Member>>>, Exhausted> {
-    let members = system.smallest_members(MEMBERS, allowance)?;
+    let members = system.smallest_members(MEMBERS, budget)?;
     let mut candidates: Vec<Vec<Rc<Member>>> = Vec::new();
     for atoms in choices.iter().filter(|_| !free.is_empty()) {
         let options: Vec<&Vec<Rc<Member>>> =
             free.iter().map(|&subject| &members[atoms[subject]]).collect();
         for picks in tuples(options.iter().map(|it| it.len()).collect()).take(CANDIDATE_LIMIT) {
-            allowance.spend(free.len())?;
+            budget.spend(free.len())?;
             candidates
                 .push(options.iter().zip(picks).map(|(from, pick)| from[pick].clone()).collect());
         }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::translation::Translator;
-use crate::allowance::{Allowance, Exhausted};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Part, Sort, Term, Test, Var};
 use crate::termsets::atomic::{Atom, System, tuples};
 use crate::termsets::expression::{Expression, Symbol};
@@ -141,11 +141,11 @@ impl<'a> Question<'a> {
         &self,
         system: &System,
         limit: usize,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Vec<Vec<Atom>>, Exhausted> {
         let (mut pending, mut found) = (vec![Vec::new()], Vec::new());
         while let Some(chosen) = pending.pop().filter(|_| found.len() < limit) {
-            let mut judge = Judge { question: self, system, chosen: &chosen, allowance };
+            let mut judge = Judge { question: self, system, chosen: &chosen, budget };
             if judge.all(false, &self.claims)? == Some(false) {
                 continue;
             }
@@ -171,7 +171,7 @@ struct Judge<'a> {
     question: &'a Question<'a>,
     system: &'a System,
     chosen: &'a [Atom],
-    allowance: &'a mut Allowance,
+    budget: &'a mut Budget,
 }
 
 impl Judge<'_> {
@@ -184,7 +184,7 @@ impl Judge<'_> {
 
     /// The atoms that a value may lie in.
     fn atoms(&mut self, value: &Value) -> Result<BTreeSet<Atom>, Exhausted> {
-        self.allowance.spend(1 + self.system.atoms.len())?;
+        self.budget.spend(1 + self.system.atoms.len())?;
         Ok(match value {
             Value::Subject(subject) => match self.chosen.get(*subject) {
                 Some(&atom) => BTreeSet::from([atom]),
@@ -196,7 +196,7 @@ impl Judge<'_> {
                 let parts = parts.collect::<Result<Vec<_>, _>>()?;
                 let mut atoms = BTreeSet::new();
                 for picks in tuples(parts.iter().map(Vec::len).collect()) {
-                    self.allowance.spend(1)?;
+                    self.budget.spend(1)?;
                     atoms.extend(
                         self.system.targets(
                             *symbol,
@@ -215,7 +215,7 @@ impl Judge<'_> {
     }
 
     fn truth(&mut self, claim: &Claim) -> Result<Option<bool>, Exhausted> {
-        self.allowance.spend(1)?;
+        self.budget.spend(1)?;
         Ok(match claim {
             Claim::Unknown => None,
             Claim::Not(inner) => self.truth(inner)?.map(|truth| !truth),

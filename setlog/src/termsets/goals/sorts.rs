@@ -6,11 +6,9 @@
 use dashu_int::IBig;
 
 use crate::goal::{Goal, Name, Part, Sort, Term, TypeId, Var};
+use crate::limits::termsets::NUMBER_LIMIT;
 use crate::propagation::Interval;
 use crate::termsets::expression::{Expression, Symbol};
-
-/// With more numbers than this in a goal, its integers are not told apart.
-const NUMBER_LIMIT: usize = 12;
 
 /// What a symbol stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]

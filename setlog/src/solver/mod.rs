@@ -1,21 +1,20 @@
 //! The top of the solver: which engine gets a goal, and with how much of the budget.
 
+mod scaling;
+mod specialists;
+
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashSet;
 
+use crate::budget::Budget;
 use crate::evaluation::{Evaluator, Stop};
 use crate::goal::Goal;
-use crate::rewriting::{Answer, Conclusion, Engine, Rule, Tracer};
-use crate::{
-    Options, Outcome, Program, Stage, Verdict, Witness, propagation, scaling, specialists,
-};
+use crate::limits::portfolio::{QUICK_STEPS, TYPED_SHARE, UNTYPED_SHARE};
+use crate::rewriting::{Answer, Conclusion, Engine, Tracer};
+use crate::{Options, Outcome, Program, Rule, Stage, StopReason, Verdict, Witness, propagation};
 
-/// What rewriting may spend before the labeling core gets its turn.
-const QUICK_STEPS: u64 = 4_000;
-
-/// Rewriting seldom decides a typed goal that labeling could not, so it gets this part of the budget.
-const TYPED_SHARE: u64 = 100;
+const OUT_OF_TIME: &str = "the time ran out";
 
 /// Decides a goal that calls no predicates of a user.
 ///
@@ -31,7 +30,7 @@ pub fn solve(goal: &Goal, options: &Options) -> Outcome {
 }
 
 /// Decides a goal without calls by rewriting and labeling alone.
-pub(crate) fn solve_by_engines(goal: &Goal, options: &Options) -> Outcome {
+fn solve_by_engines(goal: &Goal, options: &Options) -> Outcome {
     Solver { scales: false, ..Solver::new(&Program::new(), options) }.solve_expanded(goal)
 }
 
@@ -88,7 +87,7 @@ impl<'a> Solver<'a> {
 
     /// Decides a goal.
     pub fn solve(&self, goal: &Goal) -> Outcome {
-        if let Some(outcome) = propagation::solve(self.program, goal, self.options) {
+        if let Some(outcome) = self.propagate(goal) {
             return outcome;
         }
         let expanded = self.program.expand(goal);
@@ -99,89 +98,97 @@ impl<'a> Solver<'a> {
         outcome
     }
 
+    /// The outcome, if the goal uses set domains or loops.
+    fn propagate(&self, goal: &Goal) -> Option<Outcome> {
+        let general =
+            |goal: &Goal, options: &Options| Solver::new(self.program, options).solve(goal);
+        propagation::solve(self.program, goal, self.options, &general)
+    }
+
     fn solve_expanded(&self, goal: &Goal) -> Outcome {
+        let mut budget = Budget::new(self.options.steps, self.options.deadline);
+        let mut outcome = self.portfolio(goal, &mut budget);
+        if outcome.stop.is_some() && budget.is_late() {
+            outcome = Outcome::unknown(StopReason::OutOfTime, OUT_OF_TIME, outcome.stage);
+        }
+        Outcome { steps: self.options.steps - budget.steps, ..outcome }
+    }
+
+    /// The engines in turn, until one decides.
+    fn portfolio(&self, goal: &Goal, budget: &mut Budget) -> Outcome {
         let options = self.options;
         if !options.labeling || goal.has_calls_or_unrestricted_binders() {
-            return self.rewrite(goal, options.steps);
+            return self.rewrite(goal, budget);
         }
         // Only labeling chooses good values and finds small cores, which typed goals are asked for.
-        let is_for_labeling = goal.typed || options.revealing || !options.preferences.is_empty();
-        let quick =
-            self.rewrite(goal, if is_for_labeling { 0 } else { QUICK_STEPS.min(options.steps) });
-        if !matches!(quick.verdict, Verdict::Unknown(_)) {
-            return quick;
-        }
-        let (scaled, steps) =
-            if self.scales && !is_for_labeling { scaling::solve(goal, options) } else { (None, 0) };
-        let mut labeled = match scaled {
-            Some(witness) => {
-                Outcome { verdict: Verdict::Sat(witness), stage: Stage::Labeling, steps: 0 }
+        let chooses_values = options.revealing || !options.preferences.is_empty();
+        if !goal.typed && !chooses_values {
+            let quick = budget.lend(QUICK_STEPS, |it| self.rewrite(goal, it));
+            if quick.stop.is_none() {
+                return quick;
             }
-            None => self.label(goal),
-        };
-        labeled.steps += quick.steps + steps;
-        if !matches!(labeled.verdict, Verdict::Unknown(_)) {
+            if self.scales
+                && let Some(witness) = scaling::solve(goal, options, budget)
+            {
+                return Outcome::new(Verdict::Sat(witness), Stage::Labeling);
+            }
+        }
+        let share = if goal.typed { TYPED_SHARE } else { UNTYPED_SHARE };
+        let reserve = if options.rewriting { budget.steps / share } else { 0 };
+        let labeled = budget.lend(budget.steps - reserve, |it| self.label(goal, it));
+        if matches!(labeled.stop, None | Some(StopReason::TooLarge)) || !options.rewriting {
             return labeled;
         }
-        let share = if goal.typed { options.steps / TYPED_SHARE } else { options.steps };
-        let mut thorough = self.rewrite(goal, share);
-        thorough.steps += labeled.steps;
+        let thorough =
+            budget.lend(if goal.typed { reserve } else { u64::MAX }, |it| self.rewrite(goal, it));
         match thorough.verdict {
-            Verdict::Unknown(_) if goal.typed || !options.rewriting => {
-                Outcome { steps: thorough.steps, ..labeled }
-            }
-            Verdict::Sat(_) if options.revealing || !options.preferences.is_empty() => {
-                Outcome { steps: thorough.steps, ..labeled }
-            }
+            Verdict::Unknown(_) if goal.typed => labeled,
+            Verdict::Sat(_) if chooses_values => labeled,
             _ => thorough,
         }
     }
 
-    fn rewrite(&self, goal: &Goal, steps: u64) -> Outcome {
-        if !self.options.rewriting || steps == 0 {
-            let verdict =
-                Verdict::Unknown("rewriting is off, and labeling cannot take this goal".into());
-            return Outcome { verdict, stage: Stage::Rewriting, steps: 0 };
+    fn rewrite(&self, goal: &Goal, budget: &mut Budget) -> Outcome {
+        if !self.options.rewriting {
+            let message = "rewriting is off, and labeling cannot take this goal";
+            return Outcome::unknown(StopReason::Unsupported, message, Stage::Rewriting);
         }
-        let mut engine = Engine::new(goal, self.program, self.options, steps, self.tracer);
-        let verdict = match engine.decide() {
-            Conclusion::Found(witness) => Verdict::Sat(witness),
-            Conclusion::Exhausted => Verdict::Unsat((0..goal.conjuncts.len()).collect()),
-            Conclusion::Open(reason) => Verdict::Unknown(self.explain(reason)),
-        };
+        let mut engine = Engine::new(goal, self.program, self.options, budget.steps, self.tracer);
+        let conclusion = engine.decide();
+        budget.charge(engine.store.steps);
         let stage = if engine.used_inference { Stage::Inference } else { Stage::Rewriting };
-        Outcome { verdict, stage, steps: engine.store.steps }
-    }
-
-    fn label(&self, goal: &Goal) -> Outcome {
-        let mut outcome = specialists::solve(goal, self.options);
-        if let (Verdict::Sat(witness), true) = (&mut outcome.verdict, self.options.check_witness) {
-            match verify(goal, witness, self.options) {
-                Ok(true) => {}
-                Ok(false) if goal.typed && !witness.sampled => {
-                    outcome.verdict =
-                        Verdict::Unknown("internal error: a witness fails its check".into());
-                }
-                // Labeling sees an untyped goal through its sorts, and so may admit too much.
-                Ok(false) => {
-                    outcome.verdict =
-                        Verdict::Unknown("the goal mixes values of different sorts".into())
-                }
-                Err(reason) => {
-                    outcome.verdict = Verdict::Unknown(format!(
-                        "a witness cannot be checked: {}",
-                        self.explain(reason)
-                    ))
-                }
+        match conclusion {
+            Conclusion::Found(witness) => Outcome::new(Verdict::Sat(witness), stage),
+            Conclusion::Exhausted => {
+                Outcome::new(Verdict::Unsat((0..goal.conjuncts.len()).collect()), stage)
             }
+            Conclusion::Open(message) if engine.store.is_exhausted() => {
+                Outcome::unknown(StopReason::OutOfSteps, message, stage)
+            }
+            Conclusion::Open(message) => Outcome::unknown(StopReason::Incomplete, message, stage),
         }
-        outcome
     }
 
-    fn explain(&self, reason: &str) -> String {
-        let is_late =
-            self.options.deadline.is_some_and(|deadline| std::time::Instant::now() > deadline);
-        if is_late { "the time ran out" } else { reason }.to_owned()
+    fn label(&self, goal: &Goal, budget: &mut Budget) -> Outcome {
+        let mut outcome = specialists::solve(goal, self.options, budget);
+        let (Verdict::Sat(witness), true) = (&mut outcome.verdict, self.options.check_witness)
+        else {
+            return outcome;
+        };
+        let (reason, message) = match verify(goal, witness, self.options) {
+            Ok(true) => return outcome,
+            Ok(false) if !goal.typed => {
+                (StopReason::Incomplete, "the goal mixes values of different sorts".into())
+            }
+            Ok(false) if witness.sampled => {
+                (StopReason::Incomplete, "values that passed on samples fail their check".into())
+            }
+            Ok(false) => {
+                (StopReason::InternalError, "internal error: a witness fails its check".into())
+            }
+            Err(why) => (StopReason::Unchecked, format!("a witness cannot be checked: {why}")),
+        };
+        Outcome::unknown(reason, message, outcome.stage)
     }
 
     /// Reports the answers of a goal in solved form, each once, until `report` breaks off.
@@ -206,7 +213,7 @@ impl<'a> Solver<'a> {
         goal: &Goal,
         mut report: impl FnMut(&Answer) -> ControlFlow<()>,
     ) -> Listing {
-        if let Some(outcome) = propagation::solve(self.program, goal, self.options) {
+        if let Some(outcome) = self.propagate(goal) {
             return match outcome.verdict {
                 Verdict::Unsat(_) => Listing::Complete,
                 Verdict::Unknown(reason) => Listing::Incomplete(reason),
@@ -251,7 +258,10 @@ impl<'a> Solver<'a> {
             }
             Conclusion::Found(()) => Listing::Stopped,
             Conclusion::Exhausted => Listing::Complete,
-            Conclusion::Open(reason) => Listing::Incomplete(self.explain(reason)),
+            Conclusion::Open(_) if Budget::new(0, self.options.deadline).is_late() => {
+                Listing::Incomplete(OUT_OF_TIME.into())
+            }
+            Conclusion::Open(reason) => Listing::Incomplete(reason.into()),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{Converted, Converter};
 use crate::goal::{Formula, Name, Operator, Term, Test, Var};
-use crate::loops;
 use crate::propagation::Extension;
+use crate::propagation::loops;
 use crate::syntax::{Raw, Shape};
 
 /// The comparisons of finite-domain solvers, by their test, sign and whether the sides swap.

@@ -10,21 +10,11 @@ use std::cmp::Ordering;
 use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::budget::Budget;
 use crate::evaluation::Evaluator;
 use crate::goal::{Formula, Goal, Operator, Part, PartMut, Term, Test, Var};
+use crate::limits::portfolio::{MOST_ELEMENTS, MOST_GROUPS, SCALES, SCALING_SHARE, UNSCALED_SIZE};
 use crate::{Options, Verdict, Witness};
-
-/// The engines find sets up to this size by themselves.
-const SMALL: u8 = 32;
-
-/// What the largest size is shrunk to, in successive attempts.
-const SCALES: [u8; 3] = [5, 9, 15];
-
-/// The most elements that a grown witness may have.
-const MOST_ELEMENTS: usize = 500_000;
-
-/// Each of the smaller problems gets this part of the budget.
-const SHARE: u64 = 40;
 
 /// A goal's conjuncts, sorted by what they say about sizes.
 struct Scaling<'a> {
@@ -47,9 +37,9 @@ struct Group {
     growth: Vec<usize>,
 }
 
-/// A checked witness, if the goal asks for large sets and one is found, and the steps spent.
-pub(crate) fn solve(goal: &Goal, options: &Options) -> (Option<Witness>, u64) {
-    let Some(mut scaling) = Scaling::of(goal, options) else { return (None, 0) };
+/// A checked witness, if the goal asks for large sets and one is found.
+pub(super) fn solve(goal: &Goal, options: &Options, budget: &mut Budget) -> Option<Witness> {
+    let mut scaling = Scaling::of(goal, options)?;
     let targets = scaling.targets();
     let witness = targets.and_then(|targets| {
         SCALES.iter().find_map(|&scale| {
@@ -57,7 +47,8 @@ pub(crate) fn solve(goal: &Goal, options: &Options) -> (Option<Witness>, u64) {
             scaling.grow(&seed, options)
         })
     });
-    (witness, scaling.steps)
+    budget.charge(scaling.steps);
+    witness
 }
 
 fn conjuncts<'a>(formulas: &'a [Formula], found: &mut Vec<&'a Formula>) {
@@ -172,8 +163,11 @@ impl<'a> Scaling<'a> {
             arithmetic.extend(connected.into_iter().cloned());
         }
         let shape = Goal { conjuncts: all.into_iter().cloned().collect(), ..goal.clone() };
-        let options =
-            Options { steps: options.steps / SHARE, check_witness: true, ..options.clone() };
+        let options = Options {
+            steps: options.steps / SCALING_SHARE,
+            check_witness: true,
+            ..options.clone()
+        };
         Some(Scaling { goal, options, sizes, arithmetic, shape, steps: 0 })
     }
 
@@ -182,7 +176,7 @@ impl<'a> Scaling<'a> {
         for var in goal.conjuncts.iter().flat_map(|part| Part::Formula(part).free_variables()) {
             goal.variables[var.0 as usize].reported = true;
         }
-        let outcome = crate::solver::solve_by_engines(&goal, &self.options);
+        let outcome = super::solve_by_engines(&goal, &self.options);
         self.steps += outcome.steps;
         if let Verdict::Sat(witness) = outcome.verdict { Some(witness) } else { None }
     }
@@ -190,7 +184,7 @@ impl<'a> Scaling<'a> {
     /// Sizes that satisfy the arithmetic alone, if any of them is large.
     fn targets(&mut self) -> Option<Vec<IBig>> {
         let is_large =
-            |amount: &Term| matches!(amount, Term::Int(number) if *number > SMALL.into());
+            |amount: &Term| matches!(amount, Term::Int(number) if *number > UNSCALED_SIZE.into());
         if self.arithmetic.is_empty() && !self.sizes.iter().any(|(_, amount)| is_large(amount)) {
             return None;
         }
@@ -206,7 +200,7 @@ impl<'a> Scaling<'a> {
             .iter()
             .map(|(_, amount)| number_of(&witness, amount))
             .collect::<Option<_>>()?;
-        targets.iter().any(|target| *target > SMALL.into()).then_some(targets)
+        targets.iter().any(|target| *target > UNSCALED_SIZE.into()).then_some(targets)
     }
 
     /// A witness whose sizes are in about the same proportions as the targets, and in the same order.
@@ -293,8 +287,6 @@ impl<'a> Scaling<'a> {
 
     /// Groups that can be copied, one for each way of growing the sizes.
     fn groups(&mut self, seed: &Witness) -> Vec<Group> {
-        /// Keeps the counting problem small, and its sums shallow.
-        const MOST_GROUPS: usize = 64;
         let elements = seed.values.iter().flat_map(|(_, value)| elements_of(value));
         let of_elements: Vec<Vec<Term>> =
             elements.map(constants_of).take(MOST_GROUPS * 8).collect();

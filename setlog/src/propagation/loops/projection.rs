@@ -6,13 +6,10 @@ use dashu_int::IBig;
 use dashu_int::ops::{Abs, UnsignedAbs};
 
 use super::polyhedron::Polyhedron;
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::{Constraint, Linear, Relation};
+use crate::budget::{Budget, Exhausted};
+use crate::limits::propagation::ROW_LIMIT;
 use crate::propagation::{substituted, unknowns};
-
-/// Past this many rows the redundant ones are dropped, and then the most complicated.
-/// Dropping a row only makes the polyhedron larger.
-const ROW_LIMIT: usize = 32;
 
 /// A positive multiple of `row` plus a multiple of `pivot`, in which the dimension cancels.
 fn cancel(row: &Linear, pivot: &Linear, dimension: usize) -> Linear {
@@ -29,10 +26,10 @@ impl Polyhedron {
     pub(super) fn projected(
         mut self,
         kept: &[usize],
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Polyhedron, Exhausted> {
         loop {
-            allowance.spend(1 + self.rows.len() * self.rows.len() / 4)?;
+            budget.spend(1 + self.rows.len() * self.rows.len() / 4)?;
             let dimensions = self.rows.iter().flat_map(|row| unknowns(&row.linear));
             let unwanted: BTreeSet<usize> = dimensions.filter(|it| !kept.contains(it)).collect();
             let Some(dimension) = unwanted.into_iter().min_by_key(|&it| self.growth(it)) else {
@@ -40,7 +37,7 @@ impl Polyhedron {
             };
             self = self.without(dimension);
             if self.rows.len() > ROW_LIMIT {
-                self = self.thinned(allowance)?;
+                self = self.thinned(budget)?;
             }
         }
     }
@@ -91,20 +88,20 @@ impl Polyhedron {
     }
 
     /// Takes the simplest rows first, and leaves out those that the earlier ones entail.
-    fn thinned(mut self, allowance: &mut Allowance) -> Result<Polyhedron, Exhausted> {
+    fn thinned(mut self, budget: &mut Budget) -> Result<Polyhedron, Exhausted> {
         self.rows.sort_by_cached_key(|Constraint { linear, relation }| {
             let largest = linear.terms().iter().map(|term| (&term.1).unsigned_abs()).max();
             (*relation != Relation::Zero, linear.terms().len(), largest)
         });
         let mut kept = Polyhedron::default();
-        let mut region = kept.solved(allowance)?;
+        let mut region = kept.solved(budget)?;
         for row in self.rows {
             let Some(earlier) = region.as_mut().filter(|_| kept.rows.len() < ROW_LIMIT) else {
                 break;
             };
-            if row.relation == Relation::Zero || !earlier.entails(&row.linear, allowance)? {
+            if row.relation == Relation::Zero || !earlier.entails(&row.linear, budget)? {
                 kept.rows.push(row);
-                region = kept.solved(allowance)?;
+                region = kept.solved(budget)?;
             }
         }
         Ok(kept)

@@ -8,7 +8,7 @@ use crate::{Fixpoint, Options, Program, Solver, Verdict};
 
 fn examples() -> Program {
     let mut program = Program::new();
-    program.load(include_str!("../../../examples/loops/arithmetic.slog")).unwrap();
+    program.load(include_str!("../../../../examples/loops/arithmetic.slog")).unwrap();
     program
 }
 

@@ -5,9 +5,7 @@
 
 use super::definition::constraint;
 use crate::goal::{Formula, Goal, Operator, Part, PartMut, Sort, Term, Test, Var};
-
-/// Conditionals multiply the cases of an equation. A function with more is left alone.
-const CASE_LIMIT: usize = 16;
+use crate::limits::propagation::RECURSION_CASE_LIMIT;
 
 /// Where `guard` holds, a value is `addend`, plus a factor times a call with these arguments.
 #[derive(Clone)]
@@ -217,7 +215,7 @@ impl Recursion {
         for case in self.cases_of(&value)? {
             self.cases.push(Case { guard: [&guard[..], &case.guard].concat(), ..case });
         }
-        (self.cases.len() <= CASE_LIMIT).then_some(())
+        (self.cases.len() <= RECURSION_CASE_LIMIT).then_some(())
     }
 
     fn cases_of(&self, term: &Term) -> Option<Vec<Case>> {
@@ -258,7 +256,7 @@ impl Recursion {
             },
             _ => return None,
         };
-        (cases.len() <= CASE_LIMIT).then_some(cases)
+        (cases.len() <= RECURSION_CASE_LIMIT).then_some(cases)
     }
 
     /// What the declaration says of a call that is defined.

@@ -7,21 +7,19 @@ use dashu_int::IBig;
 
 use super::SetConstraint;
 use crate::Verdict;
-use crate::allowance::Allowance;
+use crate::budget::Budget;
 use crate::goal::{Formula, Goal, Operator, Part, PartMut, Sort, Term, Test, Var};
+use crate::limits::propagation::LARGE_SET;
 use crate::propagation::{self, Finding, Propagator, Store};
-use crate::specialists::Trials;
-
-/// A set of this many elements is large.
-const LARGE: usize = 24;
+use crate::trials::Trials;
 
 /// As [`decide`], but only if some set must be large.
 pub(crate) fn decide_large(
     goal: &Goal,
-    allowance: &mut Allowance,
+    budget: &mut Budget,
     trials: &mut Trials,
 ) -> Option<Verdict> {
-    let is_large = |size: Option<IBig>| size >= Some(LARGE.into());
+    let is_large = |size: Option<IBig>| size >= Some(LARGE_SET.into());
     let has_large_set = |store: &Store| {
         store.active().any(|(_, propagator)| {
             matches!(&**propagator, Propagator::Sets(SetConstraint::Size(_, size)) if is_large(store.span(size).low))
@@ -38,21 +36,17 @@ pub(crate) fn decide_large(
         || holds(&mut |term| matches!(term, Term::Apply(Operator::Size, _)));
     let may_be_large = counts
         && holds(&mut |term| matches!(term, Term::Int(it) if is_large(Some(it + IBig::ONE))));
-    may_be_large.then(|| solve(goal, allowance, trials, Some(&has_large_set)))?
+    may_be_large.then(|| solve(goal, budget, trials, Some(&has_large_set)))?
 }
 
 /// The verdict, or `None` if the goal has no sets with domains or they do not settle it.
-pub(crate) fn decide(
-    goal: &Goal,
-    allowance: &mut Allowance,
-    trials: &mut Trials,
-) -> Option<Verdict> {
-    solve(goal, allowance, trials, None)
+pub(crate) fn decide(goal: &Goal, budget: &mut Budget, trials: &mut Trials) -> Option<Verdict> {
+    solve(goal, budget, trials, None)
 }
 
 fn solve(
     goal: &Goal,
-    allowance: &mut Allowance,
+    budget: &mut Budget,
     trials: &mut Trials,
     is_worthwhile: Option<&dyn Fn(&Store) -> bool>,
 ) -> Option<Verdict> {
@@ -66,7 +60,7 @@ fn solve(
             _ => Finding::Undecided(String::new()),
         })
     };
-    match propagation::suggest(&relaxed, &sets, allowance, is_worthwhile, judge) {
+    match propagation::suggest(&relaxed, &sets, budget, is_worthwhile, judge) {
         Finding::Solution(witness) => Some(Verdict::Sat(witness)),
         Finding::Refuted => Some(Verdict::Unsat((0..goal.conjuncts.len()).collect())),
         Finding::Undecided(_) => None,

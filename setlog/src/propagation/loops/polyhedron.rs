@@ -5,9 +5,9 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::simplex::{Side, Simplex, Stop};
 use crate::arithmetic::{Constraint, Linear, Relation};
+use crate::budget::{Budget, Exhausted};
 use crate::propagation::Interval;
 
 /// A conjunction of equations and weak inequalities.
@@ -61,11 +61,11 @@ impl Polyhedron {
     }
 
     /// The simplex over these constraints, or `None` if they have no rational solution.
-    pub(super) fn solved(&self, allowance: &mut Allowance) -> Result<Option<Region>, Exhausted> {
-        allowance.spend(1 + 4 * self.rows.len())?;
+    pub(super) fn solved(&self, budget: &mut Budget) -> Result<Option<Region>, Exhausted> {
+        budget.spend(1 + 4 * self.rows.len())?;
         let mut region = Region::default();
         let outcome = self.rows.iter().try_for_each(|row| region.add(row));
-        match outcome.and_then(|()| region.simplex.check(&mut allowance.steps)) {
+        match outcome.and_then(|()| region.simplex.check(&mut budget.steps)) {
             Ok(()) => Ok(Some(region)),
             Err(Stop::Conflict(_)) => Ok(None),
             Err(Stop::OutOfBudget) => Err(Exhausted),
@@ -106,30 +106,30 @@ impl Region {
     pub(super) fn maximum(
         &mut self,
         linear: &Linear,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Option<IBig>, Exhausted> {
-        allowance.spend(4 + self.columns.len())?;
+        budget.spend(4 + self.columns.len())?;
         let terms = self.terms(linear);
-        let maximum = self.simplex.maximum(terms, &mut allowance.steps).map_err(|_| Exhausted)?;
+        let maximum = self.simplex.maximum(terms, &mut budget.steps).map_err(|_| Exhausted)?;
         Ok(maximum.map(|maximum| maximum.floor() + linear.offset()))
     }
 
     pub(super) fn range(
         &mut self,
         linear: &Linear,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<Interval, Exhausted> {
-        let low = self.maximum(&linear.scaled(&IBig::NEG_ONE), allowance)?.map(|depth| -depth);
-        Ok(Interval { low, high: self.maximum(linear, allowance)? })
+        let low = self.maximum(&linear.scaled(&IBig::NEG_ONE), budget)?.map(|depth| -depth);
+        Ok(Interval { low, high: self.maximum(linear, budget)? })
     }
 
     /// Whether `linear <= 0` at every integer point.
     pub(super) fn entails(
         &mut self,
         linear: &Linear,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
-        Ok(self.maximum(linear, allowance)?.is_some_and(|maximum| maximum <= IBig::ZERO))
+        Ok(self.maximum(linear, budget)?.is_some_and(|maximum| maximum <= IBig::ZERO))
     }
 }
 
@@ -137,14 +137,14 @@ impl Region {
 pub(super) fn weak_join(
     regions: &mut [Region],
     slopes: impl IntoIterator<Item = Linear>,
-    allowance: &mut Allowance,
+    budget: &mut Budget,
 ) -> Result<Polyhedron, Exhausted> {
     let mut joined = Polyhedron::default();
     let mut seen = rustc_hash::FxHashSet::default();
     'slopes: for slope in slopes.into_iter().filter(|slope| seen.insert(slope.clone())) {
         let mut highest = None;
         for region in regions.iter_mut() {
-            let Some(maximum) = region.maximum(&slope, allowance)? else { continue 'slopes };
+            let Some(maximum) = region.maximum(&slope, budget)? else { continue 'slopes };
             highest = highest.max(Some(maximum));
         }
         let face = highest.map_or(Linear::constant(IBig::ONE), |it| slope.plus_constant(&-it));

@@ -3,24 +3,16 @@
 use dashu_int::IBig;
 
 use super::polyhedron::{Polyhedron, Region, weak_join};
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::{Constraint, Linear, Relation};
+use crate::budget::{Budget, Exhausted};
+use crate::limits::propagation::{CASE_LIMIT, CONTEXT_LIMIT, SPLIT_LIMIT};
 use crate::propagation::{
     Event, Interval, Propagator, Statement, Store, difference, number, substituted,
 };
 
-/// More cases than this are joined into one.
-const CASE_LIMIT: usize = 12;
-
-/// How many statements of a store are taken as the context of a loop, the nearest first.
-const CONTEXT_LIMIT: usize = 24;
-
-/// How many of those may be disjunctions.
-const SPLIT_LIMIT: usize = 3;
-
 /// Works on polyhedra, and hands out new dimensions.
 pub(super) struct Relaxer<'a> {
-    pub(super) allowance: &'a mut Allowance,
+    pub(super) budget: &'a mut Budget,
     pub(super) dimensions: usize,
 }
 
@@ -105,7 +97,7 @@ impl Relaxer<'_> {
         }
         let mut open = Vec::new();
         for case in cases {
-            if case.solved(self.allowance)?.is_some() {
+            if case.solved(self.budget)?.is_some() {
                 open.push(case);
             }
         }
@@ -113,7 +105,7 @@ impl Relaxer<'_> {
     }
 
     pub(super) fn regions(&mut self, cases: &[Polyhedron]) -> Result<Vec<Region>, Exhausted> {
-        cases.iter().filter_map(|case| case.solved(self.allowance).transpose()).collect()
+        cases.iter().filter_map(|case| case.solved(self.budget).transpose()).collect()
     }
 
     /// The weak join of the cases, along their own slopes and some more.
@@ -126,11 +118,7 @@ impl Relaxer<'_> {
             return Ok(only.clone());
         }
         let mut regions = self.regions(cases)?;
-        weak_join(
-            &mut regions,
-            cases.iter().flat_map(Polyhedron::slopes).chain(more),
-            self.allowance,
-        )
+        weak_join(&mut regions, cases.iter().flat_map(Polyhedron::slopes).chain(more), self.budget)
     }
 
     fn add(
@@ -138,7 +126,7 @@ impl Relaxer<'_> {
         mut case: Polyhedron,
         statement: &Statement,
     ) -> Result<Vec<Polyhedron>, Exhausted> {
-        self.allowance.spend(1 + case.rows.len() / 2)?;
+        self.budget.spend(1 + case.rows.len() / 2)?;
         match statement {
             Statement::Linear(Constraint { linear, relation: Relation::NotZero }) => {
                 let zero = number(0);
@@ -152,9 +140,9 @@ impl Relaxer<'_> {
                 case.add(linear.clone(), *relation)
             }
             Statement::Product(parts) => {
-                let Some(mut region) = case.solved(self.allowance)? else { return Ok(Vec::new()) };
-                let left = region.range(&parts[0], self.allowance)?;
-                let right = region.range(&parts[1], self.allowance)?;
+                let Some(mut region) = case.solved(self.budget)? else { return Ok(Vec::new()) };
+                let left = region.range(&parts[0], self.budget)?;
+                let right = region.range(&parts[1], self.budget)?;
                 case = case.with(envelope(parts, &left, &right));
             }
             Statement::Choice(branches) => {

@@ -6,15 +6,10 @@ use dashu_int::IBig;
 use super::definition::{Body, Loop};
 use super::polyhedron::{Polyhedron, slope, weak_join};
 use super::relaxation::Relaxer;
-use crate::allowance::Exhausted;
 use crate::arithmetic::{Constraint, Linear, Relation};
+use crate::budget::Exhausted;
+use crate::limits::propagation::{CROSS_LIMIT, WIDENING_DELAY};
 use crate::propagation::{Statement, difference, substituted, unknowns};
-
-/// How many iterations may move a face outward, or add one, before widening drops faces instead.
-const WIDENING_DELAY: usize = 2;
-
-/// With a state no wider than this, each value is compared with every initial value.
-const CROSS_LIMIT: usize = 3;
 
 /// The dimensions of the states that an approximation relates.
 struct States {
@@ -92,11 +87,11 @@ impl Relaxer<'_> {
         let ends = [&initial[..], &last].concat();
         let values = [&running.initial[..], &running.last].concat();
         let shadow = |case: &Polyhedron| {
-            case.clone().with(equations(&ends, &values)).projected(&ends, self.allowance)
+            case.clone().with(equations(&ends, &values)).projected(&ends, self.budget)
         };
         let shadows = context.iter().map(shadow).collect::<Result<Vec<_>, _>>()?;
         let around = self.join(&shadows, simple_slopes(&initial, &last))?;
-        let start = around.clone().projected(&initial, self.allowance)?;
+        let start = around.clone().projected(&initial, self.budget)?;
         let start = start.with(equations(&next, &variables(&initial)));
         let states = States { initial, current, next };
         let (invariant, mut reached) = self.fixpoint(body, &states, &start)?;
@@ -110,7 +105,7 @@ impl Relaxer<'_> {
         let mut slopes = simple_slopes(&states.initial, &last);
         slopes.extend(tested_slopes(&body.exit, &last));
         slopes.extend(moved(&invariant, &states.next, &variables(&last)).slopes());
-        let summary = weak_join(&mut self.regions(&ended)?, slopes, self.allowance)?;
+        let summary = weak_join(&mut self.regions(&ended)?, slopes, self.budget)?;
         Ok(Some(moved(&summary, &ends, &values)))
     }
 
@@ -135,7 +130,7 @@ impl Relaxer<'_> {
             for face in invariant.faces() {
                 let mut holds = true;
                 for region in &mut regions {
-                    holds = holds && region.entails(&face, self.allowance)?;
+                    holds = holds && region.entails(&face, self.budget)?;
                 }
                 changed |= !holds;
                 if holds {
@@ -154,12 +149,12 @@ impl Relaxer<'_> {
                 slopes.extend(simple_slopes(initial, next));
                 slopes.extend(tested_slopes(&body.enter, next));
                 for case in stepped {
-                    let shadow = case.projected(&kept, self.allowance)?;
+                    let shadow = case.projected(&kept, self.budget)?;
                     slopes.extend(shadow.slopes().chain(start.common_equations(&shadow).slopes()));
                 }
             }
-            regions.extend(invariant.solved(self.allowance)?);
-            invariant = weak_join(&mut regions, slopes, self.allowance)?;
+            regions.extend(invariant.solved(self.budget)?);
+            invariant = weak_join(&mut regions, slopes, self.budget)?;
             round += 1;
         }
     }

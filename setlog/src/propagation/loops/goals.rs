@@ -5,13 +5,13 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use super::recursion::Recursion;
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::{Linear, Relation};
+use crate::budget::{Budget, Exhausted};
 use crate::goal::{Formula, Goal, Operator, Role, Sort, Term, Test};
 use crate::propagation::{
     Compiler, Finding, Statement, Store, Unknowns, compile, number, unless_failed,
 };
-use crate::specialists::Trials;
+use crate::trials::Trials;
 use crate::{Verdict, Witness};
 
 /// Gives a variable of the store to each integer term that is not arithmetic.
@@ -70,11 +70,7 @@ fn defined_calls<'a>(formula: &'a Formula, found: &mut Vec<&'a Term>) {
 }
 
 /// The verdict, or `None` if the goal has no such calls or they do not settle it.
-pub(crate) fn decide(
-    goal: &Goal,
-    allowance: &mut Allowance,
-    trials: &mut Trials,
-) -> Option<Verdict> {
+pub(crate) fn decide(goal: &Goal, budget: &mut Budget, trials: &mut Trials) -> Option<Verdict> {
     goal.conjuncts.iter().find(|conjunct| matches!(conjunct, Formula::Unfold(..)))?;
     let mut scratch = Goal { variables: goal.variables.clone(), ..Goal::default() };
     let recursions: Vec<Recursion> =
@@ -91,13 +87,13 @@ pub(crate) fn decide(
         }
     }
     let mut terms =
-        Terms { goal: &scratch, store: Store::new(allowance.clone()), known: FxHashMap::default() };
+        Terms { goal: &scratch, store: Store::new(budget.clone()), known: FxHashMap::default() };
     let (mut statements, mut pinned) = (Vec::new(), Vec::new());
     for (formula, declared, arguments) in loops {
         let compiled = compile(&formula, &mut terms)?;
         // Recursion that never ends leaves a function's value open, but would make the loop fail.
         if let Some(Statement::Loop(running)) = compiled.last()
-            && running.body.always_ends(&mut terms.store.allowance.borrow_mut()) == Ok(true)
+            && running.body.always_ends(&mut terms.store.budget.borrow_mut()) == Ok(true)
         {
             let mut compiler = Compiler { unknowns: &mut terms, statements: compiled };
             compiler.formula(&Formula::And(declared))?;
@@ -115,7 +111,7 @@ pub(crate) fn decide(
     }
     let mut store = terms.store;
     let finding = search(&mut store, &statements, &pinned, goal, trials);
-    *allowance = store.allowance.borrow().clone();
+    *budget = store.budget.borrow().clone();
     match finding {
         Ok(Finding::Solution(witness)) => Some(Verdict::Sat(witness)),
         Ok(Finding::Refuted) => Some(Verdict::Unsat((0..goal.conjuncts.len()).collect())),
@@ -149,8 +145,8 @@ fn search(
     if wants_revealing {
         // This is only a wish, so it gets a store and a part of the budget of its own.
         let mut wishing = store.clone();
-        let share = store.allowance.borrow_mut().split(4);
-        wishing.allowance = std::rc::Rc::new(share.into());
+        let share = store.budget.borrow_mut().split(4);
+        wishing.budget = std::rc::Rc::new(share.into());
         if wishing.post_all(&revealing(store, pinned)).and_then(|()| wishing.propagate()).is_ok()
             && let Ok(solution @ Finding::Solution(_)) = wishing.search(&[], true, judge)
         {

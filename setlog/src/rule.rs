@@ -1,4 +1,4 @@
-//! The names of the rules.
+//! The names of the rules, which the rewriting engine and the labeling core share.
 
 use std::fmt;
 
@@ -98,7 +98,7 @@ rules! {
     Split = "split",
     /// Inference: one operator on the same arguments has one result.
     SameResult = "same-result",
-    /// Inference: a relation is empty exactly when its domain or range is.
+    /// Inference: a relation is empty exactly when its domain or range is, and a set when its size is 0.
     NotEmpty = "not-empty",
     /// Inference: how the size of a result is bounded by those of the arguments.
     SizeOfResult = "size-of-result",
@@ -112,6 +112,19 @@ rules! {
     Antisymmetry = "antisymmetry",
     /// Inference: a set within one that it is disjoint from is empty.
     DisjointSubset = "disjoint-subset",
+    /// Inference: an injection's domain is no larger than its target, and a surjection's no smaller.
+    Pigeonhole = "pigeonhole",
+    /// Inference: the size of a set is the sum of the sizes of its Venn regions.
+    VennRegions = "venn-regions",
+    /// Inference: `(x - a) * (y - b)` has the sign that its factors give it.
+    Tangent = "tangent",
+}
+
+impl Rule {
+    /// Whether [`Options::inference`](crate::Options::inference) switches the rule off.
+    pub fn is_inference(self) -> bool {
+        self >= Rule::SameResult
+    }
 }
 
 impl fmt::Display for Rule {

@@ -4,17 +4,16 @@ mod arithmetic;
 mod binders;
 mod extensions;
 mod formulas;
+mod programs;
 mod terms;
 mod types;
 
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Raw, Shape};
 use crate::goal::{Formula, Goal, Name, Sort, Term, Var};
 use crate::program::Clause;
-
-/// The conjunct that makes a goal typed. Without it `dec` is ignored, as in {log}.
-pub(super) const TYPED_MARKER: &str = "type_check";
+use crate::syntax::vocabulary::{TYPED_MARKER, is_unreported};
+use crate::syntax::{Fault, Raw, Shape};
 
 /// Derived constraints repeat their arguments, so a short text can stand for a huge goal.
 const SIZE_LIMIT: usize = 5_000_000;
@@ -22,24 +21,13 @@ const SIZE_LIMIT: usize = 5_000_000;
 type Converted<T> = Result<T, Fault>;
 
 /// Whether a program defines a predicate of this name and arity.
-pub(crate) type IsDefined<'a> = &'a dyn Fn(&str, usize) -> bool;
+type IsDefined<'a> = &'a dyn Fn(&str, usize) -> bool;
 
 /// A call of a user's predicate: its name, its arity and its offset in the text.
-pub(crate) type CallSite = (Name, usize, usize);
-
-/// Names like `_` and `_N3` belong to variables whose values nobody asked for.
-pub(super) fn is_unreported(name: &str) -> bool {
-    match name.as_bytes() {
-        [b'_'] => true,
-        [b'_', b'A'..=b'Z', digits @ ..] => {
-            !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
-        }
-        _ => false,
-    }
-}
+type CallSite = (Name, usize, usize);
 
 /// Converts a goal, and lists the calls that it makes.
-pub(crate) fn goal(raw: &Raw, is_defined: IsDefined) -> Converted<(Goal, Vec<CallSite>)> {
+fn goal(raw: &Raw, is_defined: IsDefined) -> Converted<(Goal, Vec<CallSite>)> {
     let mut converter = Converter::new(is_defined, vec![raw]);
     let conjuncts = match raw.functor() {
         Some(("&", parts)) if !parts.is_empty() => parts,
@@ -62,7 +50,7 @@ pub(crate) fn goal(raw: &Raw, is_defined: IsDefined) -> Converted<(Goal, Vec<Cal
 }
 
 /// Converts the arguments of a clause's head, and its body.
-pub(crate) fn clause(head: &[Raw], body: Option<&Raw>, is_defined: IsDefined) -> Converted<Clause> {
+fn clause(head: &[Raw], body: Option<&Raw>, is_defined: IsDefined) -> Converted<Clause> {
     let mut converter = Converter::new(is_defined, head.iter().chain(body).collect());
     let head = converter.terms(head)?;
     let body = body.map_or(Ok(Formula::Bool(true)), |body| converter.formula(body))?;

@@ -57,8 +57,8 @@ fn a_locally_consistent_system_needs_labeling() {
 #[test]
 fn bins_are_packed_optimally() {
     for model in [
-        include_str!("../../../examples/domains/bin-packing.slog"),
-        include_str!("../../../examples/domains/bin-packing-01.slog"),
+        include_str!("../../../../examples/domains/bin-packing.slog"),
+        include_str!("../../../../examples/domains/bin-packing-01.slog"),
     ] {
         let mut program = Program::new();
         program.load(model).unwrap();

@@ -11,10 +11,8 @@ use super::constraints::SetConstraint;
 use crate::arithmetic::Linear;
 use crate::goal::{Operator, Part, Term, Test, Var};
 use crate::herbrand::is_rigid;
+use crate::limits::propagation::INTERVAL_LIMIT;
 use crate::propagation::{Cell, Event, Propagator, Store, number};
-
-/// A larger interval is not listed, and so is no domain.
-const INTERVAL_LIMIT: usize = 100_000;
 
 /// Posts constraints. Each method answers `None` while it lacks a domain.
 pub(crate) struct Poster<'a> {

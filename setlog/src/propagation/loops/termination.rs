@@ -6,14 +6,14 @@ use super::approximation::tested_slopes;
 use super::definition::Body;
 use super::polyhedron::{Polyhedron, Region};
 use super::relaxation::Relaxer;
-use crate::allowance::{Allowance, Exhausted};
 use crate::arithmetic::Linear;
+use crate::budget::{Budget, Exhausted};
 use crate::propagation::{difference, substituted};
 
 impl Body {
     /// False also where no proof is found. The ranks tried are the variables and the tests.
-    pub(super) fn always_ends(&self, allowance: &mut Allowance) -> Result<bool, Exhausted> {
-        let mut relaxer = Relaxer { allowance, dimensions: self.slots };
+    pub(super) fn always_ends(&self, budget: &mut Budget) -> Result<bool, Exhausted> {
+        let mut relaxer = Relaxer { budget, dimensions: self.slots };
         let cases = relaxer.relax(vec![Polyhedron::default()], &self.enter)?;
         let mut steps = relaxer.regions(&cases)?;
         let state: Vec<usize> = (0..self.width).collect();
@@ -24,7 +24,7 @@ impl Body {
         loop {
             let before = steps.len();
             for rank in &ranks {
-                self.drop_ranked(&mut steps, rank, allowance)?;
+                self.drop_ranked(&mut steps, rank, budget)?;
             }
             if steps.is_empty() || steps.len() == before {
                 return Ok(steps.is_empty());
@@ -37,17 +37,17 @@ impl Body {
         &self,
         steps: &mut Vec<Region>,
         rank: &Linear,
-        allowance: &mut Allowance,
+        budget: &mut Budget,
     ) -> Result<(), Exhausted> {
         let change =
             difference(&substituted(rank, &mut |slot| Linear::unknown(slot + self.width)), rank);
         let mut finite = Vec::new();
         for step in steps.iter_mut() {
-            let Some(rise) = step.maximum(&change, allowance)?.filter(|rise| *rise <= IBig::ZERO)
+            let Some(rise) = step.maximum(&change, budget)?.filter(|rise| *rise <= IBig::ZERO)
             else {
                 return Ok(());
             };
-            finite.push(!rise.is_zero() && step.range(rank, allowance)?.low.is_some());
+            finite.push(!rise.is_zero() && step.range(rank, budget)?.low.is_some());
         }
         let mut finite = finite.into_iter();
         steps.retain(|_| finite.next() != Some(true));

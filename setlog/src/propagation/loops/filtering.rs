@@ -3,17 +3,8 @@
 use super::definition::Loop;
 use super::relaxation::Relaxer;
 use crate::arithmetic::Linear;
+use crate::limits::propagation::{FIRST_CHECK, FIRST_CHECK_WHEN_KNOWN, PROBE_UNROLLING};
 use crate::propagation::{Halt, Narrowed, Statement, Store, unknowns};
-
-/// A loop that has no choice but to go on is approximated after this many iterations, and then at
-/// every power of it, in case it cannot end.
-const FIRST_CHECK: usize = 4;
-
-/// A loop whose state is known simply runs, and is first suspected after this many iterations.
-const FIRST_CHECK_WHEN_KNOWN: usize = 256;
-
-/// Within a probe, a loop is approximated instead of being unrolled beyond this.
-const PROBE_UNROLLING: usize = 32;
 
 impl Loop {
     /// Runs the loop that has this number in the store.
@@ -94,8 +85,8 @@ impl Loop {
     /// Narrows the ranges to what the over-approximation of the loop allows.
     fn enclose(&self, store: &mut Store) -> Narrowed {
         let summary = {
-            let allowance = &mut *store.allowance.borrow_mut();
-            let mut relaxer = Relaxer { allowance, dimensions: store.integer_count() };
+            let budget = &mut *store.budget.borrow_mut();
+            let mut relaxer = Relaxer { budget, dimensions: store.integer_count() };
             let context = relaxer.context(store, self.integers())?;
             relaxer.approximate(&context, self)?.ok_or(Halt::Failed)?
         };
@@ -109,7 +100,7 @@ impl Loop {
 /// Fails if the linear constraints around these variables contradict each other, which their
 /// ranges alone need not show.
 fn check_relaxation(store: &Store, integers: &[usize]) -> Narrowed {
-    let allowance = &mut *store.allowance.borrow_mut();
-    let mut relaxer = Relaxer { allowance, dimensions: store.integer_count() };
+    let budget = &mut *store.budget.borrow_mut();
+    let mut relaxer = Relaxer { budget, dimensions: store.integer_count() };
     if relaxer.context(store, integers.to_vec())?.is_empty() { Err(Halt::Failed) } else { Ok(()) }
 }
