@@ -11,7 +11,7 @@ use crate::Witness;
 use crate::goal::{self, Operator, Term, TypeId, Var};
 use crate::limits::labeling::LISTING_LIMIT;
 
-struct Reader<'a> {
+struct Extractor<'a> {
     logic: &'a mut Logic,
     problem: &'a Problem<'a>,
     model: &'a Model,
@@ -29,7 +29,7 @@ pub(super) fn read(
     model: &Model,
     with_auxiliary: bool,
 ) -> Result<Witness, String> {
-    let mut reader = Reader {
+    let mut extractor = Extractor {
         logic,
         problem,
         model,
@@ -39,9 +39,11 @@ pub(super) fn read(
         sampled: model.sampled,
     };
     for (element, term) in &problem.elements {
-        let sort = reader.logic.sort(*element);
-        reader.names.insert((sort, reader.evaluator().value(*element)), reader.named.len());
-        reader.named.push((sort, term.clone()));
+        let sort = extractor.logic.sort(*element);
+        extractor
+            .names
+            .insert((sort, extractor.evaluator().value(*element)), extractor.named.len());
+        extractor.named.push((sort, term.clone()));
     }
     let mut witness = Witness::default();
     for &(var, _) in &problem.values {
@@ -53,20 +55,20 @@ pub(super) fn read(
                     variable.name
                 )
             };
-            witness.values.push((var, reader.variable(var).ok_or_else(infinite)?));
+            witness.values.push((var, extractor.variable(var).ok_or_else(infinite)?));
         } else if with_auxiliary {
-            witness.auxiliary.extend(reader.variable(var).map(|term| (var, term)));
+            witness.auxiliary.extend(extractor.variable(var).map(|term| (var, term)));
         }
     }
     for (number, definition) in (0..).zip(&problem.goal.types) {
         if problem.goal.typed && definition.constructors.is_empty() {
-            witness.carriers.push((TypeId(number), reader.carrier(number)));
+            witness.carriers.push((TypeId(number), extractor.carrier(number)));
         }
     }
-    Ok(Witness { sampled: reader.sampled, ..witness })
+    Ok(Witness { sampled: extractor.sampled, ..witness })
 }
 
-impl Reader<'_> {
+impl Extractor<'_> {
     fn evaluator(&self) -> Evaluator<'_> {
         Evaluator::new(self.logic, self.model)
     }
@@ -307,7 +309,7 @@ impl Reader<'_> {
                     None => Term::Atom(name),
                 }
             }
-            (Value::Tuple(parts), SortKind::Tuple(sorts)) if !self.is_impostor(sort, value) => {
+            (Value::Tuple(parts), SortKind::Tuple(sorts)) if !self.is_stand_in(sort, value) => {
                 Term::List(
                     sorts
                         .iter()
@@ -324,15 +326,15 @@ impl Reader<'_> {
         }
     }
 
-    fn is_impostor(&mut self, sort: Sort, tuple: &Value) -> bool {
+    fn is_stand_in(&mut self, sort: Sort, tuple: &Value) -> bool {
         let marked =
-            self.problem.impostors.iter().find(|(pattern, _)| self.logic.sort(*pattern) == sort);
-        marked.is_some_and(|&(pattern, impostor)| {
+            self.problem.stand_ins.iter().find(|(pattern, _)| self.logic.sort(*pattern) == sort);
+        marked.is_some_and(|&(pattern, stand_in)| {
             let (variables, term) =
                 (self.logic.leaves(pattern), self.model.term_for(self.logic, sort, tuple));
             let values = self.logic.leaves(term);
-            let impostor = self.logic.substitute(impostor, &variables, &values);
-            self.evaluator().holds(impostor)
+            let stand_in = self.logic.substitute(stand_in, &variables, &values);
+            self.evaluator().holds(stand_in)
         })
     }
 

@@ -14,7 +14,7 @@ use crate::budget::Exhausted;
 use crate::limits::propagation::FIRST_DEPTH;
 use crate::propagation::domains::{SetVar, refinement};
 
-/// What a search, or its judge of one candidate, has found.
+/// What a search, or the check of one candidate, has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Finding<T> {
     Solution(T),
@@ -25,7 +25,8 @@ pub(crate) enum Finding<T> {
 
 /// Is given a store in which the chosen sets are fixed and no disjunction or loop is left, and
 /// values that satisfy its statements.
-pub(crate) type Judge<'a, T> = &'a mut dyn FnMut(&Store, &[IBig]) -> Result<Finding<T>, Exhausted>;
+pub(crate) type OnCandidate<'a, T> =
+    &'a mut dyn FnMut(&Store, &[IBig]) -> Result<Finding<T>, Exhausted>;
 
 enum Decision {
     Membership(SetVar, usize, bool),
@@ -52,7 +53,7 @@ impl Store {
         &mut self,
         refined: &[Cell],
         fill: bool,
-        judge: Judge<T>,
+        on_candidate: OnCandidate<T>,
     ) -> Result<Finding<T>, Exhausted> {
         let root = self.mark();
         let mut limit = FIRST_DEPTH;
@@ -69,7 +70,7 @@ impl Store {
                         decisions.reverse();
                         stack.push(Node { mark: self.mark(), decisions });
                     }
-                    Step::Candidate(values) => match judge(self, &values)? {
+                    Step::Candidate(values) => match on_candidate(self, &values)? {
                         Finding::Refuted => {}
                         Finding::Undecided(reason) => doubt = doubt.or(Some(reason)),
                         solution => {

@@ -213,21 +213,21 @@ fn branch<T>(
 }
 
 /// Searches for values of `wanted` that satisfy as much of a goal as the store understands, with
-/// small sets first, until `judge` accepts some. With `is_worthwhile`, only a goal whose store
+/// small sets first, until `on_candidate` accepts some. With `is_worthwhile`, only a goal whose store
 /// passes that test is searched or refuted.
 pub(crate) fn suggest<T>(
     goal: &Goal,
     wanted: &[Var],
     budget: &mut Budget,
     is_worthwhile: Option<&dyn Fn(&Store) -> bool>,
-    judge: &mut dyn FnMut(Values) -> Result<Finding<T>, Exhausted>,
+    on_candidate: &mut dyn FnMut(Values) -> Result<Finding<T>, Exhausted>,
 ) -> Finding<T> {
     let program = Program::new();
     let mut root = Machine::new(&program, goal, budget.clone());
     let label = &mut |machine: &Machine| {
         let sets: Vec<Cell> = machine.store.set_variables().map(Cell::Set).collect();
         machine.store.clone().search(&sets, false, &mut |store, integers| {
-            judge(machine.values(machine.terms(wanted)?, store, integers))
+            on_candidate(machine.values(machine.terms(wanted)?, store, integers))
         })
     };
     let finding = unless_failed(root.run()).and_then(|outcome| match (outcome, is_worthwhile) {

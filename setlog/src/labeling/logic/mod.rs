@@ -140,7 +140,7 @@ pub(super) struct Logic {
     variable_count: u32,
     bound_variables: FxHashMap<(u32, usize, Sort), Id>,
     memberships: FxHashMap<(Id, Id), Id>,
-    /// What substitution has made of nodes with binders, which are dear to rebuild.
+    /// What substitution has made of nodes with binders, which are costly to rebuild.
     instances: FxHashMap<(Id, Vec<Id>), Id>,
     /// All the atoms of some sorts.
     carriers: FxHashMap<Sort, Vec<Id>>,

@@ -61,7 +61,7 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// A constraint, together with what its terms take for granted.
+    /// A constraint, together with the side conditions of its terms, such as a divisor that is not 0.
     pub(super) fn atom(
         &mut self,
         lower: impl FnOnce(&mut Self) -> Result<Id, Unsupported>,
@@ -120,7 +120,7 @@ impl Lowering<'_, '_> {
                     .map(|part| self.bind_pattern(part, fits))
                     .collect::<Result<_, _>>()?;
                 let tuple = self.logic.tuple(parts);
-                fits.push(self.genuine(tuple));
+                fits.push(self.is_real_tuple(tuple));
                 Ok(tuple)
             }
             _ => Err("a pattern is not a list of variables".into()),
@@ -168,7 +168,7 @@ impl Lowering<'_, '_> {
         laws.extend(
             relation_positions(operator)
                 .iter()
-                .filter_map(|&at| Some(self.all_genuine(*operands.get(at)?))),
+                .filter_map(|&at| Some(self.all_real_tuples(*operands.get(at)?))),
         );
         let holds = self.logic.and(laws);
         Ok(self.logic.signed(holds, positive))
@@ -182,7 +182,7 @@ impl Lowering<'_, '_> {
             let operands = self.terms(operands)?;
             let mut laws = vec![self.precondition(*operator, &operands)?];
             let relations = relation_positions(*operator).iter().filter_map(|&at| operands.get(at));
-            laws.extend(relations.map(|relation| self.all_genuine(*relation)));
+            laws.extend(relations.map(|relation| self.all_real_tuples(*relation)));
             let defined = self.logic.and(laws);
             return Ok(self.logic.signed(defined, positive));
         }
@@ -208,9 +208,9 @@ impl Lowering<'_, '_> {
             }
             Test::Less => self.logic.less(first, last),
             Test::LessOrEqual => self.logic.at_most(first, last),
-            Test::IsRelation => self.all_genuine(first),
+            Test::IsRelation => self.all_real_tuples(first),
             Test::IsFunction | Test::IsBoundedFunction => {
-                let mut laws = vec![self.all_genuine(first), self.logic.is_function(first)];
+                let mut laws = vec![self.all_real_tuples(first), self.logic.is_function(first)];
                 if test == Test::IsBoundedFunction {
                     let size = self.logic.count(first);
                     laws.extend([self.logic.finite(first), self.logic.at_most(size, last)]);
@@ -222,7 +222,8 @@ impl Lowering<'_, '_> {
         Ok(self.logic.signed(holds, positive))
     }
 
-    /// Membership of a space is stated of the element itself, whose form lets much of it vanish.
+    /// Membership of a function space is stated of the element itself, so that `pfun(F)` and the
+    /// like simplify to true for an unknown that has that shape.
     pub(super) fn membership(&mut self, element: Id, set: &Term) -> Result<Id, Unsupported> {
         Ok(match self.facts.resolve(set) {
             Source::Operation(Operator::Functions(kind), [source, target]) if self.goal.typed => {
@@ -254,8 +255,8 @@ impl Lowering<'_, '_> {
         let fits = match (test, self.logic.kind(value)) {
             (Test::IsSet, SortKind::Set(_)) | (Test::IsInteger, SortKind::Int) => Id::TRUE,
             (Test::IsPair, SortKind::Tuple(parts)) if parts.len() == 2 => {
-                let genuine = self.genuine(value);
-                return Ok(self.logic.signed(genuine, positive));
+                let real = self.is_real_tuple(value);
+                return Ok(self.logic.signed(real, positive));
             }
             _ => Id::FALSE,
         };

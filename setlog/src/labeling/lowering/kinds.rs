@@ -1,5 +1,5 @@
 //! Untyped goals can ask whether a set holds something that is not a pair, as `nrel` does.
-//! In a sort of tuples such a value is an impostor: a tuple that an unknown predicate marks.
+//! In a sort of tuples such a value is a stand-in: a tuple that an unknown predicate marks as no real pair.
 //! Most goals never ask this of a set that is not plainly a relation, and then there are none.
 
 use rustc_hash::FxHashSet;
@@ -18,7 +18,7 @@ pub(super) struct Kinds {
     /// Whether a filter took a value to be of its inferred sort. A refutation then proves nothing.
     pub(super) assumed: bool,
     enabled: bool,
-    impostors: Vec<(Id, Id)>,
+    stand_ins: Vec<(Id, Id)>,
 }
 
 /// The positions, with the result last, at which an operator wants relations.
@@ -53,7 +53,7 @@ fn wanted_relations(formula: &Formula) -> (Vec<&Term>, bool) {
             )
         }
         Formula::Yields { operator, arguments, result, positive } => {
-            // An impostor in the result of a negated constraint makes that result differ anyway.
+            // A stand-in in the result of a negated constraint makes that result differ anyway.
             let result = Some(result).filter(|_| *positive);
             (
                 relation_positions(*operator)
@@ -87,13 +87,13 @@ impl Kinds {
                 false
             });
         }
-        let asks = |it| Part::Formula(it).any(&mut |part| kinds.may_meet_impostor(part));
+        let asks = |it| Part::Formula(it).any(&mut |part| kinds.may_meet_stand_in(part));
         let enabled = goal.conjuncts.iter().any(asks);
         Kinds { enabled, ..kinds }
     }
 
-    pub(super) fn into_impostors(self) -> Vec<(Id, Id)> {
-        self.impostors
+    pub(super) fn into_stand_ins(self) -> Vec<(Id, Id)> {
+        self.stand_ins
     }
 
     fn learn(&mut self, fact: Fact) {
@@ -222,12 +222,12 @@ impl Kinds {
     /// A filter or a condition is used both ways, so a positive constraint in it is asked about too.
     fn asks_if_negated(&self, formula: &Formula) -> bool {
         Part::Formula(formula).any(&mut |part| match part {
-            Part::Formula(it) => self.may_meet_impostor(Part::Formula(&it.clone().negated())),
+            Part::Formula(it) => self.may_meet_stand_in(Part::Formula(&it.clone().negated())),
             Part::Term(_) => false,
         })
     }
 
-    fn may_meet_impostor(&self, part: Part) -> bool {
+    fn may_meet_stand_in(&self, part: Part) -> bool {
         match part {
             Part::Term(Term::Comprehension(set)) => {
                 self.may_misfit(&set.binder)
@@ -251,34 +251,34 @@ impl Kinds {
 
 impl Lowering<'_, '_> {
     /// That a value of a tuple sort is a real tuple.
-    pub(super) fn genuine(&mut self, tuple: Id) -> Id {
+    pub(super) fn is_real_tuple(&mut self, tuple: Id) -> Id {
         if !self.kinds.enabled {
             return Id::TRUE;
         }
         let logic = &mut *self.logic;
         let sort = logic.sort(tuple);
         let known =
-            self.kinds.impostors.iter().find(|(pattern, _)| logic.sort(*pattern) == sort).copied();
-        let (pattern, impostor) = known.unwrap_or_else(|| {
+            self.kinds.stand_ins.iter().find(|(pattern, _)| logic.sort(*pattern) == sort).copied();
+        let (pattern, stand_in) = known.unwrap_or_else(|| {
             let pattern = logic.pattern(sort);
             let leaves = logic.leaves(pattern);
             let marked = (pattern, logic.unknown(Sort::BOOL, &leaves, Role::default()));
-            self.kinds.impostors.push(marked);
+            self.kinds.stand_ins.push(marked);
             marked
         });
         let (variables, values) = (logic.leaves(pattern), logic.leaves(tuple));
-        let impostor = logic.substitute(impostor, &variables, &values);
-        logic.not(impostor)
+        let stand_in = logic.substitute(stand_in, &variables, &values);
+        logic.not(stand_in)
     }
 
     /// That a set of a tuple sort holds real tuples only.
-    pub(super) fn all_genuine(&mut self, set: Id) -> Id {
+    pub(super) fn all_real_tuples(&mut self, set: Id) -> Id {
         if !self.kinds.enabled {
             return Id::TRUE;
         }
         let (tuple, inside) = self.logic.open_set(set);
-        let genuine = self.genuine(tuple);
-        let exception = self.logic.and_not(inside, genuine);
+        let real = self.is_real_tuple(tuple);
+        let exception = self.logic.and_not(inside, real);
         self.logic.for_none(&[tuple], exception)
     }
 }

@@ -37,7 +37,7 @@ pub(super) struct Problem<'a> {
     /// The variables that `unfold` defines.
     pub(super) unfolded: Vec<(Var, DefinitionId)>,
     /// For a sort of tuples, a pattern and the condition that it stands for some other value.
-    pub(super) impostors: Vec<(Id, Id)>,
+    pub(super) stand_ins: Vec<(Id, Id)>,
     /// Whether solutions were left out in which a filter meets a value of another kind.
     pub(super) assumes_kinds: bool,
 }
@@ -69,7 +69,7 @@ struct Lowering<'a, 'l> {
     free: Vec<Var>,
     elements: FxHashMap<(Term, Sort), Id>,
     unfolded: Vec<(Var, DefinitionId)>,
-    /// What the terms of the current atom take for granted.
+    /// What must hold for the terms of the current atom to have values.
     side_conditions: Vec<Id>,
     /// Whether the formula at hand is used both ways, so that it may not be weakened.
     exact: bool,
@@ -130,7 +130,7 @@ pub(super) fn lower<'a>(
         elements,
         unfolded,
         assumes_kinds: kinds.assumed,
-        impostors: kinds.into_impostors(),
+        stand_ins: kinds.into_stand_ins(),
     })
 }
 

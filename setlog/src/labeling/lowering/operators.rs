@@ -36,7 +36,7 @@ impl Lowering<'_, '_> {
         };
         if !self.goal.typed {
             let granted = match operator {
-                Product => self.all_genuine(value),
+                Product => self.all_real_tuples(value),
                 Divide | Modulo => self.precondition(operator, operands)?,
                 _ => Id::TRUE,
             };

@@ -41,8 +41,8 @@ impl Lowering<'_, '_> {
             Term::List(parts, _) if self.goal.typed || !parts.is_empty() => {
                 let parts = self.terms(parts)?;
                 let tuple = self.logic.tuple(parts);
-                let genuine = self.genuine(tuple);
-                self.side_conditions.push(genuine);
+                let real = self.is_real_tuple(tuple);
+                self.side_conditions.push(real);
                 tuple
             }
             Term::Set(elements, tail) => {

@@ -28,7 +28,7 @@ pub(in crate::labeling) struct Evaluator<'a> {
     pub(super) samples_end: u64,
     /// The steps that sampling has taken for the fact at hand, if they are rationed.
     pub(in crate::labeling) sampled_steps: Option<u64>,
-    /// Whether a sample needed a definition that is not in force, so that it shows nothing.
+    /// Whether a sample needed a definition that is not unfolded there. It is then no solution.
     pub(super) tainted: bool,
     /// Definitions that were needed, with the arguments at which they are not yet in force.
     pub(in crate::labeling) demands: Vec<(DefinitionId, Vec<Value>)>,

@@ -4,7 +4,7 @@
 use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Check, Hope, Relevant, Search};
+use super::{Check, Relevant, Search, Soft};
 use crate::Rule;
 use crate::labeling::logic::{Id, Node, Role, Sort};
 use crate::labeling::model::{Evaluator, Model};
@@ -14,7 +14,7 @@ use crate::limits::labeling::{OFFERS, SMALL_SET};
 pub(super) struct Counting {
     mismatches: FxHashMap<Id, u32>,
     slotted: FxHashSet<Id>,
-    /// For a set of integers, the hope that it is one interval.
+    /// For a set of integers, the soft assumption that it is one interval.
     blocks: FxHashMap<Id, Id>,
     /// Where the last such interval for a region ends.
     end_of_blocks: Option<Id>,
@@ -33,7 +33,7 @@ impl Search<'_> {
         self.infer(Rule::NotEmpty, size, finite, law);
     }
 
-    /// Slots are only added once the candidate is `settled` otherwise.
+    /// Compares each size with its set. `settled` says that the universal facts all hold.
     pub(super) fn check_sizes(
         &mut self,
         relevant: &Relevant,
@@ -67,10 +67,10 @@ impl Search<'_> {
                 .any(|it| self.clauses.value(*it) && !Evaluator::new(self.logic, model).holds(*it));
         let mut refined = self.meet_demands(demands, model);
         for finite in &called_infinite {
-            refined |= self.hope(*finite, Hope::Limit);
+            refined |= self.assume(*finite, Soft::Limit);
         }
         for (size, set, assigned, actual) in &wrong {
-            refined |= self.mend(*size, *set, [assigned, actual], relevant, settled);
+            refined |= self.refine_size(*size, *set, [assigned, actual], relevant, settled);
         }
         match (refined, wrong.is_empty(), called_infinite.is_empty()) {
             (true, ..) => Check::Refined,
@@ -80,7 +80,7 @@ impl Search<'_> {
         }
     }
 
-    fn mend(
+    fn refine_size(
         &mut self,
         size: Id,
         set: Id,
@@ -114,7 +114,7 @@ impl Search<'_> {
                 .copied()
                 .unwrap_or_else(|| self.as_block(size, set));
             self.counting.blocks.insert(size, block);
-            if self.hope(block, Hope::Limit) {
+            if self.assume(block, Soft::Limit) {
                 return true;
             }
         }
@@ -137,7 +137,7 @@ impl Search<'_> {
             && let Some(previous) = self.counting.end_of_blocks.replace(end)
         {
             let lined_up = self.logic.at_most(previous, first);
-            self.hope(lined_up, Hope::Limit);
+            self.assume(lined_up, Soft::Limit);
         }
         is_block
     }

@@ -7,7 +7,7 @@ use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Check, Hope, Relevant, Search};
+use super::{Check, Relevant, Search, Soft};
 use crate::labeling::logic::{Id, Logic, Node, Sort, SortKind, Symbol};
 use crate::labeling::model::{Evaluator, Model, Value};
 use crate::limits::labeling::{
@@ -20,7 +20,7 @@ pub(super) struct Instances {
     pub(super) lemmas: FxHashSet<(Id, Id)>,
     batches: FxHashMap<Id, usize>,
     /// Facts that took long to check and held. They wait until the others hold.
-    dear: FxHashSet<Id>,
+    costly: FxHashSet<Id>,
     /// The first node made after instantiation began.
     first_derived: Option<usize>,
     /// Terms that were already tried equal to older ones.
@@ -60,10 +60,10 @@ impl Search<'_> {
         evaluator.fuel = self.remaining();
         let mut violations = Vec::new();
         let mut facts = relevant.universals.clone();
-        facts.sort_by_key(|fact| self.instances.dear.contains(fact));
+        facts.sort_by_key(|fact| self.instances.costly.contains(fact));
         for fact in facts {
             let Node::Exists(variables, body) = self.logic.node(fact) else { continue };
-            if !violations.is_empty() && self.instances.dear.contains(&fact) {
+            if !violations.is_empty() && self.instances.costly.contains(&fact) {
                 break;
             }
             let before = evaluator.steps;
@@ -71,7 +71,7 @@ impl Search<'_> {
             evaluator.sampled_steps = Some(0);
             let rows = evaluator.solutions(variables, *body, batch);
             if rows.is_empty() && evaluator.steps - before > COSTLY_CHECK {
-                self.instances.dear.insert(fact);
+                self.instances.costly.insert(fact);
             }
             violations.extend((!rows.is_empty()).then_some((fact, rows.len() == batch, rows)));
         }
@@ -126,16 +126,16 @@ impl Search<'_> {
         }
     }
 
-    /// Looks for a finite model: assumes that each deep term to be instantiated equals a shallower one.
+    /// Looks for a finite model: assumes that a deep term, such as `f(f(f(a)))`, equals a shallower one.
     fn fold_deep_terms(&mut self, candidates: &[(Id, Vec<Id>)], model: &Model) -> bool {
-        let mut hoped = 0;
+        let mut assumed = 0;
         for &term in candidates.iter().flat_map(|(_, terms)| terms) {
             let (sort, generation) = (self.logic.sort(term), self.logic.generation(term));
             let deep = match self.logic.kind(term) {
                 SortKind::Atom(_) => generation >= DEEP_GENERATION,
                 _ => sort == Sort::INT && generation > DEEP_GENERATION,
             };
-            if !deep || hoped >= 64 || !self.instances.folded.insert(term) {
+            if !deep || assumed >= 64 || !self.instances.folded.insert(term) {
                 continue;
             }
             let mut older: Vec<Id> =
@@ -145,9 +145,9 @@ impl Search<'_> {
             let cases: Vec<Id> =
                 older.into_iter().take(16).map(|other| self.logic.equal(term, other)).collect();
             let folded = self.logic.or(cases);
-            hoped += usize::from(self.hope(folded, Hope::Limit));
+            assumed += usize::from(self.assume(folded, Soft::Limit));
         }
-        hoped > 0
+        assumed > 0
     }
 
     fn name_rows(&mut self, fact: Id, rows: &[Vec<Value>], model: &Model) -> Vec<(Id, Vec<Id>)> {

@@ -3,7 +3,7 @@
 
 use dashu_int::IBig;
 
-use super::{Check, Hope, Relevant, Search};
+use super::{Check, Relevant, Search, Soft};
 use crate::Rule;
 use crate::arithmetic::{Constraint, Feasibility, Linear, Relation, solve_integers};
 use crate::labeling::logic::{Id, Node, Sort};
@@ -114,7 +114,7 @@ impl Search<'_> {
                 );
                 if dashu_int::ops::UnsignedAbs::unsigned_abs(value) > MODEST_FACTOR.into() {
                     let within = self.logic.between(low, factor, high);
-                    modest |= self.hope(within, Hope::Limit);
+                    modest |= self.assume(within, Soft::Limit);
                 }
             }
             self.spent += point

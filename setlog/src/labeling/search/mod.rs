@@ -34,9 +34,9 @@ pub(super) enum Answer {
     Open(StopReason, &'static str),
 }
 
-/// Why a formula is assumed for as long as it can be.
+/// The kinds of soft assumption.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Hope {
+enum Soft {
     /// It would make a better witness.
     Preference,
     /// It keeps the candidate small. Withdrawing it deepens the search.
@@ -64,8 +64,8 @@ pub(super) struct Search<'a> {
     demanded: Vec<(DefinitionId, Vec<Id>)>,
     /// Terms that always get a value.
     roots: Vec<Id>,
-    hopes: Vec<(Id, Hope)>,
-    hoped: FxHashSet<Id>,
+    soft_assumptions: Vec<(Id, Soft)>,
+    ever_assumed: FxHashSet<Id>,
     /// The value that each integer had last, or should start from.
     hints: FxHashMap<Id, IBig>,
     chooser: Chooser,
@@ -92,8 +92,8 @@ impl<'a> Search<'a> {
             unfoldings: FxHashMap::default(),
             demanded: Vec::new(),
             roots: Vec::new(),
-            hopes: Vec::new(),
-            hoped: FxHashSet::default(),
+            soft_assumptions: Vec::new(),
+            ever_assumed: FxHashSet::default(),
             hints: FxHashMap::default(),
             chooser: Chooser::new(options),
             instances: Instances::default(),
@@ -132,11 +132,11 @@ impl<'a> Search<'a> {
         self.roots.push(term);
     }
 
-    /// Assumes a formula until it is refuted. Returns false if it was hoped for before.
-    fn hope(&mut self, formula: Id, why: Hope) -> bool {
-        let new = formula != Id::TRUE && formula != Id::FALSE && self.hoped.insert(formula);
+    /// Adds a soft assumption, which holds until an unsat core has it. Returns false if it was tried before.
+    fn assume(&mut self, formula: Id, why: Soft) -> bool {
+        let new = formula != Id::TRUE && formula != Id::FALSE && self.ever_assumed.insert(formula);
         if new {
-            self.hopes.push((formula, why));
+            self.soft_assumptions.push((formula, why));
         }
         new
     }
@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
                 .assertions
                 .iter()
                 .copied()
-                .chain(self.hopes.iter().map(|it| it.0))
+                .chain(self.soft_assumptions.iter().map(|it| it.0))
                 .collect();
             let literals: Vec<_> = assumed.iter().map(|formula| self.literal(*formula)).collect();
             self.add_eager_axioms();
@@ -177,25 +177,28 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Gives up hopes that a refutation rests on: its limits, or else its least wanted preference.
-    /// Returns false if it rests on none.
+    /// Drops the soft assumptions of an unsat core: its limits, or else its least wanted preference.
+    /// Returns false if it has none, so that the goal itself is refuted.
     fn withdraw(&mut self, core: &[usize]) -> bool {
         let blamed: Vec<usize> = core
             .iter()
             .filter_map(|index| index.checked_sub(self.problem.assertions.len()))
             .collect();
-        let mut dropped: Vec<usize> =
-            blamed.iter().copied().filter(|it| self.hopes[*it].1 == Hope::Limit).collect();
+        let mut dropped: Vec<usize> = blamed
+            .iter()
+            .copied()
+            .filter(|it| self.soft_assumptions[*it].1 == Soft::Limit)
+            .collect();
         if dropped.is_empty() {
             dropped.extend(blamed.last());
         }
         for position in dropped.iter().rev() {
-            self.hopes.remove(*position);
+            self.soft_assumptions.remove(*position);
         }
         !dropped.is_empty()
     }
 
-    /// The checks, from the cheapest to the dearest. Each may count on the earlier ones having passed.
+    /// The checks, from the cheapest to the costliest. Each may count on the earlier ones having passed.
     fn check(&mut self, relevant: &Relevant, model: &mut Model) -> Check {
         let atoms_agree = self.check_equalities(relevant, model);
         let integers = self.check_integers(relevant, model);

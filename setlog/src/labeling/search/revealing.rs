@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
-use super::{Answer, Hope, Search};
+use super::{Answer, Search, Soft};
 use crate::Options;
 use crate::labeling::logic::{Id, Node, Role, Sort, SortKind};
 use crate::labeling::model::{Evaluator, Model, Value};
@@ -68,7 +68,7 @@ impl Search<'_> {
         let (budget, share) =
             (self.limit, POLISH_STEPS + (3 * self.steps()).min(MOST_EXTRA_POLISH_STEPS));
         for stage in 0..=if revealing { POLISHES } else { 0 } {
-            let before = (self.hoped.len(), self.roots.len());
+            let before = (self.ever_assumed.len(), self.roots.len());
             if stage == 0 {
                 self.prefer(self.problem.preferences.iter().copied());
                 if revealing {
@@ -78,7 +78,7 @@ impl Search<'_> {
                 self.fill_gaps(&model);
                 self.separate_values(&model);
             }
-            if before == (self.hoped.len(), self.roots.len()) {
+            if before == (self.ever_assumed.len(), self.roots.len()) {
                 continue;
             }
             self.limit = budget.min(self.steps() + share);
@@ -108,20 +108,20 @@ impl Search<'_> {
     fn enrich_variables(&mut self) {
         let leaves: Vec<Id> =
             self.chosen_values().into_iter().flat_map(|value| self.logic.leaves(value)).collect();
-        let mut wishes = Vec::new();
-        leaves.iter().for_each(|leaf| self.enrich(*leaf, &leaves, 0, &mut wishes));
-        wishes.sort_by_key(|(rank, _)| *rank);
-        self.prefer(wishes.into_iter().map(|(_, wish)| wish));
+        let mut preferences = Vec::new();
+        leaves.iter().for_each(|leaf| self.enrich(*leaf, &leaves, 0, &mut preferences));
+        preferences.sort_by_key(|(rank, _)| *rank);
+        self.prefer(preferences.into_iter().map(|(_, preference)| preference));
     }
 
-    fn prefer(&mut self, wishes: impl Iterator<Item = Id>) {
-        for wish in wishes {
-            self.hope(wish, Hope::Preference);
+    fn prefer(&mut self, preferences: impl Iterator<Item = Id>) {
+        for preference in preferences {
+            self.assume(preference, Soft::Preference);
         }
     }
 
-    /// Wishes, with their ranks, that a collection and those inside it have a spare entry.
-    fn enrich(&mut self, value: Id, named: &[Id], rank: u32, wishes: &mut Vec<(u32, Id)>) {
+    /// Preferences, with their ranks, that a collection and those inside it have a spare entry.
+    fn enrich(&mut self, value: Id, named: &[Id], rank: u32, preferences: &mut Vec<(u32, Id)>) {
         let SortKind::Set(element) = *self.logic.kind(value) else { return };
         let logic = &mut *self.logic;
         let visible = Role { visible: true, ..Role::default() };
@@ -131,7 +131,7 @@ impl Search<'_> {
         let mut inner = entry.map(|(_, result)| result);
         if key_sort == Some(Sort::INT) && entry.is_some() && logic.is_sequence(value) == Id::TRUE {
             let (length, one, most) = (logic.length(value), logic.number(1), logic.number(4));
-            wishes.extend([
+            preferences.extend([
                 (rank, logic.at_least(length, 1)),
                 (rank + 1, logic.at_least(length, 2)),
                 (rank + 2, logic.at_most(length, most)),
@@ -158,12 +158,12 @@ impl Search<'_> {
                     .collect();
                 apart.extend(rivals.into_iter().map(|rival| logic.not_equal(part, rival)));
             }
-            wishes.extend([(rank, inside), (rank + 1, logic.and(apart))]);
+            preferences.extend([(rank, inside), (rank + 1, logic.and(apart))]);
         }
         for leaf in
             inner.filter(|_| rank == 0).map(|inner| self.logic.leaves(inner)).unwrap_or_default()
         {
-            self.enrich(leaf, named, 3, wishes);
+            self.enrich(leaf, named, 3, preferences);
         }
     }
 
@@ -221,7 +221,7 @@ impl Search<'_> {
             let first = *first_with.entry(&entry.value).or_insert(entry.term);
             if first != entry.term && allowed > 0 {
                 let apart = self.logic.not_equal(first, entry.term);
-                allowed -= usize::from(self.hope(apart, Hope::Preference));
+                allowed -= usize::from(self.assume(apart, Soft::Preference));
                 if self.logic.sort(first) == Sort::INT {
                     self.hints.insert(entry.term, self.chooser.number());
                 }

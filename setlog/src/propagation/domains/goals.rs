@@ -51,7 +51,7 @@ fn solve(
     is_worthwhile: Option<&dyn Fn(&Store) -> bool>,
 ) -> Option<Verdict> {
     let (relaxed, sets) = with_domains(goal)?;
-    let judge = &mut |values: Vec<Term>| {
+    let on_candidate = &mut |values: Vec<Term>| {
         let found = sets.iter().zip(values).filter(|(_, value)| matches!(value, Term::Set(..)));
         let pins =
             found.map(|(&set, value)| Formula::test(Test::Equal, vec![Term::Var(set), value]));
@@ -60,7 +60,7 @@ fn solve(
             _ => Finding::Undecided(String::new()),
         })
     };
-    match propagation::suggest(&relaxed, &sets, budget, is_worthwhile, judge) {
+    match propagation::suggest(&relaxed, &sets, budget, is_worthwhile, on_candidate) {
         Finding::Solution(witness) => Some(Verdict::Sat(witness)),
         Finding::Refuted => Some(Verdict::Unsat((0..goal.conjuncts.len()).collect())),
         Finding::Undecided(_) => None,

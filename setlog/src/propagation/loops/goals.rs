@@ -130,7 +130,7 @@ fn search(
         return Ok(Finding::Refuted);
     }
     let wants_revealing = trials.wants_revealing();
-    let judge = &mut |store: &Store, values: &[IBig]| {
+    let on_candidate = &mut |store: &Store, values: &[IBig]| {
         let pin = |(linear, term): &(Linear, Term)| {
             Formula::test(Test::NumericEqual, vec![term.clone(), Term::Int(linear.value(values))])
         };
@@ -143,32 +143,35 @@ fn search(
         })
     };
     if wants_revealing {
-        // This is only a wish, so it gets a store and a part of the budget of its own.
-        let mut wishing = store.clone();
+        // This is only a preference, so it gets a store and a part of the budget of its own.
+        let mut preferring = store.clone();
         let share = store.budget.borrow_mut().split(4);
-        wishing.budget = std::rc::Rc::new(share.into());
-        if wishing.post_all(&revealing(store, pinned)).and_then(|()| wishing.propagate()).is_ok()
-            && let Ok(solution @ Finding::Solution(_)) = wishing.search(&[], true, judge)
+        preferring.budget = std::rc::Rc::new(share.into());
+        if preferring
+            .post_all(&revealing(store, pinned))
+            .and_then(|()| preferring.propagate())
+            .is_ok()
+            && let Ok(solution @ Finding::Solution(_)) = preferring.search(&[], true, on_candidate)
         {
             return Ok(solution);
         }
     }
-    store.search(&[], true, judge)
+    store.search(&[], true, on_candidate)
 }
 
 /// Arguments that differ and are at least 3 make a function recurse, and tell its operands apart.
 fn revealing(store: &Store, pinned: &[(Linear, Term)]) -> Vec<Statement> {
     let mut open: Vec<&Linear> = Vec::new();
-    let mut wishes = Vec::new();
+    let mut preferences = Vec::new();
     for (argument, _) in pinned {
         if store.value(argument).is_none() && !open.contains(&argument) {
             let least = store.span(argument).nearest_to(IBig::from(3));
-            wishes.push(Statement::at_most(&number(least), argument));
-            wishes.extend(
+            preferences.push(Statement::at_most(&number(least), argument));
+            preferences.extend(
                 open.iter().map(|other| Statement::compare(other, Relation::NotZero, argument)),
             );
             open.push(argument);
         }
     }
-    wishes
+    preferences
 }
