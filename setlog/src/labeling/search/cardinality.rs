@@ -88,6 +88,10 @@ impl Search<'_> {
         relevant: &Relevant,
         settled: bool,
     ) -> bool {
+        let is_region = self.counting.regions.contains_key(&size);
+        if !is_region && self.add_projection_law(size, set) {
+            return true;
+        }
         let mismatches = self.counting.mismatches.entry(size).or_default();
         *mismatches += u32::from(settled || self.counting.slotted.contains(&size));
         let mismatches = *mismatches;
@@ -96,11 +100,7 @@ impl Search<'_> {
             return settled;
         }
         let large = *assigned.max(actual) > SMALL_SET.into();
-        let is_region = self.counting.regions.contains_key(&size);
-        if !is_region
-            && (self.add_projection_law(size, set)
-                | ((large || mismatches > 8) && self.divide(size, relevant)))
-        {
+        if !is_region && (large || mismatches > 8) && self.divide(size, relevant) {
             return true;
         }
         if !settled || (self.counting.divided.contains(&size) && !is_region) {
