@@ -27,6 +27,12 @@ pub(crate) mod portfolio {
 
 /// The labeling core.
 pub(crate) mod labeling {
+    /// The most terms among which a set's members are counted. The counter grows with the square.
+    pub(crate) const LONGEST_LIST: usize = 64;
+    /// A set of more elements is built as an interval or from regions, not chosen from a list.
+    pub(crate) const LISTED_SIZE: usize = 16;
+    /// A sequence or a set of atoms with more elements is too large to write.
+    pub(crate) const LARGEST_WRITTEN: u32 = 1_000_000;
     /// The most atoms of such a sort.
     pub(crate) const SMALL_CARRIER: usize = 4;
     /// An enumeration of at most this many values is counted value by value.
@@ -67,8 +73,8 @@ pub(crate) mod labeling {
     pub(crate) const OPEN_ROUNDS: u32 = 3;
     /// The steps from which the check of a fact counts as long.
     pub(crate) const COSTLY_CHECK: u64 = 3_000;
-    /// A factor beyond this is first tried smaller.
-    pub(crate) const MODEST_FACTOR: u32 = 1 << 12;
+    /// From this many wrong values of a product on, one of its factors is tried fixed.
+    pub(crate) const TANGENT_ROUNDS: usize = 2;
     /// The most conditions that are combined into regions.
     pub(crate) const CONDITION_LIMIT: usize = 9;
     /// Each improvement may cost this many steps, beside a multiple of what the first witness cost.

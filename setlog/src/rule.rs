@@ -116,6 +116,8 @@ rules! {
     Pigeonhole = "pigeonhole",
     /// Inference: the size of a set is the sum of the sizes of its Venn regions.
     VennRegions = "venn-regions",
+    /// Inference: a set has as many elements as members in a list, or more if it has others.
+    ListedMembers = "listed-members",
     /// Inference: `(x - a) * (y - b)` has the sign that its factors give it.
     Tangent = "tangent",
 }

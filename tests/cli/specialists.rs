@@ -140,3 +140,26 @@ fn the_goals_that_need_specialists_are_read_back_with_the_same_verdicts() {
         }
     }
 }
+
+#[test]
+fn sizes_squares_and_infinite_sets_are_decided() {
+    let sandbox = Sandbox::with_spec(include_str!("specialists/sizes.zed"));
+    let solutions = sandbox.run("solve spec.zed --format json").exits(0).json();
+    let schemas = solutions["schemas"].as_array().unwrap();
+    assert_eq!(schemas.len(), 9);
+    for schema in schemas {
+        let is_empty = schema["name"].as_str().unwrap().ends_with("No");
+        assert_eq!(schema["verdict"], if is_empty { "unsat" } else { "sat" }, "{schema}");
+    }
+}
+
+#[test]
+fn a_large_memory_is_written_as_a_table() {
+    let sandbox = Sandbox::with_spec(
+        r"\begin{schema}{Mem} mem : 0 \upto 65535 \fun 0 \upto 255 \end{schema}
+          \begin{schema}{Copy} \Delta Mem \\ a?, b? : 0 \upto 65535
+          \where mem' = mem \oplus \{b? \mapsto mem~a?\} \end{schema}",
+    );
+    let suite = sandbox.run("generate spec.zed --strict").exits(0).stdout;
+    assert!(suite.contains("else:") && suite.len() < 50_000, "{} bytes", suite.len());
+}

@@ -1,6 +1,7 @@
 //! Branch and bound on the simplex, for fractional values and for disequalities.
 
-use dashu_int::IBig;
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
@@ -11,7 +12,8 @@ use crate::limits::arithmetic::DEPTHS;
 struct Search<'a> {
     constraints: &'a [Derived],
     simplex: Simplex,
-    unknowns: usize,
+    /// The unknowns, in the order in which they are branched on.
+    order: Vec<usize>,
     slacks: FxHashMap<Linear, usize>,
     budget: &'a mut u64,
 }
@@ -37,7 +39,7 @@ pub(super) fn solve(
     let mut search = Search {
         constraints,
         simplex,
-        unknowns: values.len(),
+        order: (0..values.len()).collect(),
         slacks: FxHashMap::default(),
         budget,
     };
@@ -68,14 +70,34 @@ impl Search<'_> {
         }
         self.simplex.check(self.budget)?;
         let start = self.simplex.clone();
-        for depth in DEPTHS {
+        for (attempt, depth) in DEPTHS.into_iter().enumerate() {
+            // Each attempt leaves most of the budget to the later ones, which branch in another order.
+            let kept = *self.budget - *self.budget / (4 << (DEPTHS.len() - 1 - attempt));
+            *self.budget -= kept;
             let slacks = self.slacks.clone();
-            match self.branch(depth) {
+            let result = self.branch(depth);
+            *self.budget += kept;
+            match result {
                 Err(Stop::OutOfBudget) => (self.simplex, self.slacks) = (start.clone(), slacks),
                 decided => return decided,
             }
+            if attempt == 0 {
+                self.order_by_weight();
+            } else {
+                self.order.reverse();
+            }
         }
         Err(Stop::OutOfBudget)
+    }
+
+    /// An unknown with a large coefficient, such as a quotient, has few values, and moves the others far.
+    fn order_by_weight(&mut self) {
+        let mut weights = vec![UBig::ZERO; self.order.len()];
+        for (unknown, factor) in self.constraints.iter().flat_map(|it| it.constraint.linear.terms())
+        {
+            weights[*unknown] = factor.unsigned_abs().max(std::mem::take(&mut weights[*unknown]));
+        }
+        self.order.sort_by_key(|unknown| std::cmp::Reverse(&weights[*unknown]));
     }
 
     /// Reads `linear <= 0` as a bound on one variable of the tableau.
@@ -98,7 +120,7 @@ impl Search<'_> {
 
     fn branch(&mut self, depth: usize) -> Result<(), Stop> {
         self.simplex.check(self.budget)?;
-        let cost = (self.constraints.len() + self.unknowns) as u64;
+        let cost = (self.constraints.len() + self.order.len()) as u64;
         *self.budget = self.budget.checked_sub(cost).ok_or(Stop::OutOfBudget)?;
         let Some(split) = self.fractional().or_else(|| self.broken_disequality()) else {
             return Ok(());
@@ -127,8 +149,11 @@ impl Search<'_> {
     }
 
     fn fractional(&self) -> Option<Split> {
-        let variable =
-            (0..self.unknowns).find(|&it| !self.simplex.value(it).denominator().is_one())?;
+        let variable = self
+            .order
+            .iter()
+            .copied()
+            .find(|&it| !self.simplex.value(it).denominator().is_one())?;
         let value = self.simplex.value(variable);
         let mut cases = [(Side::Upper, value.floor()), (Side::Lower, value.ceil())];
         if *value < RBig::ZERO {
@@ -139,7 +164,7 @@ impl Search<'_> {
 
     fn broken_disequality(&mut self) -> Option<Split> {
         let values: Vec<IBig> =
-            (0..self.unknowns).map(|it| self.simplex.value(it).floor()).collect();
+            (0..self.order.len()).map(|it| self.simplex.value(it).floor()).collect();
         let broken = self.constraints.iter().position(|it| !it.constraint.holds(&values))?;
         let (variable, _, excluded) = self.as_bound(&self.constraints[broken].constraint.linear);
         let cases = [(Side::Lower, &excluded + 1), (Side::Upper, excluded - 1)];

@@ -65,6 +65,17 @@ fn decide(logic: &mut Logic, goal: &Goal, options: &Options, budget: &mut Budget
         Answer::Refuted(facts) => {
             Outcome::new(Verdict::Unsat(problem.facts.conjuncts_behind(facts)), stage)
         }
+        Answer::WantsInfinite => {
+            // The sets tried now have one form, so only a witness counts.
+            let endless = logic.horizon.is_none().then(|| {
+                let mut endless = Logic::new(false, options.inference);
+                endless.horizon = Some(logic.largest_number() + 1);
+                decide(&mut endless, goal, options, budget)
+            });
+            endless
+                .filter(|it| matches!(it.verdict, Verdict::Sat(_)))
+                .unwrap_or_else(|| unknown(StopReason::Incomplete, "only an infinite set would do"))
+        }
         Answer::Open(reason, message) => unknown(reason, message),
     }
 }

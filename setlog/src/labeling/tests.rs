@@ -58,3 +58,30 @@ fn a_closure_reaches_only_the_range() {
     assert_eq!(verdict("tclosure(R,C) & [A,B] in C & [A,B] nin R"), "sat");
     assert_eq!(verdict("tclosure(R,C) & [A,B] in C & ran(R,V) & B nin V"), "unsat");
 }
+
+#[test]
+fn small_sets_are_counted_among_a_list() {
+    let apart = "A neq B & A neq C & B neq C";
+    let eight = "subset(S,int(0,7)) & subset({A,B,C},int(0,7)) & disj(S,{A,B,C})";
+    assert_eq!(verdict(&format!("{eight} & {apart} & size(S,6)")), "unsat");
+    assert_eq!(verdict(&format!("{eight} & {apart} & size(S,5)")), "sat");
+    assert_eq!(
+        verdict("subset(R,cp(int(1,4),int(1,4))) & size(R,7) & ran(R,V) & size(V,3)"),
+        "sat"
+    );
+}
+
+#[test]
+fn products_reach_the_bounds_of_machine_integers() {
+    let words = "X in int(0,4294967295) & Y in int(0,4294967295)";
+    assert_eq!(verdict(&format!("{words} & X * Y > 9223372036854775807")), "sat");
+    assert_eq!(verdict(&format!("{words} & X * Y > 18446744073709551615")), "unsat");
+    assert_eq!(verdict("X * X =:= 25000000"), "sat");
+    assert_eq!(verdict("X * X =:= 25000001"), "unsat");
+}
+
+#[test]
+fn a_set_of_integers_may_be_infinite() {
+    let infinite = "type_check & dec(S,set(int)) & ndefined(#size(S))";
+    assert_eq!(verdict(&format!("{infinite} & subset(S,#atleast(0)) & 7 nin S")), "sat");
+}

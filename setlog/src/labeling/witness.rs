@@ -122,8 +122,10 @@ impl Extractor<'_> {
     /// The value of a ground term. `source` is its domain, if it is known to be a total function.
     fn describe(&mut self, id: Id, source: Option<&Term>) -> Option<Term> {
         let sort = self.logic.sort(id);
+        let is_compact = self.logic.sorts.element(sort) == Sort::INT
+            || (source.is_some() && self.has_default(id));
         let mut evaluator = self.evaluator();
-        if self.logic.sorts.element(sort) != Sort::INT {
+        if !is_compact {
             evaluator.range_limit = evaluator.range_limit.max(LISTING_LIMIT);
         }
         if let Some(value) = evaluator.listed(id) {
@@ -156,6 +158,30 @@ impl Extractor<'_> {
             }
             _ => None,
         }
+    }
+
+    /// Whether a function on integers has one value at all but a few keys: its value depends on the
+    /// key only through tables and equations.
+    fn has_default(&mut self, function: Id) -> bool {
+        fn is_tabular(logic: &Logic, id: Id, key: Id) -> bool {
+            let is_key = |term: &Id| logic.split(*term, key).is_some();
+            let mut holds = id != key;
+            match logic.node(id) {
+                _ if !logic.mentions(id, key) => {}
+                Node::Zero(term) if is_key(term) => {}
+                Node::Unknown(_, all) => {
+                    holds = all.iter().all(|it| is_key(it) || is_tabular(logic, *it, key))
+                }
+                node => node.for_each_child(|child| holds = holds && is_tabular(logic, child, key)),
+            }
+            holds
+        }
+        let key = self.logic.pattern(self.logic.side_sort(function, 0));
+        self.logic.sort(key) == Sort::INT
+            && self
+                .logic
+                .as_function(function, key)
+                .is_some_and(|(_, it)| is_tabular(self.logic, it, key))
     }
 
     /// Between two neighbouring samples a set of integers does not change.

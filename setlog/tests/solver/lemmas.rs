@@ -15,6 +15,10 @@ const GOALS: &[(Rule, &str)] = &[
     (Rule::NotEmpty, "size(A,X) & Y in A"),
     (Rule::SizeOfResult, "ran(R,A) & size(R,#(X+Y+1)) & size(A,#(X+X+1))"),
     (Rule::VennRegions, "un(A,B,C) & size(A,#(X+4*Y)) & size(B,#(X+5*Y)) & size(C,#(X+X+11*Y))"),
+    (
+        Rule::ListedMembers,
+        "subset(A,int(0,3)) & subset(A,B) & size(B,#(X+Y+Y+2)) & size(#un(A,{7}),#(X+2))",
+    ),
     (Rule::Pigeonhole, "type_check & R in #functions([total,injective],int(0,X),int(0,Y))"),
     (Rule::Tangent, "(X+2)*(Y+1) + X*Y =:= 4"),
 ];
@@ -70,5 +74,8 @@ fn an_undecided_goal_has_a_reason_to_stop() {
     let late = core(cubes, |it| it.deadline = Some(std::time::Instant::now()));
     assert_eq!(late.stop, Some(StopReason::OutOfTime));
     assert_eq!(core("X = f(Y)", |_| ()).stop, Some(StopReason::Unsupported));
+    let long = "type_check & S in #sequences(#atleast(0)) & #size(S) > 4294967296";
+    assert_eq!(core(long, |_| ()).stop, Some(StopReason::TooLarge));
+    assert_eq!(word(&core(&format!("{long} & S = {{}}"), |_| ()).verdict), "unsat");
     assert_eq!(core("X = 1", |_| ()).stop, None);
 }

@@ -2,7 +2,7 @@
 
 use super::quantifiers::Pinned;
 use super::{Id, Logic, Node, Sort};
-use crate::limits::labeling::SMALL_ENUMERATION;
+use crate::limits::labeling::{LISTED_SIZE, SMALL_ENUMERATION};
 
 impl Logic {
     /// The size of a set; unspecified if it is infinite.
@@ -143,6 +143,13 @@ impl Logic {
         if self.all_finite || open.is_empty() || formula == Id::FALSE {
             return Id::TRUE;
         }
+        let far: Vec<Id> =
+            open.iter().filter_map(|it| self.beyond_horizon(*it)).flatten().collect();
+        if !far.is_empty() {
+            let far = self.or(far);
+            let reaches = self.and([formula, far]);
+            return self.for_none(&[few, open].concat(), reaches);
+        }
         let formula = self.exists(&few, formula);
         let (outside, groups) = self.independent_groups(&open, formula);
         let factors: Vec<Id> =
@@ -196,7 +203,7 @@ impl Logic {
         self.or(reasons)
     }
 
-    /// The pigeonhole principle, for sets whose sizes are plain. It is `true` for any others.
+    /// The pigeonhole principle, where both sizes are plain or there are few holes. Else it is `true`.
     pub(super) fn no_larger(&mut self, small: Id, large: Id) -> Id {
         let [small_size, large_size] = [small, large].map(|set| self.count(set));
         let plain = |size: Id| {
@@ -206,7 +213,8 @@ impl Logic {
                 .iter()
                 .any(|term| matches!(self.node(term.0), Node::Count(_)))
         };
-        if !(plain(small_size) && plain(large_size)) {
+        let is_few = self.as_number(large_size).is_some_and(|it| *it <= LISTED_SIZE.into());
+        if !(is_few || plain(small_size) && plain(large_size)) {
             return Id::TRUE;
         }
         let finite = [self.finite(small), self.finite(large)];

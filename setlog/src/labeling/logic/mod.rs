@@ -23,6 +23,7 @@ mod unknowns;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use crate::Rule;
@@ -130,6 +131,9 @@ pub(super) struct Logic {
     pub(super) sorts: Sorts,
     /// Whether every set is finite, as in {log}.
     all_finite: bool,
+    /// With this, a set of integers has all or none of those beyond it on each side, and a set is
+    /// taken to be infinite if it reaches beyond it. That can only serve to find a witness.
+    pub(super) horizon: Option<IBig>,
     /// Whether inference rules may be used.
     infers: bool,
     /// How often each named rule was used.
@@ -157,6 +161,7 @@ impl Logic {
         let mut logic = Logic {
             sorts: Sorts::new(),
             all_finite,
+            horizon: None,
             infers,
             rules: BTreeMap::new(),
             entries: Vec::with_capacity(256),

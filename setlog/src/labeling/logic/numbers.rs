@@ -1,6 +1,7 @@
 //! Integer terms in polynomial normal form, and comparisons.
 
 use dashu_int::IBig;
+use dashu_int::ops::Abs;
 
 use super::{Id, Logic, Node, Sort};
 use crate::arithmetic::{Linear, Relation, floor_divide};
@@ -16,6 +17,22 @@ impl Logic {
             Node::Sum(linear) if linear.terms().is_empty() => Some(linear.offset()),
             _ => None,
         }
+    }
+
+    /// The greatest magnitude of any constant so far.
+    pub(in crate::labeling) fn largest_number(&self) -> IBig {
+        let magnitudes = self.entries.iter().filter_map(|entry| match &entry.node {
+            Node::Sum(linear) => Some(linear.offset().abs()),
+            _ => None,
+        });
+        magnitudes.max().unwrap_or_default()
+    }
+
+    /// That an integer is below the horizon, and that it is above it.
+    pub(super) fn beyond_horizon(&mut self, term: Id) -> Option<[Id; 2]> {
+        let horizon = self.horizon.clone().filter(|_| self.sort(term) == Sort::INT)?;
+        let within = self.at_least(term, -&horizon);
+        Some([self.not(within), self.at_least(term, horizon + 1)])
     }
 
     pub(in crate::labeling) fn linear(&self, id: Id) -> Linear<Id> {

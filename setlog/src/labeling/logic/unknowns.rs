@@ -42,8 +42,14 @@ impl Logic {
             }
             SortKind::Set(element) => {
                 let element = self.pattern(element);
-                let arguments = [arguments, &self.leaves(element)].concat();
-                let member = self.unknown(Sort::BOOL, &arguments, role);
+                let all = [arguments, &self.leaves(element)].concat();
+                let mut member = self.unknown(Sort::BOOL, &all, role);
+                for side in
+                    self.beyond_horizon(element).filter(|_| role.visible).into_iter().flatten()
+                {
+                    let has_all = self.unknown(Sort::BOOL, arguments, role);
+                    member = self.select(side, has_all, member);
+                }
                 self.set(element, member)
             }
             _ => {

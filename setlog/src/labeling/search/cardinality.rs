@@ -1,19 +1,25 @@
 //! Makes each size agree with its set. In turn it tries the set's actual size, the laws that relate
-//! sizes, and slots for the elements.
+//! sizes, a list of possible members, and slots for the elements.
 
 use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Check, Relevant, Search, Soft};
 use crate::Rule;
-use crate::labeling::logic::{Id, Node, Role, Sort};
-use crate::labeling::model::{Evaluator, Model};
-use crate::limits::labeling::{OFFERS, SMALL_SET};
+use crate::labeling::logic::{Id, Node, Role, Sort, SortKind};
+use crate::labeling::model::{Evaluator, Model, Value};
+use crate::limits::labeling::{LARGEST_WRITTEN, LISTED_SIZE, OFFERS, SMALL_SET};
 
 #[derive(Default)]
 pub(super) struct Counting {
     mismatches: FxHashMap<Id, u32>,
     slotted: FxHashSet<Id>,
+    /// The sizes that were counted among their declared values, and among some others.
+    listed: [FxHashSet<Id>; 2],
+    /// For a size, that the last list has all the elements of its set.
+    pub(super) covers: FxHashMap<Id, Id>,
+    /// The terms that lists take their atoms from.
+    pub(super) atoms: FxHashMap<Sort, Vec<Id>>,
     /// For a set of integers, the soft assumption that it is one interval.
     blocks: FxHashMap<Id, Id>,
     /// Where the last such interval for a region ends.
@@ -22,6 +28,21 @@ pub(super) struct Counting {
     pub(super) divided: FxHashSet<Id>,
     /// The sizes of regions, and whether any counted set includes the region.
     pub(super) regions: FxHashMap<Id, bool>,
+}
+
+impl Counting {
+    /// Whether a size is only that of a region.
+    pub(super) fn is_helper(&self, size: Id) -> bool {
+        self.regions.contains_key(&size) && !self.divided.contains(&size)
+    }
+}
+
+/// A size that its set does not have in the candidate.
+struct Mismatch {
+    size: Id,
+    set: Id,
+    assigned: IBig,
+    members: Value,
 }
 
 impl Search<'_> {
@@ -33,6 +54,34 @@ impl Search<'_> {
         self.infer(Rule::NotEmpty, size, finite, law);
     }
 
+    /// Assumes of each huge sequence or set of atoms that it is short enough to write. A huge set of
+    /// integers is no trouble, since it may be an interval.
+    pub(super) fn keep_writable(&mut self, relevant: &Relevant, model: &Model) -> bool {
+        let mut assumed = false;
+        for &size in &relevant.terms {
+            let is_spelt_out = match self.logic.node(size) {
+                Node::Count(set) => {
+                    let element = self.logic.sorts.element(self.logic.sort(*set));
+                    matches!(self.logic.sorts.kind(element), SortKind::Atom(_))
+                }
+                Node::Unknown(symbol, _) => {
+                    let role = self.logic.symbol(*symbol).role;
+                    role.natural && role.visible
+                }
+                _ => false,
+            };
+            let limit = IBig::from(LARGEST_WRITTEN);
+            if is_spelt_out
+                && matches!(model.assigned.get(&size), Some(Value::Int(it)) if *it > limit)
+            {
+                let huge = self.logic.at_least(size, limit + 1);
+                let writable = self.logic.not(huge);
+                assumed |= self.assume(writable, Soft::Writable);
+            }
+        }
+        assumed
+    }
+
     /// Compares each size with its set. `settled` says that the universal facts all hold.
     pub(super) fn check_sizes(
         &mut self,
@@ -42,19 +91,20 @@ impl Search<'_> {
     ) -> Check {
         let mut evaluator = Evaluator::new(self.logic, model);
         evaluator.range_limit = evaluator.range_limit.max(100_000);
-        let (mut wrong, mut unlisted) = (Vec::new(), false);
+        let (mut wrong, mut unlisted, mut total) = (Vec::new(), false, IBig::ZERO);
         for &size in &relevant.terms {
             let Node::Count(set) = *self.logic.node(size) else { continue };
             if self.counting.regions.get(&size) != Some(&false) {
-                let actual = evaluator.listed(set).map(|value| IBig::from(value.elements().len()));
-                let assigned = evaluator.integer(size);
-                unlisted |= actual.is_none();
-                wrong.extend(
-                    actual
-                        .filter(|actual| *actual != assigned)
-                        .map(|actual| (size, set, assigned, actual)),
-                );
+                let (members, assigned) = (evaluator.listed(set), evaluator.integer(size));
+                unlisted |= members.is_none();
+                total += &assigned;
+                let members = members.filter(|it| assigned != it.elements().len().into());
+                wrong.extend(members.map(|members| Mismatch { size, set, assigned, members }));
             }
+        }
+        // Regions only help to reach the sizes that the goal speaks of.
+        if wrong.iter().all(|it| self.counting.is_helper(it.size)) {
+            unlisted |= !std::mem::take(&mut wrong).is_empty();
         }
         let mistaken = relevant.finiteness.iter().copied().filter(|it| !self.clauses.value(*it));
         let called_infinite: Vec<Id> = mistaken.filter(|it| evaluator.holds(*it)).collect();
@@ -69,25 +119,32 @@ impl Search<'_> {
         for finite in &called_infinite {
             refined |= self.assume(*finite, Soft::Limit);
         }
-        for (size, set, assigned, actual) in &wrong {
-            refined |= self.refine_size(*size, *set, [assigned, actual], relevant, settled);
+        let needed = usize::try_from(total + 2).unwrap_or(usize::MAX);
+        for mismatch in &wrong {
+            refined |= self.refine_size(mismatch, needed, relevant, model, settled);
         }
         match (refined, wrong.is_empty(), called_infinite.is_empty()) {
             (true, ..) => Check::Refined,
-            (false, _, false) => Check::Stuck("only an infinite set would do"),
+            (false, _, false) => {
+                self.wants_infinite = true;
+                Check::Stuck("only an infinite set would do")
+            }
             (false, false, _) => Check::Stuck("no set was found of the size that is needed"),
             (false, true, true) => Check::Passed,
         }
     }
 
+    /// Takes the next measure against a mismatch. All sets together have about `needed` elements.
     fn refine_size(
         &mut self,
-        size: Id,
-        set: Id,
-        [assigned, actual]: [&IBig; 2],
+        mismatch: &Mismatch,
+        needed: usize,
         relevant: &Relevant,
+        model: &Model,
         settled: bool,
     ) -> bool {
+        let &Mismatch { size, set, ref assigned, ref members } = mismatch;
+        let actual = &IBig::from(members.elements().len());
         let is_region = self.counting.regions.contains_key(&size);
         if !is_region && self.add_projection_law(size, set) {
             return true;
@@ -99,7 +156,28 @@ impl Search<'_> {
             self.hints.insert(size, actual.clone());
             return settled;
         }
+        // While a list is assumed to cover the set, the size follows once the facts all hold.
+        let cover = self.counting.covers.get(&size);
+        if !settled
+            && cover.is_some_and(|cover| {
+                *cover == Id::TRUE || self.soft_assumptions.iter().any(|it| it.0 == *cover)
+            })
+        {
+            return false;
+        }
         let large = *assigned.max(actual) > SMALL_SET.into();
+        if !self.counting.is_helper(size) && !self.counting.listed[1].contains(&size) {
+            let (first, count) = self.declared_range(set, relevant);
+            let is_small = *assigned.max(actual) <= LISTED_SIZE.into();
+            let is_due = is_small || (settled && mismatches > 2 * OFFERS);
+            let is_declared = count.is_some() && is_due && self.counting.listed[0].insert(size);
+            if is_declared || (is_small && self.counting.listed[1].insert(size)) {
+                let range = (first, count.filter(|_| is_declared));
+                if self.count_by_listing([size, set], members.elements(), range, needed, model) {
+                    return true;
+                }
+            }
+        }
         if !is_region && (large || mismatches > 8) && self.divide(size, relevant) {
             return true;
         }

@@ -120,6 +120,14 @@ impl Clauses {
         literal.is_some_and(|literal| self.phase(literal))
     }
 
+    /// The tightest bounds on a term that the goal states outright.
+    pub(super) fn fixed_bounds(&self, term: Id, stated: &[Lit]) -> Vec<IBig> {
+        let bounds = || self.bounds.get(&term).into_iter().flatten();
+        let low = bounds().rfind(|(_, it)| stated.contains(&!**it)).map(|(limit, _)| limit + 1);
+        let high = bounds().find(|(_, it)| stated.contains(*it)).map(|(limit, _)| limit.clone());
+        low.into_iter().chain(high).collect()
+    }
+
     /// Learns that some formulas cannot all have the values that they had last.
     pub(super) fn block(&mut self, formulas: impl IntoIterator<Item = Id>) {
         // A clause that lost a literal would exclude solutions, so this is checked in every build.

@@ -2,13 +2,14 @@
 //! is brought into line by lemmas at the values that it got wrong.
 
 use dashu_int::IBig;
+use dashu_int::ops::{BitTest, SquareRoot, UnsignedAbs};
 
 use super::{Check, Relevant, Search, Soft};
 use crate::Rule;
 use crate::arithmetic::{Constraint, Feasibility, Linear, Relation, solve_integers};
 use crate::labeling::logic::{Id, Node, Sort};
 use crate::labeling::model::{Evaluator, Model, Value};
-use crate::limits::labeling::MODEST_FACTOR;
+use crate::limits::labeling::TANGENT_ROUNDS;
 
 impl Search<'_> {
     pub(super) fn check_integers(&mut self, relevant: &Relevant, model: &mut Model) -> Check {
@@ -41,12 +42,20 @@ impl Search<'_> {
             constraints.push(Constraint { linear, relation: Relation::AtMostZero });
         }
         let mut values: Vec<IBig> = leaves.iter().map(|leaf| self.hint(*leaf)).collect();
-        let allowed = self.remaining();
+        let allowed = self.remaining() / 2;
         let mut budget = allowed;
         let feasibility = solve_integers(&constraints, &mut values, &mut budget);
         self.spent += 2 * (allowed - budget);
         match feasibility {
-            Feasibility::Unknown => Check::Stuck("the search for integers did not end"),
+            Feasibility::Unknown => {
+                let broken = constraints.iter().filter(|it| !it.holds(&values));
+                let involved: Vec<usize> =
+                    broken.flat_map(|it| it.linear.terms()).map(|term| term.0).collect();
+                self.simplify_integers(
+                    &sources,
+                    involved.into_iter().map(|it| (leaves[it], &values[it])),
+                )
+            }
             Feasibility::Infeasible(conflicts) => {
                 for conflict in conflicts {
                     // The constraints after the sources say that sizes are not negative.
@@ -63,6 +72,34 @@ impl Search<'_> {
                 }
                 Check::Passed
             }
+        }
+    }
+
+    /// Makes a system easier on which branch and bound gave up. The SAT solver, which learns, takes
+    /// over its disequalities. If there are none, one of the unknowns is assumed to keep its value.
+    fn simplify_integers<'v>(
+        &mut self,
+        atoms: &[Id],
+        mut unknowns: impl Iterator<Item = (Id, &'v IBig)>,
+    ) -> Check {
+        let mut split = false;
+        for &atom in atoms {
+            if let (&Node::Zero(term), false) = (self.logic.node(atom), self.clauses.value(atom)) {
+                let zero = self.logic.number(0);
+                let cases = [atom, self.logic.less(term, zero), self.logic.less(zero, term)];
+                let cases = self.logic.or(cases);
+                split |= self.lemma(atom, cases);
+            }
+        }
+        let mut fix = |(leaf, value): (Id, &IBig)| {
+            let value = self.logic.number(value.clone());
+            let fixed = self.logic.equal(leaf, value);
+            matches!(self.logic.node(leaf), Node::Unknown(..)) && self.assume(fixed, Soft::Limit)
+        };
+        if split || unknowns.any(&mut fix) {
+            Check::Refined
+        } else {
+            Check::Stuck("the search for integers did not end")
         }
     }
 
@@ -103,29 +140,53 @@ impl Search<'_> {
             if evaluator.integer(product) == actual {
                 continue;
             }
+            let wanted = evaluator.integer(product);
             self.hints.insert(product, actual);
             added = true;
-            // Left alone, the factors can run away faster than the lemmas follow.
-            let mut modest = false;
-            for (factor, value) in [left, right].into_iter().zip(&point) {
-                let (low, high) = (
-                    self.logic.number(-i64::from(MODEST_FACTOR)),
-                    self.logic.number(MODEST_FACTOR),
-                );
-                if dashu_int::ops::UnsignedAbs::unsigned_abs(value) > MODEST_FACTOR.into() {
-                    let within = self.logic.between(low, factor, high);
-                    modest |= self.assume(within, Soft::Limit);
-                }
-            }
-            self.spent += point
-                .iter()
-                .map(|value| dashu_int::ops::BitTest::bit_len(value).pow(2) as u64)
-                .sum::<u64>();
-            if !modest {
-                self.add_tangent(product, [left, right], point);
-            }
+            self.spent += point.iter().map(|value| value.bit_len().pow(2) as u64 / 8).sum::<u64>();
+            self.refine_product(product, [left, right], point, &wanted);
         }
         added
+    }
+
+    /// Cuts off a point at which the product is not `wanted`, its value in the candidate.
+    fn refine_product(&mut self, product: Id, factors: [Id; 2], point: [IBig; 2], wanted: &IBig) {
+        let misses = self.product_misses.entry(product).or_default();
+        *misses += 1;
+        let misses = *misses;
+        self.add_tangent(product, factors, point.clone());
+        let root = IBig::from(wanted.unsigned_abs().sqrt());
+        if factors[0] == factors[1] {
+            // These bound a square on both sides of its root.
+            for end in [&root - 1, root.clone(), root + 1] {
+                for corner in [[end.clone(), end.clone()], [-&end, end.clone()], [-&end, -&end]] {
+                    self.add_tangent(product, factors, corner);
+                }
+            }
+            return;
+        }
+        if misses < TANGENT_ROUNDS {
+            return;
+        }
+        // McCormick's envelope: the tangents at the corners of the box that the factors lie in.
+        let conjuncts = self.problem.assertions.iter().flat_map(|it| self.logic.conjuncts(*it));
+        let stated: Vec<_> = conjuncts.filter_map(|it| self.clauses.known(it)).collect();
+        let ends = factors.map(|factor| self.clauses.fixed_bounds(factor, &stated));
+        for one in &ends[0] {
+            ends[1]
+                .iter()
+                .for_each(|other| self.add_tangent(product, factors, [one.clone(), other.clone()]));
+        }
+        // With one factor fixed the product is linear. Each miss tries another value.
+        let side = misses % 2;
+        let values =
+            [&[point[side].clone(), root + 1, point[side].clone()], &ends[side][..]].concat();
+        let mut corner = point;
+        corner[side] = values[misses / 2 % values.len()].clone();
+        let value = self.logic.number(corner[side].clone());
+        let fixed = self.logic.equal(factors[side], value);
+        self.add_tangent(product, factors, corner);
+        self.assume(fixed, Soft::Limit);
     }
 
     /// `(x - a) * (y - b)` has the sign that its factors give it.

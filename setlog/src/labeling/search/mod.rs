@@ -7,6 +7,7 @@ mod clauses;
 mod equality;
 mod instances;
 mod integers;
+mod listing;
 mod regions;
 mod relevance;
 mod revealing;
@@ -20,6 +21,7 @@ use super::logic::{DefinitionId, Id, Logic, Node};
 use super::lowering::Problem;
 use super::model::{Evaluator, Model, Value};
 use crate::budget::Budget;
+use crate::limits::labeling::POLISH_STEPS;
 use crate::{Options, StopReason};
 use cardinality::Counting;
 use clauses::{Assignment, Clauses};
@@ -31,6 +33,8 @@ pub(super) enum Answer {
     Model(Box<Model>),
     /// These assertions contradict each other.
     Refuted(Vec<usize>),
+    /// No candidate was found, but an infinite set might give one.
+    WantsInfinite,
     Open(StopReason, &'static str),
 }
 
@@ -41,6 +45,8 @@ enum Soft {
     Preference,
     /// It keeps the candidate small. Withdrawing it deepens the search.
     Limit,
+    /// It keeps a collection short enough to write.
+    Writable,
 }
 
 /// What one check of an assignment came to.
@@ -68,9 +74,15 @@ pub(super) struct Search<'a> {
     ever_assumed: FxHashSet<Id>,
     /// The value that each integer had last, or should start from.
     hints: FxHashMap<Id, IBig>,
+    /// How often each product has had a wrong value.
+    product_misses: FxHashMap<Id, usize>,
     chooser: Chooser,
     instances: Instances,
     counting: Counting,
+    /// Whether a candidate failed because its sets are finite.
+    wants_infinite: bool,
+    /// Whether the goal has refuted that its collections are short enough to write.
+    too_large: bool,
     spent: u64,
     limit: u64,
     deadline: Option<Instant>,
@@ -95,9 +107,12 @@ impl<'a> Search<'a> {
             soft_assumptions: Vec::new(),
             ever_assumed: FxHashSet::default(),
             hints: FxHashMap::default(),
+            product_misses: FxHashMap::default(),
             chooser: Chooser::new(options),
             instances: Instances::default(),
             counting: Counting::default(),
+            wants_infinite: false,
+            too_large: false,
             spent: 0,
             limit: budget.steps,
             deadline: options.deadline,
@@ -112,7 +127,14 @@ impl<'a> Search<'a> {
             }
         }
         let answer = match search.solve() {
+            refuted @ Answer::Refuted(_) => refuted,
+            _ if search.too_large => {
+                Answer::Open(StopReason::TooLarge, "every solution is too large to write")
+            }
             Answer::Model(model) => Answer::Model(search.improve(model, options.revealing)),
+            Answer::Open(StopReason::Incomplete, _) if search.wants_infinite => {
+                Answer::WantsInfinite
+            }
             other => other,
         };
         budget.charge(search.steps());
@@ -142,6 +164,7 @@ impl<'a> Search<'a> {
     }
 
     fn solve(&mut self) -> Answer {
+        let mut end = None;
         loop {
             if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
                 return Answer::Open(StopReason::OutOfTime, "the time ran out");
@@ -170,6 +193,10 @@ impl<'a> Search<'a> {
             let mut model = Box::new(Model::default());
             match self.check(&relevant, &mut model) {
                 Check::Passed => return Answer::Model(model),
+                // A short search goes on, in case the goal has no solution at all.
+                Check::Refined if self.too_large => {
+                    self.limit = self.limit.min(*end.get_or_insert(2 * self.steps() + POLISH_STEPS))
+                }
                 Check::Refined => {}
                 Check::Stuck(_) if self.remaining() == 0 => {}
                 Check::Stuck(message) => return Answer::Open(StopReason::Incomplete, message),
@@ -184,13 +211,15 @@ impl<'a> Search<'a> {
             .iter()
             .filter_map(|index| index.checked_sub(self.problem.assertions.len()))
             .collect();
-        let mut dropped: Vec<usize> = blamed
-            .iter()
-            .copied()
-            .filter(|it| self.soft_assumptions[*it].1 == Soft::Limit)
-            .collect();
+        let of_kind = |kind| {
+            blamed.iter().copied().filter(|it| self.soft_assumptions[*it].1 == kind).collect()
+        };
+        let mut dropped: Vec<usize> = of_kind(Soft::Limit);
         if dropped.is_empty() {
-            dropped.extend(blamed.last());
+            dropped.extend(of_kind(Soft::Preference).last());
+        }
+        if dropped.is_empty() && !blamed.is_empty() {
+            (self.too_large, dropped) = (true, blamed);
         }
         for position in dropped.iter().rev() {
             self.soft_assumptions.remove(*position);
@@ -208,7 +237,7 @@ impl<'a> Search<'a> {
             Check::Stuck(reason) if atoms_agree && !skolemized => return Check::Stuck(reason),
             _ => return Check::Refined,
         }
-        if self.add_lazy_axioms(relevant) {
+        if self.add_lazy_axioms(relevant) | self.keep_writable(relevant, model) {
             return Check::Refined;
         }
         let clashes = model.tabulate(self.logic, &relevant.terms, &mut self.spent);

@@ -55,9 +55,7 @@ impl Search<'_> {
         for &id in relevant.terms.iter().chain(&relevant.universals) {
             let (counted, condition) = match logic.node(id).clone() {
                 Node::Count(set) if logic.sorts.element(logic.sort(set)) == logic.sort(element) => {
-                    if self.counting.regions.contains_key(&id)
-                        && !self.counting.divided.contains(&id)
-                    {
+                    if self.counting.is_helper(id) {
                         continue;
                     }
                     let condition = logic.member(element, set);
