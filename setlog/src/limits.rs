@@ -27,6 +27,8 @@ pub(crate) mod portfolio {
 
 /// The labeling core.
 pub(crate) mod labeling {
+    /// With more constants, a literal for each costs more than the search that it saves.
+    pub(crate) const WIDE_ENUMERATION: usize = 32;
     /// The most terms among which a set's members are counted. The counter grows with the square.
     pub(crate) const LONGEST_LIST: usize = 64;
     /// A set of more elements is built as an interval or from regions, not chosen from a list.

@@ -59,7 +59,12 @@ impl<Unknown: Copy + Ord> Linear<Unknown> {
     }
 
     pub(crate) fn scaled(&self, factor: &IBig) -> Self {
-        Linear::constant(IBig::ZERO).plus_multiple(factor, self)
+        let terms = self
+            .terms
+            .iter()
+            .filter(|_| !factor.is_zero())
+            .map(|(unknown, it)| (*unknown, it * factor));
+        Linear { terms: terms.collect(), offset: &self.offset * factor }
     }
 
     pub(crate) fn without(&self, unknown: Unknown) -> Self {
@@ -92,7 +97,10 @@ impl<Unknown: Copy + Ord> Linear<Unknown> {
 impl Linear {
     pub(crate) fn value(&self, values: &[IBig]) -> IBig {
         self.terms.iter().fold(self.offset.clone(), |sum, (unknown, coefficient)| {
-            sum + coefficient * &values[*unknown]
+            match &values[*unknown] {
+                value if coefficient.is_one() => sum + value,
+                value => sum + coefficient * value,
+            }
         })
     }
 }

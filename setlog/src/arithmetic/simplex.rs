@@ -216,7 +216,7 @@ impl Simplex {
             if let Some(row) = row
                 && let Ok(position) = row.binary_search_by_key(&moved, |term| term.0)
             {
-                *value += &row[position].1 * change;
+                *value = plus(std::mem::take(value), product(&row[position].1, change));
             }
         }
     }
@@ -241,15 +241,32 @@ impl Simplex {
     }
 }
 
+/// Most numbers of a tableau are integers, for which no common divisor need be sought.
+fn product(left: &RBig, right: &RBig) -> RBig {
+    if left.is_int() && right.is_int() {
+        (left.numerator() * right.numerator()).into()
+    } else {
+        left * right
+    }
+}
+
+fn plus(left: RBig, right: RBig) -> RBig {
+    if left.is_int() && right.is_int() {
+        (left.numerator() + right.numerator()).into()
+    } else {
+        left + right
+    }
+}
+
 /// `row + factor * other`
 fn add_multiple(row: Row, factor: &RBig, other: &[(usize, RBig)]) -> Row {
     let mut sum = Row::with_capacity(row.len() + other.len());
     let mut row = row.into_iter().peekable();
     for (variable, coefficient) in other {
         sum.extend(std::iter::from_fn(|| row.next_if(|term| term.0 < *variable)));
-        let mut total = factor * coefficient;
+        let mut total = product(factor, coefficient);
         if let Some((_, own)) = row.next_if(|term| term.0 == *variable) {
-            total += own;
+            total = plus(total, own);
         }
         if !total.is_zero() {
             sum.push((*variable, total));

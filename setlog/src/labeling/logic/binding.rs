@@ -1,21 +1,21 @@
 //! Variables, substitution, and the opening and closing of binders.
 
 use dashu_int::IBig;
-use rustc_hash::FxHashMap;
 
 use super::{Id, Logic, Node, Sort, SortKind};
 
-struct Substitution {
-    variables: Vec<Id>,
-    done: FxHashMap<Id, Id>,
+struct Substitution<'a> {
+    /// Marks the nodes that it has rebuilt.
+    number: u32,
+    variables: &'a [Id],
+    values: &'a [Id],
     /// Variables are only renamed, so nothing under a binder can simplify or be captured.
     renaming: bool,
 }
 
-impl Substitution {
-    fn new(variables: &[Id], values: &[Id], renaming: bool) -> Substitution {
-        let done = variables.iter().copied().zip(values.iter().copied()).collect();
-        Substitution { variables: variables.to_vec(), done, renaming }
+impl Substitution<'_> {
+    fn value(&self, variable: Id) -> Option<Id> {
+        self.variables.iter().rposition(|it| *it == variable).map(|at| self.values[at])
     }
 }
 
@@ -32,7 +32,8 @@ impl Logic {
     /// A fresh variable, even of a tuple sort.
     pub(in crate::labeling) fn variable(&mut self, sort: Sort) -> Id {
         self.variable_count += 1;
-        self.intern(Node::Variable(self.variable_count), sort)
+        self.work += 1;
+        self.push(Node::Variable(self.variable_count), sort, 0)
     }
 
     /// Fresh variables of the same sorts.
@@ -77,6 +78,9 @@ impl Logic {
 
     /// An order of the variables that does not depend on how they were listed.
     pub(super) fn in_order_of_use(&self, variables: &[Id], body: Id) -> Vec<Id> {
+        if variables.len() <= 1 {
+            return variables.to_vec();
+        }
         let mut ordered = Vec::with_capacity(variables.len());
         self.push_uses(body, variables, &mut ordered);
         let unused: Vec<Id> =
@@ -109,9 +113,11 @@ impl Logic {
         let mut bound = Vec::with_capacity(variables.len());
         for (position, variable) in variables.iter().enumerate() {
             let key = (height, position, self.sort(*variable));
-            let name =
-                self.bound_variables.get(&key).copied().unwrap_or_else(|| self.pattern(key.2));
-            self.bound_variables.insert(key, name);
+            let name = self.bound_variables.get(&key).copied().unwrap_or_else(|| {
+                let name = self.pattern(key.2);
+                self.bound_variables.insert(key, name);
+                name
+            });
             bound.push(name);
         }
         let body = self.rename(body, variables, &bound);
@@ -119,7 +125,7 @@ impl Logic {
     }
 
     pub(super) fn rename(&mut self, id: Id, variables: &[Id], names: &[Id]) -> Id {
-        self.rebuild(id, &mut Substitution::new(variables, names, true))
+        if variables == names { id } else { self.replace(id, variables, names, true) }
     }
 
     /// Replaces variables, all at once, and simplifies. It must replace every bound variable that is free in `id`.
@@ -138,25 +144,35 @@ impl Logic {
                 && !values[..position].contains(value)
         };
         let renaming = values.iter().enumerate().all(is_new);
-        self.rebuild(id, &mut Substitution::new(variables, values, renaming))
+        self.replace(id, variables, values, renaming)
     }
 
-    fn rebuild_all(&mut self, ids: &[Id], substitution: &mut Substitution) -> Vec<Id> {
+    fn replace(&mut self, id: Id, variables: &[Id], values: &[Id], renaming: bool) -> Id {
+        self.substitutions += 1;
+        self.rebuild(id, &Substitution { number: self.substitutions, variables, values, renaming })
+    }
+
+    fn rebuild_all(&mut self, ids: &[Id], substitution: &Substitution) -> Vec<Id> {
         ids.iter().map(|id| self.rebuild(*id, substitution)).collect()
     }
 
-    fn rebuild(&mut self, id: Id, substitution: &mut Substitution) -> Id {
-        if !self.mentions_any(id, &substitution.variables) {
+    fn rebuild(&mut self, id: Id, substitution: &Substitution) -> Id {
+        if !self.mentions_any(id, substitution.variables) {
             return id;
         }
-        if let Some(done) = substitution.done.get(&id) {
-            return *done;
+        let entry = &self.entries[id.index()];
+        match entry.node {
+            Node::Variable(_) => return substitution.value(id).unwrap_or(id),
+            _ if entry.rebuilt.0 == substitution.number => return entry.rebuilt.1,
+            _ => {}
         }
         let key = self.ground_instance(id, substitution);
         let known = key.as_ref().and_then(|key| self.instances.get(key).copied());
         let result = known.unwrap_or_else(|| self.rebuild_node(id, substitution));
-        self.instances.extend(key.map(|key| (key, result)));
-        substitution.done.insert(id, result);
+        if let (Some(key), None) = (key, known) {
+            self.instances.insert(key, result);
+        }
+        self.entries[id.index()].rebuilt = (substitution.number, result);
         result
     }
 
@@ -168,11 +184,11 @@ impl Logic {
         {
             return None;
         }
-        let value = |variable: &Id| by.done.get(variable).copied().filter(|it| self.is_ground(*it));
+        let value = |variable: &Id| by.value(*variable).filter(|it| self.is_ground(*it));
         Some((id, self.free(id).iter().map(value).collect::<Option<_>>()?))
     }
 
-    fn rebuild_node(&mut self, id: Id, by: &mut Substitution) -> Id {
+    fn rebuild_node(&mut self, id: Id, by: &Substitution) -> Id {
         let (sort, renaming) = (self.sort(id), by.renaming);
         match self.node(id).clone() {
             Node::True | Node::Variable(_) | Node::Element(_) => id,
@@ -265,7 +281,7 @@ impl Logic {
     fn unary(
         &mut self,
         child: Id,
-        by: &mut Substitution,
+        by: &Substitution,
         make: impl FnOnce(&mut Logic, Id) -> Id,
     ) -> Id {
         let child = self.rebuild(child, by);
@@ -275,7 +291,7 @@ impl Logic {
     fn binary(
         &mut self,
         children: [Id; 2],
-        by: &mut Substitution,
+        by: &Substitution,
         make: impl FnOnce(&mut Logic, Id, Id) -> Id,
     ) -> Id {
         let [left, right] = children.map(|child| self.rebuild(child, by));
@@ -292,7 +308,7 @@ impl Logic {
     ) -> Id {
         let kept: Vec<Id> =
             outer.variables.iter().copied().filter(|it| self.mentions(body, *it)).collect();
-        let values: Vec<Id> = kept.iter().map(|variable| outer.done[variable]).collect();
+        let values: Vec<Id> = kept.iter().filter_map(|variable| outer.value(*variable)).collect();
         self.substitute(body, &[&kept, variables].concat(), &[&values, fresh].concat())
     }
 }

@@ -8,10 +8,15 @@ impl Logic {
     }
 
     pub(in crate::labeling) fn not(&mut self, formula: Id) -> Id {
-        match self.node(formula) {
-            Node::Not(inner) => *inner,
-            _ => self.intern(Node::Not(formula), Sort::BOOL),
+        if let Some(negation) = self.entries[formula.index()].negation {
+            self.work += u64::from(negation > formula);
+            return negation;
         }
+        self.work += 1;
+        let negation = self.push(Node::Not(formula), Sort::BOOL, 0);
+        self.entries[formula.index()].negation = Some(negation);
+        self.entries[negation.index()].negation = Some(formula);
+        negation
     }
 
     pub(in crate::labeling) fn signed(&mut self, formula: Id, positive: bool) -> Id {
@@ -19,7 +24,7 @@ impl Logic {
     }
 
     pub(in crate::labeling) fn and(&mut self, parts: impl IntoIterator<Item = Id>) -> Id {
-        let mut flat = Vec::new();
+        let mut flat = Vec::with_capacity(8);
         for part in parts {
             debug_assert_eq!(self.sort(part), Sort::BOOL, "a conjunct is no formula");
             match self.node(part) {

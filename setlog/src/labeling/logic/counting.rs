@@ -1,15 +1,17 @@
 //! Sizes and finiteness, worked out from the form of a membership condition where that is possible.
 
 use super::quantifiers::Pinned;
-use super::{Id, Logic, Node, Sort};
+use super::{Id, Logic, Node, Operation, Sort};
 use crate::limits::labeling::{LISTED_SIZE, SMALL_ENUMERATION};
 
 impl Logic {
     /// The size of a set; unspecified if it is infinite.
     pub(in crate::labeling) fn count(&mut self, set: Id) -> Id {
-        let (element, condition) = self.open_set(set);
-        let variables = self.leaves(element);
-        self.count_solutions(&variables, condition)
+        self.remembered((Operation::Count, set, set), |this| {
+            let (element, condition) = this.open_set(set);
+            let variables = this.leaves(element);
+            this.count_solutions(&variables, condition)
+        })
     }
 
     pub(in crate::labeling) fn count_solutions(&mut self, variables: &[Id], condition: Id) -> Id {
@@ -128,12 +130,14 @@ impl Logic {
     }
 
     pub(in crate::labeling) fn finite(&mut self, set: Id) -> Id {
-        if self.all_finite {
-            return Id::TRUE;
-        }
-        let (element, condition) = self.open_set(set);
-        let variables = self.leaves(element);
-        self.finitely_many(&variables, condition)
+        self.remembered((Operation::Finite, set, set), |this| {
+            if this.all_finite {
+                return Id::TRUE;
+            }
+            let (element, condition) = this.open_set(set);
+            let variables = this.leaves(element);
+            this.finitely_many(&variables, condition)
+        })
     }
 
     pub(in crate::labeling) fn finitely_many(&mut self, variables: &[Id], condition: Id) -> Id {

@@ -59,6 +59,10 @@ impl Logic {
                     (self.is(constructor, then), self.is(constructor, otherwise));
                 self.select(condition, then, otherwise)
             }
+            _ if self.sorts.is_wide(self.sort(value)) => {
+                let constant = self.construct(self.sort(value), constructor, None);
+                self.equation(value, constant)
+            }
             _ => self.intern(Node::Is(constructor, value), Sort::BOOL),
         }
     }

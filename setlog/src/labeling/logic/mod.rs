@@ -21,13 +21,15 @@ mod sorts;
 mod unknowns;
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use dashu_int::IBig;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Rule;
 use crate::arithmetic::Linear;
+use crate::goal::Operator;
 pub(super) use definitions::{Definition, DefinitionId};
 pub(super) use sorts::{DataType, Sort, SortKind, Sorts};
 pub(super) use unknowns::{Role, Symbol, SymbolInfo};
@@ -115,6 +117,19 @@ impl Node {
     }
 }
 
+/// An operation whose results are remembered.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Operation {
+    Member,
+    Subset,
+    Count,
+    Finite,
+    IsFunction,
+    Projection(usize),
+    Value(Operator),
+    Precondition(Operator),
+}
+
 struct Entry {
     node: Node,
     sort: Sort,
@@ -124,6 +139,11 @@ struct Entry {
     height: u32,
     /// How many function applications and instantiations it took to name its deepest term.
     generation: u32,
+    hash: u32,
+    /// Its negation, once that has been made.
+    negation: Option<Id>,
+    /// The last substitution that met it, and what that made of it.
+    rebuilt: (u32, Id),
 }
 
 /// The arena of nodes, sorts and symbols for one goal.
@@ -139,11 +159,14 @@ pub(super) struct Logic {
     /// How often each named rule was used.
     pub(super) rules: BTreeMap<Rule, u64>,
     entries: Vec<Entry>,
-    shared: FxHashMap<(Node, Sort), Id>,
+    /// The nodes by their hashes, with linear probing. `TRUE` marks a free slot.
+    slots: Vec<Id>,
+    substitutions: u32,
     no_variables: Rc<[Id]>,
     variable_count: u32,
     bound_variables: FxHashMap<(u32, usize, Sort), Id>,
-    memberships: FxHashMap<(Id, Id), Id>,
+    /// The results of operations that goals repeat.
+    results: FxHashMap<(Operation, Id, Id), Id>,
     /// What substitution has made of nodes with binders, which are costly to rebuild.
     instances: FxHashMap<(Id, Vec<Id>), Id>,
     /// All the atoms of some sorts.
@@ -164,12 +187,13 @@ impl Logic {
             horizon: None,
             infers,
             rules: BTreeMap::new(),
-            entries: Vec::with_capacity(256),
-            shared: FxHashMap::with_capacity_and_hasher(256, Default::default()),
+            entries: Vec::with_capacity(512),
+            slots: vec![Id::TRUE; 1024],
+            substitutions: 0,
             no_variables: Rc::new([]),
             variable_count: 0,
             bound_variables: FxHashMap::default(),
-            memberships: FxHashMap::default(),
+            results: FxHashMap::default(),
             instances: FxHashMap::default(),
             carriers: FxHashMap::default(),
             symbols: Vec::new(),
@@ -177,8 +201,8 @@ impl Logic {
             derived: FxHashMap::default(),
             work: 0,
         };
-        logic.intern(Node::True, Sort::BOOL);
-        logic.intern(Node::Not(Id::TRUE), Sort::BOOL);
+        logic.push(Node::True, Sort::BOOL, 0);
+        logic.not(Id::TRUE);
         logic
     }
 
@@ -235,24 +259,69 @@ impl Logic {
         self.entries[id.index()].generation
     }
 
+    pub(super) fn remembered(
+        &mut self,
+        key: (Operation, Id, Id),
+        compute: impl FnOnce(&mut Logic) -> Id,
+    ) -> Id {
+        if let Some(known) = self.results.get(&key) {
+            return *known;
+        }
+        let result = compute(self);
+        self.results.insert(key, result);
+        result
+    }
+
     fn intern(&mut self, node: Node, sort: Sort) -> Id {
         self.work += 1;
-        let id = Id(self.entries.len() as u32);
-        let node = match self.shared.entry((node, sort)) {
-            std::collections::hash_map::Entry::Occupied(known) => return *known.get(),
-            std::collections::hash_map::Entry::Vacant(slot) => {
-                slot.insert_entry(id).key().0.clone()
+        let hash = FxBuildHasher.hash_one((&node, sort)) as u32;
+        let slot = self.slot(hash, |entry| entry.sort == sort && entry.node == node);
+        if self.slots[slot] != Id::TRUE {
+            return self.slots[slot];
+        }
+        let id = self.push(node, sort, hash);
+        self.slots[slot] = id;
+        if 2 * self.entries.len() > self.slots.len() {
+            let larger = vec![Id::TRUE; 4 * self.slots.len()];
+            for id in
+                std::mem::replace(&mut self.slots, larger).into_iter().filter(|it| *it != Id::TRUE)
+            {
+                let slot = self.slot(self.entries[id.index()].hash, |_| false);
+                self.slots[slot] = id;
             }
-        };
+        }
+        id
+    }
+
+    /// The slot of the node with this hash that passes the test, or else a free one.
+    fn slot(&self, hash: u32, is_wanted: impl Fn(&Entry) -> bool) -> usize {
+        let mut slot = hash as usize;
+        loop {
+            slot &= self.slots.len() - 1;
+            let entry = &self.entries[self.slots[slot].index()];
+            if self.slots[slot] == Id::TRUE || (entry.hash == hash && is_wanted(entry)) {
+                return slot;
+            }
+            slot += 1;
+        }
+    }
+
+    /// Adds a node that is new. Variables and negations need no slot to be found by.
+    fn push(&mut self, node: Node, sort: Sort, hash: u32) -> Id {
+        let id = Id(self.entries.len() as u32);
         let (mut free, mut height, mut generation) = (self.no_variables.clone(), 0, 0);
         node.for_each_child(|child| {
             let child = &self.entries[child.index()];
-            free = united(&free, &child.free);
+            if !child.free.iter().all(|it| free.contains(it)) {
+                free = united(&free, &child.free);
+            }
             height = height.max(child.height);
             generation = generation.max(child.generation);
         });
-        let without =
-            |bound: &[Id]| free.iter().copied().filter(|it| !bound.contains(it)).collect();
+        let without = |bound: &[Id]| match free.iter().all(|it| bound.contains(it)) {
+            true => self.no_variables.clone(),
+            false => free.iter().copied().filter(|it| !bound.contains(it)).collect(),
+        };
         match &node {
             Node::Variable(_) => free = Rc::new([id]),
             Node::Exists(variables, _) => (free, height) = (without(variables), height + 1),
@@ -266,15 +335,21 @@ impl Logic {
             }
             _ => {}
         }
-        self.entries.push(Entry { node, sort, free, height, generation });
+        self.entries.push(Entry {
+            node,
+            sort,
+            free,
+            height,
+            generation,
+            hash,
+            negation: None,
+            rebuilt: (0, id),
+        });
         id
     }
 }
 
 fn united(left: &Rc<[Id]>, right: &Rc<[Id]>) -> Rc<[Id]> {
-    if right.iter().all(|it| left.contains(it)) {
-        return left.clone();
-    }
     if left.iter().all(|it| right.contains(it)) {
         return right.clone();
     }

@@ -187,14 +187,14 @@ impl Logic {
             let cases = cases.collect();
             return Some(self.exists_in_cases(variables, Id::TRUE, cases));
         }
-        let payloads = self.sorts.payloads(sort).to_vec();
         // A value that is an argument is better found in the tables, whole.
         if self.sorts.is_recursive(sort)
-            || payloads.iter().all(Option::is_none)
+            || self.sorts.data(sort).is_none_or(|data| data.is_enumeration)
             || self.is_argument(variable, body)
         {
             return None;
         }
+        let payloads = self.sorts.payloads(sort).to_vec();
         let cases = (0..).zip(payloads).map(|(constructor, payload)| {
             let payload = payload.map(|sort| self.pattern(sort));
             let value = self.construct(sort, constructor, payload);

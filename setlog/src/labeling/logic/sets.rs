@@ -1,7 +1,7 @@
 //! The operators on sets and relations, each as a membership condition.
 
 use super::quantifiers::Pinned;
-use super::{Id, Logic, Node, Sort};
+use super::{Id, Logic, Node, Operation, Sort};
 use crate::goal::FunctionKind;
 
 impl Logic {
@@ -10,13 +10,13 @@ impl Logic {
         let Node::Set(pattern, body) = *self.node(set) else {
             return self.intern(Node::Member(element, set), Sort::BOOL);
         };
-        if let Some(known) = self.memberships.get(&(element, set)) {
-            return *known;
-        }
-        let (variables, values) = (self.leaves(pattern), self.leaves(element));
-        let member = self.substitute(body, &variables, &values);
-        self.memberships.insert((element, set), member);
-        member
+        self.remembered((Operation::Member, element, set), |this| {
+            if this.is_variable(pattern) {
+                return this.substitute(body, &[pattern], &[element]);
+            }
+            let (variables, values) = (this.leaves(pattern), this.leaves(element));
+            this.substitute(body, &variables, &values)
+        })
     }
 
     pub(super) fn relates(&mut self, relation: Id, first: Id, second: Id) -> Id {
@@ -99,10 +99,12 @@ impl Logic {
     }
 
     pub(in crate::labeling) fn subset(&mut self, left: Id, right: Id) -> Id {
-        let (element, in_left) = self.open_set(left);
-        let in_right = self.member(element, right);
-        let outside = self.and_not(in_left, in_right);
-        self.for_none(&[element], outside)
+        self.remembered((Operation::Subset, left, right), |this| {
+            let (element, in_left) = this.open_set(left);
+            let in_right = this.member(element, right);
+            let outside = this.and_not(in_left, in_right);
+            this.for_none(&[element], outside)
+        })
     }
 
     pub(in crate::labeling) fn has_at_most_one(&mut self, set: Id) -> Id {
@@ -148,9 +150,11 @@ impl Logic {
 
     /// The domain, for side 0, or the range.
     pub(in crate::labeling) fn projection(&mut self, relation: Id, side: usize) -> Id {
-        let (sides, related) = self.open_relation(relation);
-        let condition = self.for_some(&[sides[1 - side]], related);
-        self.set(sides[side], condition)
+        self.remembered((Operation::Projection(side), relation, relation), |this| {
+            let (sides, related) = this.open_relation(relation);
+            let condition = this.for_some(&[sides[1 - side]], related);
+            this.set(sides[side], condition)
+        })
     }
 
     /// The pairs whose given side is inside a set, or outside it.
@@ -247,11 +251,13 @@ impl Logic {
     }
 
     pub(in crate::labeling) fn is_function(&mut self, relation: Id) -> Id {
-        let ([key, one], first) = self.open_relation(relation);
-        let other = self.pattern(self.sort(one));
-        let two = [first, self.relates(relation, key, other), self.not_equal(one, other)];
-        let two = self.and(two);
-        self.for_none(&[key, one, other], two)
+        self.remembered((Operation::IsFunction, relation, relation), |this| {
+            let ([key, one], first) = this.open_relation(relation);
+            let other = this.pattern(this.sort(one));
+            let two = [first, this.relates(relation, key, other), this.not_equal(one, other)];
+            let two = this.and(two);
+            this.for_none(&[key, one, other], two)
+        })
     }
 
     pub(in crate::labeling) fn is_in_space(

@@ -4,6 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use crate::limits::labeling::WIDE_ENUMERATION;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::labeling) struct Sort(u32);
 
@@ -30,6 +32,7 @@ pub(in crate::labeling) struct DataType {
     /// The sort of each constructor's argument.
     pub(in crate::labeling) payloads: Vec<Option<Sort>>,
     pub(in crate::labeling) recursive: bool,
+    pub(in crate::labeling) is_enumeration: bool,
     /// A constructor that leads to a finite value.
     pub(in crate::labeling) base: u32,
 }
@@ -95,9 +98,13 @@ impl Sorts {
 
     /// The number of values, if the sort is an enumeration.
     pub(in crate::labeling) fn enumeration_size(&self, sort: Sort) -> Option<usize> {
-        self.data(sort)
-            .filter(|data| data.payloads.iter().all(Option::is_none))
-            .map(|data| data.payloads.len())
+        self.data(sort).filter(|data| data.is_enumeration).map(|data| data.payloads.len())
+    }
+
+    /// Whether the sort is an enumeration that is too wide for a literal for each constant. Its
+    /// values are then compared as atoms are.
+    pub(in crate::labeling) fn is_wide(&self, sort: Sort) -> bool {
+        self.enumeration_size(sort).is_some_and(|size| size > WIDE_ENUMERATION)
     }
 
     /// Whether the sort has finitely many values, whatever the sizes of the basic types.
@@ -105,6 +112,7 @@ impl Sorts {
         match self.kind(sort) {
             SortKind::Bool => true,
             SortKind::Int | SortKind::Atom(_) => false,
+            SortKind::Data(_) if self.enumeration_size(sort).is_some() => true,
             SortKind::Data(_) => {
                 !self.is_recursive(sort)
                     && self.payloads(sort).iter().flatten().all(|it| self.is_finite(*it))
@@ -119,11 +127,10 @@ impl Sorts {
         let count = self.data_types.len();
         for number in 0..count {
             let mut seen = vec![false; count];
-            let payloads = self.data_types[number].payloads.clone();
-            payloads
-                .into_iter()
-                .flatten()
-                .for_each(|payload| self.mark_reachable(payload, &mut seen));
+            let payloads =
+                Vec::from_iter(self.data_types[number].payloads.iter().flatten().copied());
+            payloads.iter().for_each(|payload| self.mark_reachable(*payload, &mut seen));
+            self.data_types[number].is_enumeration = payloads.is_empty();
             self.data_types[number].recursive = seen[number];
         }
         let mut founded: Vec<bool> =

@@ -4,11 +4,11 @@
 //! the wrong kind can be replaced by a fresh one of the right sort, and only a test of its kind
 //! could tell. `kinds` deals with those tests.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unsupported;
 use super::unification::{NOT_TYPABLE, Shape, Ty, Unifier};
-use crate::goal::{self, Binder, Formula, Goal, Name, Operator, Term, Test, Var};
+use crate::goal::{self, Binder, Formula, Goal, Name, Operator, Part, Term, Test, Var};
 use crate::labeling::logic::{DataType, Logic, Sort, SortKind};
 
 pub(super) struct Sorting {
@@ -44,7 +44,7 @@ impl Sorting {
             constructors: FxHashMap::default(),
         };
         if goal.typed {
-            this.declare_types(logic, goal)?;
+            this.declare_types(logic, goal, preferences)?;
         }
         for variable in &goal.variables {
             let ty = match variable.sort.as_ref().filter(|_| goal.typed) {
@@ -58,7 +58,22 @@ impl Sorting {
         Ok(this)
     }
 
-    fn declare_types(&mut self, logic: &mut Logic, goal: &Goal) -> Result<(), Unsupported> {
+    fn declare_types(
+        &mut self,
+        logic: &mut Logic,
+        goal: &Goal,
+        preferences: &[Formula],
+    ) -> Result<(), Unsupported> {
+        // A type may have thousands of constructors, of which a goal names a few.
+        let mut mentioned = FxHashSet::default();
+        for formula in goal.conjuncts.iter().chain(preferences) {
+            Part::Formula(formula).any(&mut |part| {
+                if let Part::Term(Term::Atom(name) | Term::Compound(name, _)) = part {
+                    mentioned.insert(&**name);
+                }
+                false
+            });
+        }
         for (number, definition) in (0..).zip(&goal.types) {
             let kind = if definition.constructors.is_empty() {
                 SortKind::Atom(number)
@@ -72,8 +87,10 @@ impl Sorting {
             for (number, constructor) in (0..).zip(&definition.constructors) {
                 let argument = constructor.argument.clone();
                 payloads.push(argument.as_ref().map(|sort| self.sort(logic, sort)));
-                self.constructors
-                    .insert(constructor.name.clone(), (self.named[index].1, number, argument));
+                if mentioned.contains(&*constructor.name) {
+                    self.constructors
+                        .insert(constructor.name.clone(), (self.named[index].1, number, argument));
+                }
             }
             logic.sorts.data_types.push(DataType { payloads, ..DataType::default() });
         }

@@ -2,7 +2,7 @@
 
 use super::{Lowering, Unsupported};
 use crate::goal::Operator;
-use crate::labeling::logic::{Id, Logic, Sort, SortKind};
+use crate::labeling::logic::{Id, Logic, Operation, Sort, SortKind};
 
 impl Lowering<'_, '_> {
     pub(super) fn operation(
@@ -23,8 +23,13 @@ impl Lowering<'_, '_> {
         let value = match (operator, operands) {
             (Product, _) => logic.product(operands),
             (Sequence, [first, ..]) => logic.sequence_display(logic.sort(*first), operands),
-            (_, &[only]) => unary(logic, operator, only),
-            (_, &[left, right]) => binary(logic, operator, left, right),
+            (_, &[only]) => logic.remembered((Operation::Value(operator), only, only), |it| {
+                unary(it, operator, only)
+            }),
+            (_, &[left, right]) => logic
+                .remembered((Operation::Value(operator), left, right), |it| {
+                    binary(it, operator, left, right)
+                }),
             (_, &[domain, pairs, default]) => {
                 let (key, inside) = logic.open_set(domain);
                 let keys = logic.projection(pairs, 0);
@@ -50,44 +55,49 @@ impl Lowering<'_, '_> {
         operator: Operator,
         operands: &[Id],
     ) -> Result<Id, Unsupported> {
-        use Operator::*;
         let logic = &mut *self.logic;
         let (Some(&first), Some(&last)) = (operands.first(), operands.last()) else {
             return Ok(Id::TRUE);
         };
-        let laws = match operator {
-            Divide | Modulo => {
-                let zero = logic.number(0);
-                vec![logic.not_equal(last, zero)]
-            }
-            Size => vec![logic.finite(first)],
-            Minimum | Maximum => {
-                let extremes = logic.extremes(first, operator == Minimum);
-                vec![is_inhabited(logic, extremes)]
-            }
-            Sum => vec![logic.finite(first), starts_from(logic, first, 0)],
-            Only => vec![is_inhabited(logic, first), logic.has_at_most_one(first)],
-            ApplyTo => {
-                let images = logic.images(first, last);
-                vec![is_inhabited(logic, images), logic.has_at_most_one(images)]
-            }
-            Iterate => vec![logic.at_least(last, 1)],
-            Concatenate | Reverse => vec![logic.is_sequence(first), logic.is_sequence(last)],
-            Tail | Front => vec![logic.is_sequence(first), is_inhabited(logic, first)],
-            Flatten => {
-                let ([index, part], listed) = logic.open_relation(first);
-                let fits = logic.is_sequence(part);
-                let misfit = logic.and_not(listed, fits);
-                vec![logic.is_sequence(first), logic.for_none(&[index, part], misfit)]
-            }
-            Squash => {
-                let keys = logic.projection(first, 0);
-                vec![logic.is_function(first), logic.finite(keys), starts_from(logic, keys, 1)]
-            }
-            _ => Vec::new(),
-        };
-        Ok(logic.and(laws))
+        let key = (Operation::Precondition(operator), first, last);
+        Ok(logic.remembered(key, |it| precondition(it, operator, first, last)))
     }
+}
+
+fn precondition(logic: &mut Logic, operator: Operator, first: Id, last: Id) -> Id {
+    use Operator::*;
+    let laws = match operator {
+        Divide | Modulo => {
+            let zero = logic.number(0);
+            vec![logic.not_equal(last, zero)]
+        }
+        Size => vec![logic.finite(first)],
+        Minimum | Maximum => {
+            let extremes = logic.extremes(first, operator == Minimum);
+            vec![is_inhabited(logic, extremes)]
+        }
+        Sum => vec![logic.finite(first), starts_from(logic, first, 0)],
+        Only => vec![is_inhabited(logic, first), logic.has_at_most_one(first)],
+        ApplyTo => {
+            let images = logic.images(first, last);
+            vec![is_inhabited(logic, images), logic.has_at_most_one(images)]
+        }
+        Iterate => vec![logic.at_least(last, 1)],
+        Concatenate | Reverse => vec![logic.is_sequence(first), logic.is_sequence(last)],
+        Tail | Front => vec![logic.is_sequence(first), is_inhabited(logic, first)],
+        Flatten => {
+            let ([index, part], listed) = logic.open_relation(first);
+            let fits = logic.is_sequence(part);
+            let misfit = logic.and_not(listed, fits);
+            vec![logic.is_sequence(first), logic.for_none(&[index, part], misfit)]
+        }
+        Squash => {
+            let keys = logic.projection(first, 0);
+            vec![logic.is_function(first), logic.finite(keys), starts_from(logic, keys, 1)]
+        }
+        _ => Vec::new(),
+    };
+    logic.and(laws)
 }
 
 fn is_inhabited(logic: &mut Logic, set: Id) -> Id {

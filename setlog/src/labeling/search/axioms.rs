@@ -10,7 +10,10 @@ impl Search<'_> {
     pub(super) fn add_eager_axioms(&mut self) {
         while let Some(id) = self.clauses.fresh.pop() {
             let is_data = |it: Id| matches!(self.logic.kind(it), SortKind::Data(_));
+            let is_wide = |it: Id| self.logic.sorts.is_wide(self.logic.sort(it));
             match *self.logic.node(id) {
+                Node::Unknown(..) if is_wide(id) => {}
+                Node::Equal(left, _) if is_wide(left) => {}
                 Node::Unknown(..) if is_data(id) => {
                     let tags: Vec<_> =
                         self.tags(id).into_iter().map(|tag| self.literal(tag)).collect();

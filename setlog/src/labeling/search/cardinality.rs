@@ -91,6 +91,7 @@ impl Search<'_> {
     ) -> Check {
         let mut evaluator = Evaluator::new(self.logic, model);
         evaluator.range_limit = evaluator.range_limit.max(100_000);
+        let mut largest = IBig::ZERO;
         let (mut wrong, mut unlisted, mut total) = (Vec::new(), false, IBig::ZERO);
         for &size in &relevant.terms {
             let Node::Count(set) = *self.logic.node(size) else { continue };
@@ -98,6 +99,7 @@ impl Search<'_> {
                 let (members, assigned) = (evaluator.listed(set), evaluator.integer(size));
                 unlisted |= members.is_none();
                 total += &assigned;
+                largest = largest.max(assigned.clone());
                 let members = members.filter(|it| assigned != it.elements().len().into());
                 wrong.extend(members.map(|members| Mismatch { size, set, assigned, members }));
             }
@@ -119,8 +121,12 @@ impl Search<'_> {
         for finite in &called_infinite {
             refined |= self.assume(*finite, Soft::Limit);
         }
-        let needed = usize::try_from(total + 2).unwrap_or(usize::MAX);
         for mismatch in &wrong {
+            // Sets may have to be disjoint, but tuples get their variety from several parts.
+            let element = self.logic.sorts.element(self.logic.sort(mismatch.set));
+            let needed =
+                if self.logic.sorts.parts(element).is_empty() { &total + 2 } else { &largest + 1 };
+            let needed = usize::try_from(needed).unwrap_or(usize::MAX);
             refined |= self.refine_size(mismatch, needed, relevant, model, settled);
         }
         match (refined, wrong.is_empty(), called_infinite.is_empty()) {
@@ -134,7 +140,7 @@ impl Search<'_> {
         }
     }
 
-    /// Takes the next measure against a mismatch. All sets together have about `needed` elements.
+    /// Takes the next measure against a mismatch. A list draws on `needed` values of each sort.
     fn refine_size(
         &mut self,
         mismatch: &Mismatch,

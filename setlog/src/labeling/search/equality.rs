@@ -1,7 +1,7 @@
 //! Congruence closure over atoms and algebraic values. It is rebuilt for each assignment, and
 //! reports every conflict that it finds.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Relevant, Search};
 use crate::labeling::logic::{Id, Logic, Node, Sort, SortKind, Symbol};
@@ -123,6 +123,11 @@ impl Search<'_> {
         for (equation, left, right) in &equal {
             closure.merge(*left, *right, Reason::Equation(*equation));
         }
+        let is_constant = |it: &Id| matches!(logic.node(*it), Node::Construct(_, None));
+        let mut constants: Vec<Id> =
+            equal.iter().chain(&unequal).flat_map(|it| [it.1, it.2]).filter(is_constant).collect();
+        constants.sort_unstable();
+        constants.dedup();
         let mut conflicts: Vec<Vec<Id>> = Vec::new();
         if !equal.is_empty() {
             let of_kind = |wanted: fn(&SortKind) -> bool| {
@@ -154,8 +159,11 @@ impl Search<'_> {
                 conflict(vec![equation], left, right, false);
             }
             let mut elements: FxHashMap<Id, Id> = FxHashMap::default();
-            for &element in
-                relevant.terms.iter().filter(|it| matches!(logic.node(**it), Node::Element(_)))
+            for &element in relevant
+                .terms
+                .iter()
+                .filter(|it| matches!(logic.node(**it), Node::Element(_)))
+                .chain(&constants)
             {
                 if let Some(other) = elements.insert(closure.root(element), element) {
                     conflict(Vec::new(), element, other, false);
@@ -168,18 +176,49 @@ impl Search<'_> {
             }
         }
         let roots: Vec<Id> = relevant.terms.iter().map(|term| closure.root(*term)).collect();
-        if conflicts.is_empty() {
-            self.assign_symbolic_values(relevant, &roots, model);
-        }
+        let named = constants.iter().filter_map(|it| match logic.node(*it) {
+            Node::Construct(constructor, _) => Some((closure.root(*it), *constructor)),
+            _ => None,
+        });
+        let named = named.collect();
         let consistent = conflicts.is_empty();
         conflicts.into_iter().for_each(|conflict| self.clauses.block(conflict));
-        consistent
+        consistent && self.assign_symbolic_values(relevant, &roots, named, model)
     }
 
-    fn assign_symbolic_values(&mut self, relevant: &Relevant, roots: &[Id], model: &mut Model) {
+    /// `named` has the constants of wide enumerations, by their classes. Each other class gets one
+    /// that is not in use. Returns false if there is none left, so that the search must choose.
+    fn assign_symbolic_values(
+        &mut self,
+        relevant: &Relevant,
+        roots: &[Id],
+        mut named: FxHashMap<Id, u32>,
+        model: &mut Model,
+    ) -> bool {
+        let mut used: FxHashSet<_> =
+            named.iter().map(|(root, it)| (self.logic.sort(*root), *it)).collect();
         model.assigned.reserve(relevant.terms.len());
         for (&term, &root) in relevant.terms.iter().zip(roots) {
+            let sort = self.logic.sort(term);
             let value = match self.logic.kind(term) {
+                _ if self.logic.sorts.is_wide(sort)
+                    && matches!(self.logic.node(term), Node::Unknown(..)) =>
+                {
+                    let (first, count) = (
+                        self.first_constructor(root),
+                        self.logic.sorts.payloads(sort).len() as u32,
+                    );
+                    let unused =
+                        || (first..count).chain(0..first).find(|it| used.insert((sort, *it)));
+                    let Some(constant) = named.get(&root).copied().or_else(unused) else {
+                        let cases = self.tags(term);
+                        let is_some = self.logic.or(cases);
+                        self.lemma(term, is_some);
+                        return false;
+                    };
+                    named.insert(root, constant);
+                    Value::Data(constant, None)
+                }
                 _ if self.logic.sort(term) == Sort::BOOL => Value::Bool(self.clauses.value(term)),
                 SortKind::Atom(_) => Value::Atom(root),
                 SortKind::Data(_) if matches!(self.logic.node(term), Node::Unknown(..)) => {
@@ -194,5 +233,6 @@ impl Search<'_> {
             };
             model.assigned.insert(term, value);
         }
+        true
     }
 }

@@ -54,6 +54,9 @@ impl Search<'_> {
             return data.base;
         };
         *self.chooser.constructors.entry(value).or_insert_with(|| {
+            if data.is_enumeration {
+                return random.random_range(0..data.payloads.len() as u32);
+            }
             let plain: Vec<u32> = (0..data.payloads.len() as u32).filter(is_plain).collect();
             if plain.is_empty() {
                 data.base
