@@ -87,7 +87,6 @@ fn bad_input_is_shown_with_its_place() {
 fn printed_goals_say_whose_dialect_they_are() {
     let sandbox =
         Sandbox::with_spec(r"\begin{schema}{S} s : \power \nat \where 1 \in s \end{schema}");
-    let goals = sandbox.run("goals spec.zed --all-schemas").exits(0).stdout;
-    assert!(goals.starts_with("% These goals are in zedgen's own dialect"), "{goals}");
+    let goals = sandbox.run("goals spec.zed --all-schemas").exits(0).says("own dialect").stdout;
     assert!(printed(&[], &goals).starts_with("sat\n"));
 }

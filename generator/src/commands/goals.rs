@@ -9,9 +9,6 @@ use crate::solving::{GoalFormat, Question};
 use crate::tree::{ROOT, schema_question};
 use crate::{loading, output};
 
-const DIALECT: &str =
-    "% These goals are in zedgen's own dialect, for `zedgen setlog`. {log} rejects them.\n";
-
 /// Print the goal of each test class, or of schemas
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -73,11 +70,12 @@ pub fn run(arguments: Arguments) -> Outcome {
         }
         Ok(goals)
     })?;
-    let heading = match arguments.format {
-        GoalFormat::Setlog if !goals.is_empty() => DIALECT,
-        _ => "",
-    };
-    output::write(arguments.output.as_deref(), &(heading.to_owned() + &goals.join("\n")))
+    if matches!(arguments.format, GoalFormat::Setlog) {
+        output::remark(
+            "note: these goals are in zedgen's own dialect, for `zedgen setlog`; {log} rejects them",
+        );
+    }
+    output::write(arguments.output.as_deref(), &goals.join("\n"))
 }
 
 /// The goal, under a comment that names it.

@@ -14,8 +14,8 @@ use crate::limits::labeling::{LARGEST_WRITTEN, LISTED_SIZE, OFFERS, SMALL_SET};
 pub(super) struct Counting {
     mismatches: FxHashMap<Id, u32>,
     slotted: FxHashSet<Id>,
-    /// The sizes that were counted among their declared values, and among some others.
-    listed: [FxHashSet<Id>; 2],
+    /// The sizes that were counted among their declared values, or with `false` among some others.
+    listed: FxHashSet<(Id, bool)>,
     /// For a size, that the last list has all the elements of its set.
     pub(super) covers: FxHashMap<Id, Id>,
     /// The terms that lists take their atoms from.
@@ -172,19 +172,23 @@ impl Search<'_> {
             return false;
         }
         let large = *assigned.max(actual) > SMALL_SET.into();
-        if !self.counting.is_helper(size) && !self.counting.listed[1].contains(&size) {
-            let (first, count) = self.declared_range(set, relevant);
-            let is_small = *assigned.max(actual) <= LISTED_SIZE.into();
-            let is_due = is_small || (settled && mismatches > 2 * OFFERS);
-            let is_declared = count.is_some() && is_due && self.counting.listed[0].insert(size);
-            if is_declared || (is_small && self.counting.listed[1].insert(size)) {
-                let range = (first, count.filter(|_| is_declared));
-                if self.count_by_listing([size, set], members.elements(), range, needed, model) {
-                    return true;
-                }
-            }
-        }
-        if !is_region && (large || mismatches > 8) && self.divide(size, relevant) {
+        let is_small = *assigned.max(actual) <= LISTED_SIZE.into();
+        let may_list =
+            !self.counting.is_helper(size) && (is_small || (settled && mismatches > 2 * OFFERS));
+        let list = |this: &mut Self, declared: bool| {
+            let is_new = may_list && !this.counting.listed.contains(&(size, declared));
+            let Some((first, count)) = is_new.then(|| this.declared_range(set, relevant)) else {
+                return false;
+            };
+            let range = (first, count.filter(|_| declared));
+            this.counting.listed.insert((size, declared));
+            (if declared { count.is_some() } else { is_small })
+                && this.count_by_listing([size, set], members.elements(), range, needed, model)
+        };
+        if list(self, true)
+            || (!is_region && (large || mismatches > 8) && self.divide(size, relevant))
+            || list(self, false)
+        {
             return true;
         }
         if !settled || (self.counting.divided.contains(&size) && !is_region) {

@@ -73,7 +73,15 @@ impl Search<'_> {
             is_new.extend(list[..position].iter().map(|earlier| logic.not_equal(term, *earlier)));
             counted.push(logic.and(is_new));
         }
-        let listed = logic.display(sort, &list);
+        // Naming the member that an element equals saves a round of congruence for each other term.
+        let listed = logic.set_where(sort, |logic, element| {
+            let cases = list.iter().map(|&term| {
+                let both = [logic.equal(element, term), logic.member(term, set)];
+                logic.and(both)
+            });
+            let cases: Vec<Id> = cases.collect();
+            logic.or(cases)
+        });
         let (finite, covered) = (logic.finite(set), logic.subset(set, listed));
         let (mut lower, mut upper) = (Vec::new(), Vec::new());
         for (count, reached) in
