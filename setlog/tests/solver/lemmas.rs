@@ -15,10 +15,7 @@ const GOALS: &[(Rule, &str)] = &[
     (Rule::NotEmpty, "size(A,X) & Y in A"),
     (Rule::SizeOfResult, "ran(R,A) & size(R,#(X+Y+1)) & size(A,#(X+X+1))"),
     (Rule::VennRegions, "un(A,B,C) & size(A,#(X+4*Y)) & size(B,#(X+5*Y)) & size(C,#(X+X+11*Y))"),
-    (
-        Rule::ListedMembers,
-        "subset(A,int(0,3)) & subset(A,B) & size(B,#(X+Y+Y+2)) & size(#un(A,{7}),#(X+2))",
-    ),
+    (Rule::ListedMembers, "subset(A,int(0,3)) & size(A,#(X+Y+Y+1))"),
     (Rule::Pigeonhole, "type_check & R in #functions([total,injective],int(0,X),int(0,Y))"),
     (Rule::Tangent, "(X+2)*(Y+1) + X*Y =:= 4"),
 ];

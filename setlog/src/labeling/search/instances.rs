@@ -43,8 +43,8 @@ struct Occurrences {
     arguments: Vec<(Symbol, usize, Id)>,
     /// Ground terms that it is compared with.
     anchors: Vec<Id>,
-    /// The constructors that are applied to it, with their sorts.
-    wrappers: Vec<(Sort, u32)>,
+    /// The constructor terms that hold it, each with its position among the parts of the argument.
+    wrappers: Vec<(Id, usize)>,
 }
 
 /// Names the integer values of one variable.
@@ -161,12 +161,19 @@ impl Search<'_> {
             let wrappers = std::mem::take(&mut occurrences.wrappers);
             let naming = (sort == Sort::INT).then(|| self.naming(variable, occurrences, model));
             for (row, (_, terms)) in rows.iter().zip(&mut named) {
-                let unwrapped = wrappers.iter().find_map(|&(of, constructor)| {
-                    let whole = model.representative(
-                        of,
-                        &Value::Data(constructor, Some(row[position].clone().into())),
-                    )?;
-                    self.logic.payload(constructor, whole)
+                let unwrapped = wrappers.iter().find_map(|&(wrapper, part)| {
+                    self.logic
+                        .free(wrapper)
+                        .iter()
+                        .all(|it| variables.contains(it))
+                        .then_some(())?;
+                    let value =
+                        Evaluator::new(self.logic, model)
+                            .with(&variables, row.clone(), |it| it.value(wrapper));
+                    let Value::Data(constructor, _) = value else { return None };
+                    let whole = model.representative(self.logic.sort(wrapper), &value)?;
+                    let payload = self.logic.payload(constructor, whole)?;
+                    Some(self.logic.leaves(payload)[part])
                 });
                 if let Some(payload) = unwrapped {
                     terms.push(payload);
@@ -195,10 +202,9 @@ impl Search<'_> {
             }
             let node = self.logic.node(id).clone();
             node.for_each_child(|child| pending.push(child));
-            if let Node::Construct(constructor, Some(payload)) = node
-                && payload == variable
-            {
-                found.wrappers.push((self.logic.sort(id), constructor));
+            if let Node::Construct(_, Some(payload)) = node {
+                let part = self.logic.leaves(payload).iter().position(|it| *it == variable);
+                found.wrappers.extend(part.map(|part| (id, part)));
             }
             let mut root = |term: Id| {
                 (self.logic.free(term) == [variable] && self.logic.sort(term) == Sort::INT)
