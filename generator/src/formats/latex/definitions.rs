@@ -13,7 +13,8 @@ pub fn definitions(
     dialect: &Dialect,
 ) -> String {
     let (globals, axioms) = closure(specification, needed);
-    let mut text: String = globals.iter().filter_map(|id| template(id.name(), dialect)).collect();
+    let mut text: String =
+        globals.iter().filter_map(|id| template(dialect.name(*id), dialect)).collect();
     for id in in_order_of_need(specification, &globals) {
         let own = definition(specification, specification.global(id), dialect);
         text.extend(own.map(|own| dialect.after_its_needs(own)));
@@ -93,7 +94,7 @@ fn closure(
 }
 
 fn definition(specification: &Specification, global: &Global, dialect: &Dialect) -> Option<String> {
-    let name = global.id.name().latex();
+    let name = dialect.name(global.id).latex();
     let branch = |id: &GlobalId| match &specification.global(*id).kind {
         GlobalKind::Constructor { domain, .. } => {
             format!("{} \\ldata {} \\rdata", id.name().latex(), dialect.expr(domain))

@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 
 use indexmap::IndexMap;
-use zparse::{Expr, ExprKind, Name, Pred, Relation, Specification, Type, Variable};
+use zparse::{Expr, ExprKind, GlobalId, Name, Pred, Relation, Specification, Type, Variable};
 
 use super::schema;
 
 pub enum Dialect<'s> {
     /// The forms of both, as in the predicates of a suite.
     Mixed,
-    Iso,
+    Iso(&'s Specification),
     Spivey(Records<'s>),
 }
 
@@ -25,13 +25,47 @@ pub struct Records<'s> {
 impl<'s> Dialect<'s> {
     pub fn of(specification: &'s Specification) -> Dialect<'s> {
         if specification.is_iso() {
-            return Dialect::Iso;
+            return Dialect::Iso(specification);
         }
         let (names, unwritten) = Default::default();
         Dialect::Spivey(Records { specification, names, unwritten })
     }
 
+    /// The name that a global goes by. Each instance of a generic constant needs its own.
+    pub fn name(&self, id: GlobalId) -> Name {
+        let (Dialect::Iso(specification) | Dialect::Spivey(Records { specification, .. })) = self
+        else {
+            return id.name();
+        };
+        let generic = |name: Name| name.as_str().split_once('[').map(|(generic, _)| generic);
+        let Some(own) = generic(id.name()) else { return id.name() };
+        let mut earlier = specification.globals()[..id.index()].iter();
+        if !earlier.any(|global| generic(global.id.name()) == Some(own)) {
+            return id.name();
+        }
+        Name::new(&format!(
+            "{}Instance{}",
+            own.replace(|c: char| !c.is_alphabetic(), ""),
+            id.index()
+        ))
+    }
+
+    fn renamed(&self, expr: &Expr) -> Expr {
+        let kind = match expr.kind() {
+            ExprKind::Global(id) if self.name(*id) != id.name() => {
+                ExprKind::Variable(self.name(*id))
+            }
+            kind => kind.map(&|it| self.renamed(it), &|it| self.renamed_in(it)),
+        };
+        Expr::new(kind, expr.ty().clone(), expr.span())
+    }
+
+    fn renamed_in(&self, pred: &Pred) -> Pred {
+        Pred::new(pred.kind().map(&|it| self.renamed(it), &|it| self.renamed_in(it)), pred.span())
+    }
+
     pub fn expr(&self, expr: &Expr) -> String {
+        let expr = self.renamed(expr);
         match self {
             Dialect::Spivey(records) => expr.spivey_latex(&|ty| self.schema_of(records, ty)),
             _ => self.respelt(expr.latex()),
@@ -40,6 +74,7 @@ impl<'s> Dialect<'s> {
 
     /// A predicate as one line of a schema.
     pub fn conjunct(&self, pred: &Pred) -> String {
+        let pred = self.renamed_in(pred);
         closed(&match self {
             Dialect::Spivey(records) => pred.spivey_latex(&|ty| self.schema_of(records, ty)),
             _ => self.respelt(pred.latex()),
@@ -47,7 +82,7 @@ impl<'s> Dialect<'s> {
     }
 
     fn respelt(&self, text: String) -> String {
-        if matches!(self, Dialect::Iso) { text.replace(r"\inseq ", r"\infix ") } else { text }
+        if matches!(self, Dialect::Iso(_)) { text.replace(r"\inseq ", r"\infix ") } else { text }
     }
 
     /// Declarations of `variables`, and the rest of `conjuncts`. A variable whose declaration does

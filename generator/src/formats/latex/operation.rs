@@ -128,9 +128,10 @@ impl<'a> Tested<'a> {
                 conjuncts.push(format!("{whole} \\land \\# {latex} = {}", names.len()));
             }
         }
-        conjuncts.extend(
-            case.constants.keys().filter_map(|name| Some(equation(name, values.global(name)?))),
-        );
+        conjuncts.extend(case.constants.keys().filter_map(|name| {
+            let own = self.dialect.name(self.specification.global_named(name)?.id);
+            Some(equation(own.as_str(), values.global(name)?))
+        }));
         conjuncts.extend(
             case.variables().filter_map(|(name, _)| Some(equation(&name, values.variable(&name)?))),
         );

@@ -61,7 +61,7 @@ fn character(letter: char) -> String {
         _ => find(&LETTERS, letter).map(|it| format!("\\{it}")),
     };
     match text {
-        Some(text) => format!("\\mbox{{\\itshape{text}}}"),
+        Some(text) => format!("\\mbox{{\\mdseries\\itshape{text}}}"),
         None => format!("\\mbox{{\\tiny[{:04X}]}}\\allowbreak", u32::from(letter)),
     }
 }
