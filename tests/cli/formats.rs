@@ -87,6 +87,23 @@ fn latex_is_in_the_dialect_that_was_read() {
 }
 
 #[test]
+fn a_skeleton_passes_on_all_that_reset_has() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/skeletons/initial-inputs.zed");
+    sandbox.write("spec.zed", sandbox.read("spec.zed") + r"\begin{axdef} limit : \nat \end{axdef}");
+    for (language, pieces) in [
+        ("python", [r#"constant "limit": ℕ"#, r#"input "start?": ℕ"#, r#"{}), request["given"])"#]),
+        (
+            "rust",
+            [r#"constant "limit": ℕ"#, r#"input "start?": ℕ"#, r#"inputs, &request["given"])"#],
+        ),
+        ("typescript", [r#""limit": bigint"#, r#""start?": bigint"#, "{}, request.given)"]),
+    ] {
+        let text = sandbox.run(&format!("adapter spec.zed --language {language}")).exits(0).stdout;
+        assert!(pieces.iter().all(|piece| text.contains(piece)), "{text}");
+    }
+}
+
+#[test]
 fn large_and_infinite_values_are_described_and_read_back() {
     let sandbox = Sandbox::with_spec(&zed(&[
         r"Op == [s! : \power \nat; f? : \nat \fun 0 \upto 5 | s! = 1 \upto 5000 \land f?~3 = 4]",

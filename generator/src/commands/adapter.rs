@@ -1,22 +1,27 @@
-//! `zedgen adapter`: the skeleton of an adapter for `zedgen run`.
+//! `zedgen adapter`: the skeleton of an adapter for `zedgen test` and `zedgen run`.
 
 use std::path::PathBuf;
 
 use crate::failure::{Failure, Outcome};
 use crate::operations::Roles;
-use crate::running::skeletons::{Language, skeleton};
+use crate::running::skeletons::{Language, Signature, skeleton};
 use crate::{loading, output};
 
-/// Write the skeleton of an adapter for `zedgen run`
+/// Write the skeleton of an adapter for `zedgen test` and `zedgen run`
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  zedgen adapter bank.zed --language python -o adapter.py")]
+#[command(after_help = "Examples:
+  zedgen adapter bank.zed --language python -o adapter.py
+  zedgen adapter bank.zed --language python --short -o test_bank.py")]
 pub struct Arguments {
     /// The specification: LaTeX, Unicode Z or ZML
     spec: PathBuf,
 
     #[arg(long)]
     language: Language,
+
+    /// Write a test for pytest or `cargo test` instead, which runs in the same process
+    #[arg(long)]
+    short: bool,
 
     /// Write to this file, which must not exist yet, instead of standard output
     #[arg(long, short, value_name = "FILE")]
@@ -28,7 +33,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    output::check_destination(arguments.output.as_deref(), &[&arguments.spec])?;
+    output::check_destination(arguments.output.as_deref(), &[])?;
     // Unlike a suite, an adapter that has been filled in cannot be made again.
     if let Some(file) = &arguments.output
         && file.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
@@ -37,16 +42,18 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     let specification = loading::load(&arguments.spec)?;
     let roles = Roles::of(&specification);
-    let mut operations = roles.top_level.clone();
-    for name in &arguments.operations {
-        let schema = roles.operation(&specification, name).map_err(Failure::Input)?;
-        if operations.iter().all(|known| known.name != schema.name) {
-            operations.push(schema);
-        }
-    }
-    if operations.is_empty() {
+    let named = arguments.operations.iter().map(|name| roles.operation(&specification, name));
+    let named: Vec<_> = named.collect::<Result<_, _>>().map_err(Failure::Input)?;
+    let signature = Signature::new(&specification, &roles, &named);
+    if signature.operations.is_empty() {
         output::warning(format_args!("{} has no operations", arguments.spec.display()));
     }
-    let name = arguments.spec.file_name().unwrap_or_default().to_string_lossy();
-    output::write(arguments.output.as_deref(), &skeleton(arguments.language, &name, &operations))
+    // pytest looks for it beside the test, and cargo in the package's folder.
+    let name = match arguments.language {
+        Language::Rust if arguments.short => arguments.spec.to_string_lossy(),
+        _ => arguments.spec.file_name().unwrap_or_default().to_string_lossy(),
+    };
+    let text = skeleton(arguments.language, arguments.short, &name, &signature)
+        .ok_or_else(|| Failure::Input("--short is for Python and Rust".into()))?;
+    output::write(arguments.output.as_deref(), &text)
 }

@@ -13,5 +13,6 @@ mod notation;
 pub use decode::Decoder;
 pub use elements::ElementNames;
 pub use encode::Encoder;
+pub use form::Form;
 pub use itf::to_itf;
 pub use notation::{CaseInZ, show};
