@@ -4,7 +4,7 @@
 //! notation, for which they need the specification too.
 
 pub mod document;
-mod html;
+pub mod html;
 pub mod latex;
 pub mod xml;
 pub mod yaml;
@@ -53,7 +53,7 @@ impl Format {
             (Format::Json, _) => to_json(suite),
             (Format::Xml, _) => xml::write(&data_of(suite)?).map_err(internal),
             (Format::Latex, Some(specification)) => latex::write(suite, specification),
-            (Format::Html, Some(specification)) => html::write(suite, specification),
+            (Format::Html, Some(specification)) => html::write(suite, specification, None),
             (_, None) => {
                 Err(Failure::Input("LaTeX and HTML need the specification: give --spec".into()))
             }

@@ -1,41 +1,126 @@
-//! A suite as one self-contained page.
+//! A suite, the results of testing, or both, as one self-contained page.
 //!
-//! The summary and the warnings are plain HTML. The trees are data, which a script draws a page at
-//! a time, so that a suite of any size opens at once. It makes only text nodes of that data.
+//! The behaviours, failures and warnings are plain HTML. The cases and trees are data, which a
+//! script draws a page at a time, so that a suite of any size opens at once. It makes only text
+//! nodes of that data.
 
+mod behaviours;
+mod notation;
+mod results;
 mod trees;
 
 use quick_xml::escape::escape;
+use serde_json::json;
 use zparse::Specification;
 
+use self::behaviours::Behaviour;
+use self::notation::Notation;
+pub use self::results::{Covered, Results, Shown, Status};
 use crate::failure::Outcome;
+use crate::formats::schema_of;
 use crate::suite::{Suite, Summary};
+use crate::wording;
 
-pub fn write(suite: &Suite, specification: &Specification) -> Outcome<String> {
-    // Within a script element, nothing but `<` could end the data early.
-    let data = trees::data(suite, specification)?.to_string().replace('<', "\\u003c");
-    let rows = suite.operations.iter().enumerate().map(|(position, operation)| {
+/// The page for a suite, with its results if it was run.
+pub fn write(
+    suite: &Suite,
+    specification: &Specification,
+    results: Option<&Results>,
+) -> Outcome<String> {
+    let (mut rows, mut trees) = (Vec::new(), trees::Data::default());
+    for operation in &suite.operations {
+        let notation =
+            Notation::new(specification, schema_of(specification, operation)?, operation);
+        rows.extend(behaviours::of_operation(operation, &notation, results));
+        trees.add(operation, &notation, results);
+    }
+    let counts = suite.operations.iter().enumerate().map(|(position, operation)| {
         let link = format!("<a href=\"#operation-{position}\">{}</a>", escape(&operation.name));
-        row(&link, &Summary::of([operation]))
+        count_row(&link, &Summary::of([operation]))
     });
-    Ok(format!(
-        include_str!("report.html"),
-        spec = escape(&suite.spec),
-        seed = suite.seed,
-        shard = suite
-            .shard
-            .as_ref()
-            .map_or(String::new(), |shard| format!(", shard {}/{}", shard.index, shard.count)),
-        rows = rows.collect::<String>(),
-        total = row("total", &suite.summary),
-        warnings = warnings(suite),
-        data = data,
-        style = include_str!("report.css"),
-        script = include_str!("report.js"),
-    ))
+    // Within a script element, nothing but `<` could end the data early.
+    let data = json!(trees).to_string().replace('<', "\\u003c");
+    let shard = suite.shard.as_ref().map(|it| format!(", shard {}/{}", it.index, it.count));
+    let own = suite.operations.iter().flat_map(|operation| &operation.warnings);
+    Ok(Page {
+        title: format!("Test {} of {}", results.map_or("suite", |_| "results"), suite.spec),
+        origin: format!("seed {}{}", suite.seed, shard.unwrap_or_default()),
+        unit: "case",
+        rows,
+        results,
+        warnings: suite.warnings.iter().chain(own).collect(),
+        suite: format!(
+            include_str!("suite.html"),
+            rows = counts.collect::<String>(),
+            total = count_row("total", &suite.summary),
+            data = data,
+        ),
+    }
+    .html())
 }
 
-fn row(heading: &str, summary: &Summary) -> String {
+/// The page for testing with no suite.
+pub fn write_results(spec: &str, seed: u64, results: &Results) -> String {
+    Page {
+        title: format!("Test results of {spec}"),
+        origin: format!("seed {seed}"),
+        unit: "call",
+        rows: behaviours::of_coverage(results),
+        results: Some(results),
+        warnings: results.warnings.iter().collect(),
+        suite: String::new(),
+    }
+    .html()
+}
+
+struct Page<'a> {
+    title: String,
+    origin: String,
+    /// What the behaviours count.
+    unit: &'static str,
+    rows: Vec<Behaviour>,
+    results: Option<&'a Results>,
+    warnings: Vec<&'a String>,
+    /// The sections for the cases and the trees.
+    suite: String,
+}
+
+impl Page<'_> {
+    fn html(self) -> String {
+        let tested = self.rows.iter().filter(|row| row.count > 0).count();
+        let failures = self.results.map(|results| match results.failures().count() {
+            0 => "No failure. ".to_owned(),
+            count => format!(
+                "<a href=\"#failures\"><b class=\"failed\">{}.</b></a> ",
+                wording::count(count, "failure")
+            ),
+        });
+        let items: String =
+            self.warnings.iter().map(|it| format!("<li>{}</li>\n", escape(*it))).collect();
+        format!(
+            include_str!("report.html"),
+            title = escape(&self.title),
+            origin = self.origin,
+            verdict = failures.unwrap_or_default(),
+            tested = tested,
+            all = wording::count(self.rows.len(), "behaviour"),
+            failures = self.results.map(Results::html).unwrap_or_default(),
+            unit = self.unit,
+            behaviours = behaviours::html(&self.rows, !self.suite.is_empty()),
+            warnings = match items.is_empty() {
+                true => items,
+                false => format!(
+                    "<h2>Warnings</h2>\n<ul id=\"warnings\" class=\"maths\">\n{items}</ul>\n"
+                ),
+            },
+            suite = self.suite,
+            style = include_str!("report.css"),
+            script = include_str!("report.js"),
+        )
+    }
+}
+
+fn count_row(heading: &str, summary: &Summary) -> String {
     let Summary { classes, satisfiable, unsatisfiable, unknown, cases, .. } = summary;
     let share = |verdict: &str, count: &usize| {
         format!("<i class=\"{verdict}\" style=\"flex:{count}\"></i>")
@@ -47,17 +132,4 @@ fn row(heading: &str, summary: &Summary) -> String {
          <td>{unknown}</td><td>{}</td><td>{cases}</td><td><span class=\"bar\">{bar}</span></td></tr>\n",
         summary.percent_decided()
     )
-}
-
-fn warnings(suite: &Suite) -> String {
-    let all = suite
-        .warnings
-        .iter()
-        .chain(suite.operations.iter().flat_map(|operation| &operation.warnings));
-    let items: String = all.map(|warning| format!("<li>{}</li>\n", escape(warning))).collect();
-    if items.is_empty() {
-        items
-    } else {
-        format!("<h2>Warnings</h2>\n<ul id=\"warnings\">\n{items}</ul>\n")
-    }
 }

@@ -1,10 +1,48 @@
 "use strict";
-const { operations, texts } = JSON.parse(document.getElementById("data").textContent);
-const controls = document.getElementById("controls");
-const PAGE = 200; // classes drawn at a time
+/**
+ * A number is a position in `texts`, and an Entry is a name with its value.
+ * @typedef {[number, number]} Entry
+ * @typedef {{name: string, group: number, status: string?, calls: number[], fixed: Entry[],
+ *   before: Entry[], after: Entry[], loose: string[], remarks: string[]}} Case
+ * @typedef {{name: string, label: string?, depth: number, verdict: string, predicate: number[],
+ *   effect: number[], reason: number[] | string | null, mutant: string?, cases: Case[]}} Class
+ * @typedef {{name: string, classes: Class[]}} Operation
+ * @typedef {Node | string} Child
+ */
+
+/** @type {{operations: Operation[], texts: string[]}} */
+const { operations, texts } = JSON.parse(
+  document.getElementById("data")?.textContent ?? '{"operations": [], "texts": []}',
+);
+const PAGE = 200; // rows drawn at a time
 const MOST_UNCHANGED = 8; // a longer list of unchanged variables is folded away
 
-// Children that are strings become text nodes, so nothing from a specification is ever markup.
+/**
+ * Few fonts have these symbols of Z, so each is drawn as a common one with another over it.
+ * @type {Record<string, string[]>}
+ */
+const GLYPHS = {
+  "⨾": ["₉", "°"], "⦁": ["•"], "⩤": ["◁", "—"], "⩥": ["▷", "—"], "⩁": ["∪", "-"], "⋿": ["⊏", "−"],
+  "⤔": ["↣", "ı"], "⤀": ["↠", "ı"], "⤕": ["↣", "ıı"], "⤖": ["↣", "↠"], "\u20F0": ["*"],
+  "⦇": ["(|"], "⦈": ["|)"], "⦉": ["⟨|"], "⦊": ["|⟩"], "𝔽": ["IF"],
+};
+const RARE = new RegExp(`(${Object.keys(GLYPHS).join("|")})`, "u");
+
+/** @param {string} text @returns {Child[]} */
+function legible(text) {
+  return text.split(RARE).map((piece, position) => {
+    if (position % 2 === 0) return piece;
+    const [under, over] = GLYPHS[piece];
+    const node = element("span", "glyph", under);
+    node.dataset.over = over ?? "";
+    return node;
+  });
+}
+
+/**
+ * Children that are strings become text nodes, so nothing from a specification is ever markup.
+ * @param {string} tag @param {string} className @param {Child[]} children @returns {HTMLElement}
+ */
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
   if (className) node.className = className;
@@ -12,85 +50,120 @@ function element(tag, className, ...children) {
   return node;
 }
 
-// A folded section whose content is made when it is first opened.
+/** @param {string} tag @param {string} text */
+function maths(tag, text) {
+  return element(tag, "maths", ...legible(text));
+}
+
+/**
+ * A folded section whose content is made when it is first opened.
+ * @param {string} className @param {Child[]} heading @param {() => Node} fill
+ */
 function folded(className, heading, fill) {
   const node = element("details", className, element("summary", "", ...heading));
   node.addEventListener("toggle", () => node.append(fill()), { once: true });
-  return node;
+  return /** @type {HTMLDetailsElement} */ (node);
 }
 
-function conjuncts(title, positions) {
-  if (!positions.length) return [];
-  const items = positions.map((position) => element("li", "maths", texts[position]));
-  return [element("h3", "", title), element("ul", "", ...items)];
-}
-
-function caseTable(testCase) {
-  const row = (role, name, value, className = "") =>
-    element("tr", className, element("th", "", role), element("td", "maths", name), element("td", "maths", value));
-  const note = (name) => (testCase.loose.includes(name) ? " (other values may do)" : "");
-  const rows = (role, entries) =>
-    entries.map(([name, value]) => row(role, texts[name], texts[value] + note(texts[name])));
-  const before = new Map(testCase.before);
-  const after = new Map(testCase.after);
-  const changes = [];
-  const unchanged = [];
-  for (const name of new Set([...before.keys(), ...after.keys()])) {
-    const primed = `${texts[name]}'`;
-    if (before.get(name) === after.get(name) && !note(primed)) {
-      unchanged.push(row("unchanged", texts[name], texts[before.get(name)]));
-      continue;
-    }
-    if (before.has(name)) changes.push(row("before", texts[name], texts[before.get(name)]));
-    const style = before.get(name) === after.get(name) ? "" : "changed";
-    if (after.has(name)) changes.push(row("after", primed, texts[after.get(name)] + note(primed), style));
-  }
-  const rest = [...unchanged, ...rows("with", testCase.fixed)];
-  const main = [...rows("input", testCase.inputs), ...rows("output", testCase.outputs), ...changes];
-  if (rest.length <= MOST_UNCHANGED) return [element("table", "case", ...main, ...rest)];
-  const heading = "Unchanged variables and constants";
-  return [element("table", "case", ...main), folded("", [heading], () => element("table", "case", ...rest))];
-}
-
-function classDetails(testClass) {
-  const { predicate, effect, reason, verdict, negative, cases } = testClass;
-  const body = element("div", "", ...conjuncts("Predicate", predicate), ...conjuncts("Effect", effect));
-  if (Array.isArray(reason)) body.append(...conjuncts("Empty, because these cannot all hold", reason));
-  else if (reason) body.append(element("h3", "", verdict === "unsat" ? "Empty, because" : "Undecided, because"), reason);
-  if (testClass.mutant) body.append(element("h3", "", "Kills the mutant"), testClass.mutant);
-  for (const testCase of cases) {
-    const title = negative ? `${testCase.name}: outside the precondition, so no result is expected` : testCase.name;
-    body.append(element("h3", "", title), ...caseTable(testCase));
-    body.append(...conjuncts("Reached by", testCase.trace));
-    if (testCase.unreached) body.append(element("p", "faint", `Not reached: ${testCase.unreached}.`));
-  }
-  if (verdict === "sat" && !cases.length) body.append(element("p", "faint", "Its cases are in the classes below it."));
-  return body;
-}
-
-function classRow({ testClass, matches }) {
-  const { name, verdict, predicate, depth } = testClass;
-  const heading = [
-    element("span", `badge ${verdict}`, verdict),
-    element("span", "name", name),
-    element("span", "maths", predicate.map((position) => texts[position]).join(";  ").slice(0, 400)),
-  ];
-  const node = folded(`class ${verdict}${matches ? "" : " context"}`, heading, () => classDetails(testClass));
-  node.style.setProperty("--depth", depth);
-  return node;
-}
-
-function page(rows, start) {
-  const node = element("div", "", ...rows.slice(start, start + PAGE).map(classRow));
+/** @template T @param {T[]} rows @param {(row: T) => Node} draw @returns {HTMLElement} */
+function page(rows, draw, start = 0) {
+  const node = element("div", "", ...rows.slice(start, start + PAGE).map(draw));
   if (start + PAGE < rows.length) {
     const more = element("button", "", `Show more (${rows.length - start - PAGE} left)`);
-    more.addEventListener("click", () => more.replaceWith(page(rows, start + PAGE)));
+    more.addEventListener("click", () => more.replaceWith(page(rows, draw, start + PAGE)));
     node.append(more);
   }
   return node;
 }
 
-// The classes that pass the filter, with their ancestors.
+/** @param {string} title @param {number[]} positions */
+function list(title, positions, tag = "ul") {
+  const items = positions.map((position) => maths("li", texts[position]));
+  return items.length ? [element("h3", "", title), element(tag, "", ...items)] : [];
+}
+
+/** @param {Case} testCase */
+function stateTable(testCase) {
+  /** @param {string} role @param {string} name @param {number} value */
+  const row = (role, name, value, className = "") =>
+    element("tr", className, element("th", "", role), maths("td", name), maths("td", texts[value]));
+  const before = new Map(testCase.before);
+  const after = new Map(testCase.after);
+  const changes = [];
+  /** @type {HTMLElement[]} */
+  const rest = [];
+  for (const key of new Set([...before.keys(), ...after.keys()])) {
+    const [name, old, next] = [texts[key], before.get(key), after.get(key)];
+    if (old !== undefined && old === next) {
+      rest.push(row("unchanged", name, old));
+      continue;
+    }
+    if (old !== undefined) changes.push(row("before", name, old));
+    if (next !== undefined) changes.push(row("after", `${name}'`, next, "changed"));
+  }
+  rest.push(...testCase.fixed.map(([name, value]) => row("with", texts[name], value)));
+  if (rest.length <= MOST_UNCHANGED) return [element("table", "case", ...changes, ...rest)];
+  const others = folded("", ["Unchanged variables and constants"], () => element("table", "case", ...rest));
+  return [element("table", "case", ...changes), others];
+}
+
+/** @param {Case} testCase */
+function caseDetails(testCase) {
+  const { calls, loose, remarks } = testCase;
+  const open = loose.length ? [`Other values may do for ${loose.join(", ")}.`] : [];
+  return [
+    ...(calls.length > 1 ? list("Calls", calls, "ol") : list("Call", calls)),
+    ...stateTable(testCase),
+    ...[...open, ...remarks].map((remark) => element("p", "faint", remark)),
+  ];
+}
+
+/** A heading, or a case shown as its call. @param {string | Case} row */
+function caseRow(row) {
+  if (typeof row === "string") return maths("h3", row);
+  const { name, status, calls } = row;
+  const badge = status ? [element("span", `badge ${status}`, status)] : [];
+  const heading = [...badge, maths("span", texts[calls[calls.length - 1]].slice(0, 400)), element("span", "name", name)];
+  return folded(`test ${status ?? ""}`, heading, () => element("div", "", ...caseDetails(row)));
+}
+
+/** @param {Operation} operation @param {number} position */
+function casesOf({ name, classes }, position) {
+  const cases = classes.flatMap((testClass) => testClass.cases);
+  const groups = [...new Set(cases.map(({ group }) => group))];
+  const rows = () => groups.flatMap((group) => [texts[group], ...cases.filter((it) => it.group === group)]);
+  const count = element("span", "faint", cases.length === 1 ? " 1 case" : ` ${cases.length} cases`);
+  const section = folded("operation", [name, count], () => page(rows(), caseRow));
+  section.id = `cases-${position}`;
+  section.open = position === 0;
+  return section;
+}
+
+/** @param {Class} testClass */
+function classDetails({ predicate, effect, reason, verdict, mutant, cases }) {
+  const body = element("div", "", ...list("Predicate", predicate), ...list("Effect", effect));
+  if (Array.isArray(reason)) body.append(...list("Empty, because these cannot all hold", reason));
+  else if (reason) body.append(element("h3", "", verdict === "unsat" ? "Empty, because" : "Undecided, because"), maths("p", reason));
+  if (mutant) body.append(element("h3", "", "Kills the mutant"), maths("p", mutant));
+  for (const testCase of cases) body.append(element("h3", "", testCase.name), ...caseDetails(testCase));
+  if (verdict === "sat" && !cases.length) body.append(element("p", "faint", "A case of another class stands for it."));
+  return body;
+}
+
+/** @param {{testClass: Class, matches: boolean}} row */
+function classRow({ testClass, matches }) {
+  const { name, label, verdict, predicate, depth } = testClass;
+  const text = label ?? predicate.map((position) => texts[position]).join(";  ");
+  const heading = [element("span", `badge ${verdict}`, verdict), element("span", "name", name), maths("span", text.slice(0, 400))];
+  const node = folded(`class ${verdict}${matches ? "" : " context"}`, heading, () => classDetails(testClass));
+  node.style.setProperty("--depth", String(depth));
+  return node;
+}
+
+/**
+ * The classes that pass the filter, with their ancestors.
+ * @param {Class[]} classes @param {(testClass: Class) => boolean} passes
+ */
 function visibleRows(classes, passes) {
   const rows = [];
   let wantedDepth = -1;
@@ -105,16 +178,16 @@ function visibleRows(classes, passes) {
   return rows.reverse();
 }
 
-function draw() {
-  const query = controls.elements.filter.value.trim().toLowerCase();
-  const found = new Map();
-  const inText = (position) => {
-    if (!found.has(position)) found.set(position, texts[position].toLowerCase().includes(query));
-    return found.get(position);
-  };
-  const passes = ({ name, verdict, predicate, effect }) =>
-    controls.elements[verdict].checked &&
-    (name.toLowerCase().includes(query) || predicate.some(inText) || effect.some(inText));
+/** @param {HTMLFormElement} controls */
+function drawTrees(controls) {
+  /** @param {string} name */
+  const control = (name) => /** @type {HTMLInputElement} */ (controls.elements.namedItem(name));
+  const query = control("filter").value.trim().toLowerCase();
+  const found = texts.map((text) => text.toLowerCase().includes(query));
+  /** @param {Class} testClass */
+  const passes = ({ name, label, verdict, predicate, effect }) =>
+    control(verdict).checked &&
+    (`${name} ${label ?? ""}`.toLowerCase().includes(query) || [...predicate, ...effect].some((at) => found[at]));
 
   let total = 0;
   let drawn = 0;
@@ -124,20 +197,28 @@ function draw() {
     if (!count) return [];
     total += count;
     const heading = [name, element("span", "faint", ` ${count} of ${classes.length} classes`)];
-    const section = folded("operation", heading, () => page(rows, 0));
+    const section = folded("operation", heading, () => page(rows, classRow));
     section.id = `operation-${position}`;
     section.open = drawn < PAGE;
     drawn += rows.length;
     return [section];
   });
-  document.getElementById("trees").replaceChildren(...sections);
-  controls.elements.matches.value = total === 1 ? "1 class" : `${total} classes`;
+  document.getElementById("trees")?.replaceChildren(...sections);
+  control("matches").value = total === 1 ? "1 class" : `${total} classes`;
 }
 
-controls.addEventListener("input", draw);
-controls.addEventListener("submit", (event) => event.preventDefault());
-document.getElementById("summary").addEventListener("click", (event) => {
-  const section = event.target.hash && document.getElementById(event.target.hash.slice(1));
-  if (section) section.open = true;
+for (const node of document.querySelectorAll("td.maths, .maths pre, .maths li, .failure > summary")) {
+  const last = node.lastChild;
+  last?.replaceWith(...legible(last.textContent ?? ""));
+}
+document.getElementById("cases")?.append(...operations.map(casesOf));
+document.addEventListener("click", ({ target }) => {
+  const section = target instanceof HTMLAnchorElement && document.getElementById(target.hash.slice(1));
+  if (section instanceof HTMLDetailsElement) section.open = true;
 });
-draw();
+const controls = document.getElementById("controls");
+if (controls instanceof HTMLFormElement) {
+  controls.addEventListener("input", () => drawTrees(controls));
+  controls.addEventListener("submit", (event) => event.preventDefault());
+  drawTrees(controls);
+}

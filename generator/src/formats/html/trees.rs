@@ -1,116 +1,98 @@
-//! The data from which the page draws the trees, in Unicode mathematics.
+//! The data from which the page draws the cases and the trees. `report.js` has its types.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use serde::Serialize;
 use serde_json::{Value, json};
-use zparse::{Expr, Name, Schema, Specification, Type};
+use zparse::Expr;
 
-use crate::failure::Outcome;
-use crate::formats::schema_of;
+use super::Results;
+use super::notation::Notation;
+use crate::formats::cases_by_class;
 use crate::suite::values::CaseInZ;
-use crate::suite::{Case, Datum, Operation, Reason, Suite};
+use crate::suite::{Case, Datum, Operation, Reason, Valuation};
 
-/// Most texts recur, so each is kept once in `texts`, and referred to by its position.
-pub fn data(suite: &Suite, specification: &Specification) -> Outcome<Value> {
-    let (mut texts, mut operations) = (IndexSet::new(), Vec::new());
-    for operation in &suite.operations {
-        let schema = schema_of(specification, operation)?;
-        let (signature, predicates) = (schema.signature(), FxHashMap::default());
-        operations.push(
-            Writer { specification, schema, signature, predicates, texts: &mut texts }
-                .operation(operation),
-        );
-    }
-    Ok(json!({ "operations": operations, "texts": texts }))
+#[derive(Default, Serialize)]
+pub struct Data {
+    operations: Vec<Value>,
+    /// Most texts recur, so each is kept once, and referred to by its position.
+    texts: IndexSet<String>,
 }
 
-struct Writer<'a> {
-    specification: &'a Specification,
-    schema: &'a Schema,
-    signature: Vec<(Name, Type)>,
-    /// The text for each predicate's LaTeX.
-    predicates: FxHashMap<&'a str, usize>,
-    texts: &'a mut IndexSet<String>,
-}
-
-impl<'a> Writer<'a> {
-    fn operation(&mut self, operation: &'a Operation) -> Value {
-        let mut depths: FxHashMap<&str, usize> = FxHashMap::default();
-        let (mut classes, mut cases) = (Vec::new(), operation.cases.iter().peekable());
+impl Data {
+    pub fn add<'a>(
+        &mut self,
+        operation: &'a Operation,
+        notation: &Notation<'a>,
+        results: Option<&Results>,
+    ) {
+        let (mut classes, cases) = (Vec::new(), cases_by_class(operation));
         for class in &operation.classes {
-            let depth = class
-                .parent
-                .as_deref()
-                .and_then(|parent| depths.get(parent))
-                .map_or(0, |above| above + 1);
-            depths.insert(&class.name, depth);
-            let own_cases = std::iter::from_fn(|| cases.next_if(|case| case.class == class.name));
-            let own_cases = own_cases.map(|case| self.case(case)).collect::<Vec<_>>();
+            let own = cases.get(class.name.as_str()).into_iter().flatten();
+            let own: Vec<Value> = own.map(|case| self.case(case, notation, results)).collect();
+            let mut predicates =
+                |all: &'a [String]| self.all(all.iter().map(|it| notation.predicate(it)));
             classes.push(json!({
                 "name": class.name,
-                "depth": depth,
+                "label": notation.label(&class.name),
+                "depth": notation.depth(&class.name),
                 "verdict": class.verdict,
-                "negative": class.negative,
-                "predicate": self.predicates(&class.predicate),
-                "effect": self.predicates(&class.effect),
+                "predicate": predicates(&class.predicate),
+                "effect": predicates(&class.effect),
                 "reason": match &class.reason {
-                    Some(Reason::Conjuncts(conjuncts)) => json!(self.predicates(conjuncts)),
+                    Some(Reason::Conjuncts(conjuncts)) => json!(predicates(conjuncts)),
                     other => json!(other),
                 },
                 "mutant": class.mutant,
-                "cases": own_cases,
+                "cases": own,
             }));
         }
-        json!({ "name": operation.name, "classes": classes })
+        self.operations.push(json!({ "name": operation.name, "classes": classes }));
     }
 
-    fn predicates(&mut self, predicates: &'a [String]) -> Vec<usize> {
-        let position = |latex: &'a String| {
-            *self.predicates.entry(latex).or_insert_with(|| {
-                let parsed = self.specification.parse_predicate(latex, &self.signature);
-                self.texts
-                    .insert_full(parsed.map_or_else(|_| latex.clone(), |pred| pred.to_string()))
-                    .0
-            })
-        };
-        predicates.iter().map(position).collect()
+    fn all(&mut self, texts: impl IntoIterator<Item = String>) -> Vec<usize> {
+        texts.into_iter().map(|text| self.texts.insert_full(text).0).collect()
     }
 
     /// Each section of a case is a list of pairs of a name and a value.
-    fn case(&mut self, case: &Case) -> Value {
-        let calls = case.trace.iter().flat_map(|trace| trace.calls());
-        let trace: Vec<usize> = calls.map(|call| self.texts.insert_full(call).0).collect();
-        let values = CaseInZ::new(self.specification, self.schema, case);
-        let mut entry = |name: &str, term: Option<Expr>, datum: &Datum| {
-            let shown = term.map_or_else(|| datum.to_string(), |term| term.to_string());
-            [name.to_owned(), shown].map(|text| self.texts.insert_full(text).0)
+    fn case(&mut self, case: &Case, notation: &Notation, results: Option<&Results>) -> Value {
+        let calls = self.all(notation.calls(case));
+        let group = match notation.disjunct(&case.class).and_then(|it| notation.label(&it.name)) {
+            _ if case.negative => "Outside the precondition, so no result is expected",
+            label => label.unwrap_or_default(),
         };
-        let given: Vec<_> = case
-            .given
-            .iter()
-            .map(|(name, elements)| entry(name, values.global(name), &json!(elements)))
-            .collect();
-        let constants: Vec<_> = case
-            .constants
-            .iter()
-            .map(|(name, datum)| entry(name, values.global(name), datum))
-            .collect();
-        let mut section = |valuation: Option<&crate::suite::Valuation>, prime: &str| -> Vec<_> {
+        let group = self.texts.insert_full(group.to_owned()).0;
+        let values = CaseInZ::new(notation.specification, notation.schema, case);
+        let mut entry = |name: &str, term: Option<Expr>, datum: &Datum| {
+            self.all([name.to_owned(), term.map_or_else(|| datum.to_string(), |it| it.to_string())])
+        };
+        let given = case.given.iter().map(|(name, elements)| (name, json!(elements)));
+        let fixed: Vec<_> = (given
+            .chain(case.constants.iter().map(|(name, it)| (name, it.clone()))))
+        .map(|(name, datum)| entry(name, values.global(name), &datum))
+        .collect();
+        let mut section = |valuation: Option<&Valuation>, prime: &str| -> Vec<_> {
             let entries = valuation.into_iter().flatten();
             entries
                 .map(|(name, datum)| entry(name, values.variable(&format!("{name}{prime}")), datum))
                 .collect()
         };
+        let status = results.and_then(|results| results.outcomes.get(&case.name));
+        let lists = [("It also stands for", &case.also), ("It takes on trust", &case.assumes)];
+        let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
+        let reach = if case.unreachable { "It cannot be reached" } else { "Not reached" };
+        let remarks = (status.and_then(|status| status.remark()).map(str::to_owned).into_iter())
+            .chain(lists.map(|(words, list)| format!("{words} {}.", list.join(", "))))
+            .chain(case.unreached.iter().map(|reason| format!("{reach}: {reason}.")));
         json!({
             "name": case.name,
-            "fixed": ([given, constants].concat()),
-            "inputs": section(Some(&case.inputs), ""),
-            "outputs": section(case.outputs.as_ref(), ""),
+            "group": group,
+            "status": status.map(|status| status.word()),
+            "calls": calls,
+            "fixed": fixed,
             "before": section(Some(&case.before), ""),
             "after": section(case.after.as_ref(), "'"),
             "loose": case.loose,
-            "trace": trace,
-            "unreached": case.unreached,
+            "remarks": remarks.collect::<Vec<_>>(),
         })
     }
 }
