@@ -28,6 +28,9 @@ pub struct Arguments {
     #[command(flatten)]
     pins: PinOptions,
 
+    #[command(flatten)]
+    errors: loading::KeepGoing,
+
     /// List up to this many states before turning to search and induction
     #[arg(long, value_name = "N", default_value = "100000")]
     states: u32,
@@ -53,8 +56,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    output::check_destination(arguments.dot.as_deref(), &[&arguments.spec])?;
-    let specification = loading::load(&arguments.spec)?;
+    output::check_destination(arguments.dot.as_deref(), &[])?;
+    arguments.errors.with(&arguments.spec, |specification| run_on(specification, &arguments))
+}
+
+fn run_on(specification: &zparse::Specification, arguments: &Arguments) -> Outcome {
     let schema = |name: &String| {
         let known = specification.schemas().iter().map(|schema| schema.name.as_str());
         specification
@@ -64,7 +70,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let invariants: Vec<_> = arguments.invariants.iter().map(schema).collect::<Outcome<_>>()?;
     let plan = arguments.pins.apply(Plan { seed: Some(arguments.seed), ..Plan::default() });
     let exploration = arguments.solver.in_pool(|| {
-        let job = Job::new(&specification, plan, arguments.solver.timeout)?;
+        let job = Job::new(specification, plan, arguments.solver.timeout)?;
         let explorer = Explorer::new(&job, arguments.states as usize);
         if let Some(file) = &arguments.dot {
             output::write(

@@ -2,24 +2,20 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use rustc_hash::FxHashSet;
-use zparse::{Diagnostic, GlobalKind, Specification};
+use zparse::Specification;
 
 use super::options::{PlanOptions, SolverOptions};
-use crate::digest::digest;
 use crate::failure::{Failure, Outcome};
-use crate::faults::without_place;
 use crate::formats::{self, Format};
-use crate::generation::{Job, Task};
+use crate::generation::Job;
 use crate::input::Source;
-use crate::mutation::{self, Score};
+use crate::library::making::{self, Extras, Made, Warning};
 use crate::solving::INTERNAL_ERROR;
 use crate::suite::shards::Part;
-use crate::suite::{self, Reason, Shard, Suite, Verdict};
-use crate::traces::{self, Tracer};
-use crate::{loading, output, wording, workers};
+use crate::suite::{self, Reason, Suite, Verdict};
+use crate::{loading, mutation, output, traces, wording};
 
 /// Write the test suite of a specification
 #[derive(clap::Args)]
@@ -106,10 +102,17 @@ fn run_on(specification: &Specification, arguments: &Arguments, started: Instant
     plan.per_class = arguments.per_class.map(NonZeroUsize::get).or(plan.per_class);
     let stored = arguments.check.as_deref().map(Source::read).transpose()?;
 
-    let (suite, times, scores) = arguments.solver.in_pool(|| {
+    let Arguments { shard, mutation_score, .. } = *arguments;
+    let extras = Extras { trace_depth: arguments.trace_depth(), shard, mutation_score };
+    let Made { suite, times, scores } = arguments.solver.in_pool(|| {
         let mut job = Job::new(specification, plan, arguments.solver.timeout)?;
         job.judge.progress = output::progress_bar();
-        generate(&job, arguments)
+        making::make(&job, &extras, &|warning| {
+            job.judge.progress.suspend(|| match warning {
+                Warning::Fault(fault) => output::diagnostics([fault]),
+                Warning::Shortfall(text) => output::warning(text),
+            })
+        })
     })?;
 
     if let Some(folder) = &arguments.itf {
@@ -139,81 +142,6 @@ fn run_on(specification: &Specification, arguments: &Arguments, started: Instant
     // A reader that stops early must not hide a failure of --strict.
     let strictness = if arguments.strict { check_strictly(&suite) } else { Ok(()) };
     if delivered == Err(Failure::ClosedPipe) { strictness } else { delivered.and(strictness) }
-}
-
-/// The suite, and for each operation the time that it took and any mutation score.
-fn generate(job: &Job, arguments: &Arguments) -> Outcome<(Suite, Vec<Duration>, Vec<Score>)> {
-    let tasks = job.tasks()?;
-    if tasks.is_empty() {
-        return Err(Failure::Input(format!(
-            "{} has no operations\n\
-             An operation is a schema with a primed variable (x'), an input (x?) or an output (x!).\n\
-             To find values for other schemas, use `zedgen solve`.",
-            arguments.spec.display()
-        )));
-    }
-    let mut shown = FxHashSet::default();
-    let mut report = |faults: &[Diagnostic]| {
-        let new = faults.iter().filter(|fault| shown.insert(fault.render(false)));
-        job.judge.progress.suspend(|| output::diagnostics(new));
-    };
-    let faults = job.specification_faults();
-    report(&faults);
-    let warnings = faults.iter().map(without_place).collect();
-
-    let tracer = arguments.trace_depth().map(|depth| Tracer::new(&job.judge, &job.roles, depth));
-    let share: Vec<_> =
-        arguments.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks).collect();
-    let done = workers::side_by_side(&share, |task| -> Outcome<_> {
-        let started = Instant::now();
-        let (mut tree, faults) = job.cases(task)?;
-        let reach = tracer.as_ref().map(|tracer| tracer.reach(&mut tree));
-        let mut operation = tree.export(job.encoder(), faults.iter().map(without_place).collect());
-        if let Some(reach) = reach {
-            reach.attach(&mut operation, job.encoder());
-        }
-        let score = arguments.mutation_score.then(|| Score::of(&tree, &job.judge));
-        Ok((operation, started.elapsed(), score, faults, tree.shortfalls))
-    });
-    let (mut operations, mut times, mut scores) = (Vec::new(), Vec::new(), Vec::new());
-    for outcome in done {
-        let (operation, time, score, faults, shortfalls) = outcome?;
-        report(&faults);
-        job.judge.progress.suspend(|| shortfalls.iter().for_each(output::warning));
-        operations.push(operation);
-        times.push(time);
-        scores.extend(score);
-    }
-    let name = arguments.spec.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let mut suite = Suite::new(name, job.plan.seed.unwrap_or(0), warnings, operations);
-    suite.shard = arguments.shard.map(|part| shard(job, &tasks, part, arguments.trace_depth()));
-    Ok((suite, times, scores))
-}
-
-fn shard(job: &Job, tasks: &[Task], part: Part, depth: Option<usize>) -> Shard {
-    let specification = job.judge.specification;
-    let mut parts = vec![env!("CARGO_PKG_VERSION").to_owned(), job.plan.describe()];
-    parts.extend(depth.map(|depth| format!("traces of {depth}")));
-    for global in specification.globals() {
-        parts.push(match &global.kind {
-            GlobalKind::Constant(set)
-            | GlobalKind::Abbreviation(set)
-            | GlobalKind::Constructor { domain: set, .. } => {
-                format!("{}: {set}", global.id.name())
-            }
-            _ => global.id.name().to_string(),
-        });
-    }
-    let operations = tasks.iter().flat_map(|task| task.operation.conjuncts());
-    parts.extend(
-        specification.axioms().iter().cloned().chain(operations).map(|pred| pred.to_string()),
-    );
-    Shard {
-        index: part.index,
-        count: part.count,
-        job: format!("job-{:016x}", digest(parts.iter().map(String::as_bytes))),
-        operations: tasks.iter().map(|task| task.operation.name().to_owned()).collect(),
-    }
 }
 
 fn check(stored: &Source, fresh: &Suite, format: Format, specification: &Specification) -> Outcome {

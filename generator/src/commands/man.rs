@@ -28,7 +28,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     std::fs::create_dir_all(&directory).map_err(|error| {
         Failure::Input(format!("cannot create {}: {error}", directory.display()))
     })?;
-    for command in std::iter::once(&program).chain(program.get_subcommands()) {
+    for command in
+        std::iter::once(&program).chain(program.get_subcommands().filter(|it| !it.is_hide_set()))
+    {
         let (file, text) = page(command)?;
         output::write(Some(&directory.join(file)), &text)?;
     }

@@ -34,7 +34,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let destination = arguments.output.as_deref();
-    output::check_destination(destination, arguments.spec.as_deref().as_slice())?;
+    output::check_destination(destination, &[])?;
     let read = |path: &PathBuf| {
         let source = Source::read(path)?;
         Ok((source.name.clone(), formats::read_suite(&source)?))

@@ -8,6 +8,7 @@ mod explore;
 mod fastest;
 mod generate;
 mod goals;
+mod host;
 mod man;
 mod merge;
 mod options;
@@ -57,6 +58,7 @@ enum Command {
     Termsets(termsets::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
+    Host(host::Arguments),
 }
 
 impl Command {
@@ -76,6 +78,7 @@ impl Command {
             Command::Setlog(arguments) => setlog::run(arguments),
             Command::Termsets(arguments) => termsets::run(arguments),
             Command::Completions(arguments) => completions::run(arguments),
+            Command::Host(arguments) => host::run(arguments),
             Command::Man(arguments) => man::run(arguments),
         }
     }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::options::seconds;
 use crate::failure::{Failure, Outcome};
 use crate::input::Source;
+use crate::library::pages;
 use crate::running::{self, Adapter, Tested, Verdict};
 use crate::solving::{Settings, Solver};
 use crate::suite::Suite;
@@ -35,6 +36,10 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
 
+    /// Also write the results to this file, as an HTML page
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
     /// Run only the cases of this operation (repeatable)
     #[arg(long = "op", value_name = "NAME")]
     operations: Vec<String>,
@@ -61,7 +66,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    output::check_destination(arguments.junit.as_deref(), &[&arguments.suite, &arguments.spec])?;
+    for file in [&arguments.junit, &arguments.report] {
+        output::check_destination(file.as_deref(), &[])?;
+    }
     let mut suite = formats::read_suite(&Source::read(&arguments.suite)?)?;
     select(&mut suite, &arguments).map_err(Failure::Input)?;
     let specification = loading::load(&arguments.spec)?;
@@ -82,6 +89,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     if let Some(file) = &arguments.junit {
         let name = arguments.spec.file_stem().unwrap_or_default().to_string_lossy();
         output::write(Some(file), &running::junit(&name, &results)?)?;
+    }
+    if let Some(file) = &arguments.report {
+        output::write(Some(file), &pages::of_run(&suite, &specification, &results)?)?;
     }
     conclude(&results)
 }

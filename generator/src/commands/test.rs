@@ -3,20 +3,18 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use zparse::Specification;
 
 use super::options::{PinOptions, seconds};
-use super::run::{SOLVER_TIMEOUT, command_line};
+use super::run::command_line;
 use crate::failure::{Failure, Outcome};
 use crate::formats::{self, Format};
-use crate::generation::Job;
-use crate::input::Placed;
-use crate::plan::{OperationPlan, Plan};
-use crate::running::testing::{self, Options, Report};
+use crate::library::{self, Options, pages};
+use crate::running::testing::Report;
 use crate::running::{self, Adapter, Finding};
 use crate::{loading, output, wording, workers};
-
-const DEFAULT_CALLS: usize = 2000;
 
 /// Test an implementation against a specification, through its adapter
 #[derive(clap::Args)]
@@ -29,6 +27,44 @@ pub struct Arguments {
     /// The specification: LaTeX, Unicode Z or ZML
     spec: PathBuf,
 
+    #[command(flatten)]
+    choices: Choices,
+
+    #[command(flatten)]
+    errors: loading::KeepGoing,
+
+    /// Stop at the first failure
+    #[arg(long)]
+    fail_fast: bool,
+
+    /// What to write to standard output
+    #[arg(long, default_value = "text")]
+    format: Shown,
+
+    /// Also write the results to this file, as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// Also write the results to this file, as an HTML page
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// Write the failures to this file, as a suite for `zedgen run`
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+
+    /// How long to wait for one reply of the adapter
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    timeout: Duration,
+
+    /// The adapter's command and its arguments
+    #[arg(last = true, required = true, value_name = "ADAPTER")]
+    adapter: Vec<OsString>,
+}
+
+// What to test, and how much.
+#[derive(clap::Args)]
+pub struct Choices {
     /// The same seed and the same replies give the same requests
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
@@ -51,30 +87,17 @@ pub struct Arguments {
     /// Begin with generated cases, and set the state of each directly
     #[arg(long)]
     set_state: bool,
+}
 
-    /// Stop at the first failure
-    #[arg(long)]
-    fail_fast: bool,
-
-    /// What to write to standard output
-    #[arg(long, default_value = "text")]
-    format: Shown,
-
-    /// Also write the results to this file, as JUnit XML
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-
-    /// Write the failures to this file, as a suite for `zedgen run`
-    #[arg(long, value_name = "FILE")]
-    save: Option<PathBuf>,
-
-    /// How long to wait for one reply of the adapter
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
-    timeout: Duration,
-
-    /// The adapter's command and its arguments
-    #[arg(last = true, required = true, value_name = "ADAPTER")]
-    adapter: Vec<OsString>,
+impl Choices {
+    pub fn options(&self) -> Options {
+        let options = Options::new().seed(self.seed);
+        let mut options = self.operations.iter().fold(options, |it, name| it.operation(name));
+        options.plan = self.pins.apply(options.plan);
+        options.calls = self.calls.map(NonZeroUsize::get);
+        (options.time, options.sets_state) = (self.time, self.set_state);
+        options
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -84,33 +107,23 @@ pub enum Shown {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let deadline = arguments.time.map(|time| Instant::now() + time);
-    for file in [&arguments.junit, &arguments.save] {
-        output::check_destination(file.as_deref(), &[&arguments.spec])?;
+    for file in [&arguments.junit, &arguments.report, &arguments.save] {
+        output::check_destination(file.as_deref(), &[])?;
     }
     let format = Format::choose(None, arguments.save.as_deref());
     if !format.holds_data() {
         return Err(Failure::Input("--save needs a YAML, JSON or XML file".into()));
     }
-    let specification = loading::load(&arguments.spec)?;
-    let mut plan = arguments.pins.apply(Plan { seed: Some(arguments.seed), ..Plan::default() });
-    let names = arguments.operations.iter().collect::<indexmap::IndexSet<_>>().into_iter();
-    plan.operations =
-        names.map(|it| OperationPlan::named(Placed::option("--op", it.clone()))).collect();
-    let unlimited = if deadline.is_some() { usize::MAX } else { DEFAULT_CALLS };
-    let options = Options {
-        calls: arguments.calls.map_or(unlimited, NonZeroUsize::get),
-        deadline,
-        set_state: arguments.set_state,
-        fail_fast: arguments.fail_fast,
-    };
+    arguments
+        .errors
+        .with(&arguments.spec, |specification| run_on(specification, &arguments, format))
+}
 
-    let (mut report, mut suite) = workers::in_pool(None, || {
-        let mut job = Job::new(&specification, plan, SOLVER_TIMEOUT)?;
+fn run_on(specification: &Specification, arguments: &Arguments, format: Format) -> Outcome {
+    let options = Options { fails_fast: arguments.fail_fast, ..arguments.choices.options() };
+    let (report, suite) = workers::in_pool(None, || {
+        let mut job = options.job(specification)?;
         job.judge.progress = output::progress_bar();
-        if job.tasks()?.is_empty() {
-            return Err(Failure::Input(format!("{} has no operations", arguments.spec.display())));
-        }
         let mut adapter = Adapter::new(arguments.adapter.clone(), arguments.timeout);
         let mut show = |finding: &Finding, case: &str| {
             let finding = Finding { replay: arguments.replay(case), ..finding.clone() };
@@ -119,19 +132,20 @@ pub fn run(arguments: Arguments) -> Outcome {
             }
             Ok(finding.replay)
         };
-        testing::test(&job, &options, &mut adapter, &mut show)
+        library::test(&job, &options, &mut adapter, &mut show)
     })?;
 
-    report.warnings.extend(untested(&report));
     report.warnings.iter().for_each(output::warning);
     output::remark(report.table());
     if let Some(file) = &arguments.junit {
         let name = arguments.spec.file_stem().unwrap_or_default().to_string_lossy();
         output::write(Some(file), &running::junit(&name, &report.results())?)?;
     }
+    if let Some(file) = &arguments.report {
+        output::write(Some(file), &pages::of_test(&report, specification))?;
+    }
     if let Some(file) = &arguments.save {
-        suite.spec = arguments.spec.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        output::write(Some(file), &format.render(&suite, Some(&specification))?)?;
+        output::write(Some(file), &format.render(&suite, Some(specification))?)?;
     }
     if arguments.format == Shown::Json {
         match output::print(&formats::to_json(&report)?) {
@@ -153,11 +167,6 @@ impl Arguments {
         let rest = ["--case", case, "--"].map(OsString::from);
         command_line(words.into_iter().chain(rest).chain(self.adapter.iter().cloned()))
     }
-}
-
-fn untested(report: &Report) -> Option<String> {
-    let names = report.untested();
-    (!names.is_empty()).then(|| format!("no call exercised {}", wording::quoted_list(names)))
 }
 
 fn conclude(report: &Report) -> Outcome {

@@ -28,15 +28,14 @@ use rayon::prelude::*;
 use zparse::Name;
 
 pub use adapter::Adapter;
-pub use blame::breaches;
+pub use blame::{Breach, Cause, breaches};
 pub use finding::Finding;
 pub use junit::junit;
-pub use protocol::Implementation;
-pub use report::{Tested, Verdict, counted, summary, values};
+pub use protocol::{Implementation, Reply, Request};
+pub use report::{Fault, Tested, Verdict, counted, summary, values};
 
 use self::finding::Kind;
 use self::ledger::Ledger;
-use self::report::Fault;
 use self::session::{Session, Stop};
 use self::shrinking::{Failed, Shrinker};
 use self::start::Start;

@@ -68,6 +68,17 @@ fn keep_going_does_the_operations_that_are_free_of_the_errors() {
     let run = sandbox.run("generate spec.zed --keep-going").exits(2).says("is not declared");
     assert!(run.stdout.contains("Join_") && run.stdout.contains("TCASE"));
 
+    let sandbox = Sandbox::with_copy("tests/fixtures/till.zed");
+    sandbox.write("spec.zed", sandbox.read("spec.zed").replace("n! = coins", "n! = coin"));
+    let run = sandbox.run("explore spec.zed --keep-going").exits(2);
+    assert!(run.stdout.contains("Pay") && !run.stdout.contains("Count"), "{}", run.stdout);
+    #[cfg(unix)]
+    {
+        let adapter = crate::sandbox::repository("tests/fixtures/till.sh");
+        let arguments = ["test", "spec.zed", "--keep-going", "--calls=20", "--", "sh", &adapter];
+        sandbox.run_with(&arguments, "").exits(2).says("all calls");
+    }
+
     let sandbox = Sandbox::with_spec(
         &(zed(&[
             r"S \defs [n : \nat] \also T \defs [m : \nat] \also \Delta T \defs [T; T' | m' > ]",
