@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -24,3 +25,16 @@ def zedgen(program):
         return done.stdout.decode()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The scripts of a fresh environment with pytest and zedgen's wheel.
+
+    pip builds the wheel from the checkout, as the README says, unless ZEDGEN_WHEEL names one.
+    """
+    folder = tmp_path_factory.mktemp("environment")
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    wanted = [os.environ.get("ZEDGEN_WHEEL", "."), f"pytest=={pytest.__version__}"]
+    subprocess.run([folder / "bin/pip", "install", "-q", *wanted], cwd=ROOT, check=True)
+    return folder / "bin"
