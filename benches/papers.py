@@ -1,6 +1,6 @@
 """Measures set domains, loops and term sets. Run it after `cargo build --release`.
 
-It prints the tables of docs/domains.md and docs/loops.md. Times are CPU times.
+It prints the tables of docs/reference/domains.md and docs/reference/loops.md. Times are CPU times.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Measures `generate` on a specification with 1, 10 and 100 times its operations.
 
-Run it after `cargo build --release`. It prints the table of docs/performance.md.
+Run it after `cargo build --release`. It prints the table of docs/internals/performance.md.
 """
 
 import os

@@ -1,6 +1,6 @@
 """Measures how many of mutmut's mutants of the Python examples each kind of suite kills.
 
-Usage: measure.py ZEDGEN [EXAMPLE]... See docs/detection.md for the method.
+Usage: measure.py ZEDGEN [EXAMPLE]... See docs/internals/detection.md for the method.
 """
 
 import copy

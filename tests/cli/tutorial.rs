@@ -8,7 +8,7 @@ use crate::sandbox::{Sandbox, repository};
 
 #[test]
 fn the_tutorial_is_true() {
-    let text = std::fs::read_to_string(repository("docs/tutorial.md")).unwrap();
+    let text = std::fs::read_to_string(repository("docs/guide/suites.md")).unwrap();
     let (sandbox, mut printed, mut scripts) = (Sandbox::new(), String::new(), 0);
     let squeezed = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     for block in text.split("```").skip(1).step_by(2) {
