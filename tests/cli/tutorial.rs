@@ -1,4 +1,4 @@
-//! Follows the tutorial.
+//! Follows the page of the guide on stored suites, which needs nothing but zedgen.
 //!
 //! A block marked `file=NAME` is saved, an `sh` block is run and must end with the code in its
 //! `exit=N` or else 0, and each line of an `output` block must be in what the last one printed.
