@@ -21,9 +21,9 @@ mod check;
 mod eval;
 pub mod limits;
 mod markup;
+mod model;
 mod print;
 mod source;
-mod span;
 mod spec;
 mod stack;
 mod syntax;
@@ -33,11 +33,12 @@ mod value;
 pub use dashu_int::IBig;
 pub use eval::exec::{Path, Plan, Solution, Solutions};
 pub use eval::{Environment, Evaluator, NoValue, Truth};
-pub use source::{Diagnostic, Location, Severity, Span, decode, guessed_encoding};
-pub use spec::{
-    Clause, Definition, DefinitionKind, Global, GlobalKind, Loaded, Reference, ReferenceKind,
-    Schema, Specification, Variable,
+pub use model::{
+    Clause, Definition, DefinitionKind, Global, GlobalKind, Reference, ReferenceKind, Schema,
+    Variable,
 };
+pub use source::{Diagnostic, Location, Severity, Span, decode, guessed_encoding};
+pub use spec::{Loaded, Specification};
 pub use tree::{
     Binder, Builtin, Child, Expr, ExprKind, GlobalId, Name, Origin, OriginKind, Pred, PredKind,
     Quantifier, Relation, Scope, Type,

@@ -58,7 +58,7 @@ impl Checker<'_> {
         }
         let mut problem = Problem::error(span, format!("`{}` {UNDECLARED}", shown(name)));
         problem.mend = symbols::meant_by(name.as_str(), self.sources.before(span))
-            .map(|spelling| Mend { change: Change::Respell(name, spelling), zone: span });
+            .map(|spelling| Mend { change: Change::Respell(name.as_str(), spelling), zone: span });
         let help = (self.walk.problems.len() < limits::ERRORS).then(|| self.guess(ident)).flatten();
         self.report(help.into_iter().fold(problem, Problem::help));
     }

@@ -6,6 +6,7 @@ mod foreign;
 mod latex;
 mod lexeme;
 mod sections;
+mod spelling;
 pub(crate) mod symbols;
 mod token;
 mod unicode;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use latex::Macros;
 pub(crate) use sections::Section;
+pub(crate) use spelling::{latex_name, latex_word};
 pub(crate) use token::{Block, BlockKind, Kind, NEW_LINE, Token, WHERE};
 
 use crate::source::{Problem, Sources, decode, guessed_encoding};

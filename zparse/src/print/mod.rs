@@ -7,7 +7,6 @@ use std::fmt;
 
 use formula::Printer;
 use words::Markup;
-pub(crate) use words::latex_word;
 
 use crate::{Expr, Name, Pred, Type};
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Sources, Span};
-use crate::{Name, limits};
+use crate::limits;
 
 /// How serious a diagnostic is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -131,7 +131,7 @@ pub(crate) enum Change {
     /// Each line end of the source counts as a line break.
     BreakLines,
     /// The word stands for the symbol with this spelling.
-    Respell(Name, &'static str),
+    Respell(&'static str, &'static str),
 }
 
 impl Problem {

@@ -31,6 +31,14 @@ impl Span {
         if self.file == other.file { Span { end: self.end.max(other.end), ..self } } else { self }
     }
 
+    /// Whether `other` is written within this stretch. What is written nowhere is within none.
+    pub fn contains(self, other: Span) -> bool {
+        self != Span::NONE
+            && self.file == other.file
+            && self.start <= other.start
+            && other.end <= self.end
+    }
+
     /// Whether `other` starts within this span.
     pub(crate) fn has_start_of(self, other: Span) -> bool {
         self.file == other.file && (self.start..self.end).contains(&other.start)

@@ -1,7 +1,6 @@
 //! A checked specification, and the ways to get one.
 
 mod definitions;
-mod model;
 mod reading;
 mod regular;
 mod salvage;
@@ -11,18 +10,16 @@ use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
-pub use model::{
-    Clause, Definition, DefinitionKind, Global, GlobalKind, Reference, ReferenceKind, Schema,
-    Variable,
-};
-
 use self::reading::{Analysis, Reading};
 use crate::check::{Checked, Fragment, Tables};
 use crate::markup::{Macros, Reader, read_file};
 use crate::source::{Problem, Sources, normalise};
 use crate::stack::on_large_stack;
 use crate::syntax::{self, Operators};
-use crate::{Diagnostic, Expr, GlobalId, Location, Name, Pred, Severity, Span, Type, limits};
+use crate::{
+    Definition, Diagnostic, Expr, Global, GlobalId, Location, Name, Pred, Schema, Severity, Span,
+    Type, limits,
+};
 
 /// A well-typed specification.
 #[derive(Debug, Default)]

@@ -6,10 +6,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reading::Analysis;
-use crate::markup::{Document, Kind, NEW_LINE, Token};
+use crate::Span;
+use crate::markup::{Document, Kind, NEW_LINE, Token, latex_word};
 use crate::source::{Change, Mend, Problem, Sources};
 use crate::syntax::Operators;
-use crate::{Span, print};
 
 /// One slip can hide another, but seldom more than a few deep.
 const MOST_ROUNDS: usize = 8;
@@ -81,7 +81,7 @@ fn changed(tokens: &[Token], change: Change, sources: &Sources) -> Vec<Token> {
             (Change::BreakLines, Some(last)) if sources.breaks_line(last.span, token.span) => {
                 mended.extend([Token { kind: Kind::Key(NEW_LINE), ..*last }, *token]);
             }
-            (Change::Respell(word, spelling), _) if token.word() == Some(word) => {
+            (Change::Respell(word, spelling), _) if token.word() == Some(word.into()) => {
                 mended.push(Token { kind: Kind::spelt(spelling), ..*token });
             }
             _ => mended.push(*token),
@@ -95,7 +95,7 @@ fn warning(Mend { change, zone }: Mend) -> Problem {
         Change::BreakLines => Problem::warning(zone, "a `\\\\` is missing at the end of this line")
             .note("each line of this paragraph is read as if it ended in one"),
         Change::Respell(word, spelling) => {
-            let symbol = print::latex_word(spelling);
+            let symbol = latex_word(spelling);
             Problem::warning(zone, format!("`{word}` is read as `{symbol}`"))
                 .help(format!("write `{symbol}`, which other Z tools need"))
         }

@@ -6,9 +6,9 @@ use nom::error::{ErrorKind, ParseError};
 use nom::{IResult, Needed};
 
 use super::{Ident, Operators};
-use crate::markup::{Kind, NEW_LINE, Token, WHERE};
+use crate::markup::{Kind, NEW_LINE, Token, WHERE, latex_word};
 use crate::source::{Problem, Sources};
-use crate::{Name, Span, print};
+use crate::{Name, Span};
 
 pub(super) struct Context<'a> {
     pub operators: &'a Operators,
@@ -115,7 +115,7 @@ pub(super) fn problem_of(error: nom::Err<SyntaxError<'_>>) -> Problem {
             SyntaxError::Expected(what, input) => unexpected(what, input),
             SyntaxError::ExpectedKey(key, input) => {
                 let is_latex = !input.context.sources.is_unicode(input.here());
-                let spelling = if is_latex { print::latex_word(key) } else { key.to_string() };
+                let spelling = if is_latex { latex_word(key) } else { key.to_string() };
                 unexpected(&format!("`{spelling}`"), input)
             }
             SyntaxError::Other(problem) => *problem,

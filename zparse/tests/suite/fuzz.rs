@@ -6,7 +6,7 @@
 use crate::support::{Random, cases};
 use zparse::{Environment, Evaluator, Severity, Specification};
 
-const LATEX_PIECES: &str = r"\begin{zed} \end{zed} \begin{schema}{S} \end{schema} \begin{gendef}[X] \end{gendef} \where \\ \{ \} { } ( ) [ ] \_ _ ^ ' ? ! % %% == ::= \defs \Delta \Xi \theta \lambda \mu \forall \exists_1 \LET \IF \THEN \ELSE @ | ; : , . / := \semi \pipe \hide \pre \project \lnot \lor \in \cross \power \seq \emptyset \lblot \rblot \langle \rangle \ldata \rdata \function \generic \relation \leftassoc \listarg \SECTION \parents \vdash? \newcommand{\a}[1]{#1#1} \a \def \t \verb \mbox \inv \bsup \esup \limg \rimg \# & ~ 0 1 x Store Take é";
+const LATEX_PIECES: &str = r"\begin{zed} \end{zed} \begin{schema}{S} \end{schema} \begin{gendef}[X] \end{gendef} \where \\ \{ \} { } ( ) [ ] \_ _ ^ ' ? ! % %% == ::= \defs \Delta \Xi \theta \lambda \mu \forall \exists_1 \LET \IF \THEN \ELSE @ | ; : , . / := \semi \pipe \hide \pre \project \lnot \lor \in \cross \power \seq \emptyset \lblot \rblot \langle \rangle \ldata \rdata \function \generic \relation \leftassoc \listarg \SECTION \parents \vdash? \newcommand{\a}[1]{#1#1} \a \def \t \verb \mbox \inv \bsup \esup \limg \rimg \# & ~ 0 1 x Store Take é `` '' \mathcal{P} \text{dom} \nrightarrow squash iter \star \bigcap";
 const UNICODE_PIECES: &str = "─ ┌ ╷ ═ └ | ├ │ \n ↘ ↖ ↗ ↙ ′ ( ) [ ] { } ⟨ ⟩ ⦉ ⦊ ⟪ ⟫ _ ,, == ::= Δ Ξ θ λ μ ∀ ∃ ⦁ ⊢? let if then else pre section parents function generic ⨟ ⨠ ⧹ ¬ ∨ ∈ × ℙ ∅ seq dom # − ; : , . / 0 1 x Store Take";
 const ZML_PIECES: &str = "< > / \" & &#0; <ZName> </ZName> <Word>_</Word> <ZExprList/> <TruePred/> <RefExpr/> <SchExpr/> <ThetaExpr/> <ConstDecl/> <OptempPara/> <ZSect/> <NextStroke/> <AndPred/> <![CDATA[ <!--";
 
@@ -51,7 +51,7 @@ fn exercise(text: &str) {
             .iter()
             .all(|diagnostic| diagnostic.to_string().contains(&diagnostic.severity.to_string()))
     );
-    let Some(specification) = loaded.specification else { return };
+    let Some(specification) = loaded.specification.or_else(|| sound_part(text)) else { return };
     let environment = Environment::new();
     let mut evaluator = Evaluator::new(&specification, &environment).with_fuel(20_000);
     for pred in specification.axioms().iter().chain(specification.conjectures()) {
@@ -67,6 +67,14 @@ fn exercise(text: &str) {
             );
         }
     }
+}
+
+/// What is left after errors must be as well formed as any specification.
+fn sound_part(text: &str) -> Option<Specification> {
+    let name = format!("fuzz-{:?}", std::thread::current().id());
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&path, text).unwrap();
+    Specification::load_despite_errors(path).specification
 }
 
 fn fuzz(own: &str, extensions: &[&str], pieces: &str) {
