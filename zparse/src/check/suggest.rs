@@ -73,6 +73,8 @@ impl Checker<'_> {
         };
         if name.as_str() == "^" {
             return Some("conjunction is written `\\land`, and concatenation `\\cat`".into());
+        } else if name.as_str() == "δ" {
+            return Some(instead(&spelt(Name::new("Δ"))));
         } else if self.walk.declaring.contains(&name) {
             return Some("a variable is not in scope in the declarations beside it; state this as a predicate".into());
         } else if let Some(before) =
@@ -107,7 +109,7 @@ impl Checker<'_> {
                 }
             }),
             (None, None) if name.as_str().chars().all(|c| c.is_uppercase() || c == '_') => {
-                Some(format!("{GIVEN} `[{}]`", spelt(name)))
+                Some(format!("{GIVEN} `[{}]` in a Z paragraph", spelt(name)))
             }
             (None, None) => None,
         }

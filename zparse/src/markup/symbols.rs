@@ -75,7 +75,7 @@ const PLAIN: &[(&str, &str)] = &[
     ("↣", r"\rightarrowtail"), ("↠", r"\twoheadrightarrow"), ("↦", r"\longmapsto"),
     ("◁", r"\triangleleft \vartriangleleft \lhd"), ("▷", r"\triangleright \vartriangleright \rhd"),
     ("∪", r"\union"), ("∩", r"\inter \intersect"), ("∖", r"\smallsetminus"), ("∉", r"\nin"),
-    ("⊂", r"\subsetneq ⊊"),
+    ("⊂", r"\subsetneq ⊊"), (r"\dom", "dom"), (r"\ran", "ran"),
 ];
 
 /// The symbol that an undeclared `word` can only be meant for, given the text `before` it.

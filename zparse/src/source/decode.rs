@@ -41,7 +41,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The name of the code page that [`decode`] takes `bytes` to be in, where that is a guess: the
-/// text is neither Unicode nor, by the look of it, Windows-1252.
+/// text is neither Unicode nor plainly Windows-1252.
 pub fn guessed_encoding(bytes: &[u8]) -> Option<&'static str> {
     let is_unicode = Encoding::for_bom(bytes).is_some() || bytes.contains(&0);
     (!is_unicode).then(|| code_page(bytes)).flatten().map(Encoding::name)
@@ -60,7 +60,11 @@ fn code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     detector.feed(bytes, true);
     let guess = detector.guess(None, Utf8Detection::Deny);
     let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0;
-    (read(guess) != read(WINDOWS_1252)).then_some(guess)
+    // A few accented letters fit many code pages, so the commonest stands, but as a guess.
+    const FEWEST_TELLING: usize = 4;
+    let distinct = (0x80..=0xFF).filter(|byte| bytes.contains(byte)).count();
+    let is_telling = distinct >= FEWEST_TELLING || !guess.is_single_byte();
+    (read(guess) != read(WINDOWS_1252)).then_some(if is_telling { guess } else { WINDOWS_1252 })
 }
 
 /// Files edited on several systems mix UTF-8 and Windows-1252, so each stray byte is decoded by

@@ -130,6 +130,8 @@ pub(crate) struct Mend {
 pub(crate) enum Change {
     /// Each line end of the source counts as a line break.
     BreakLines,
+    /// `=>` and `<=>` are the connectives.
+    JoinArrows,
     /// The word stands for the symbol with this spelling.
     Respell(&'static str, &'static str),
 }

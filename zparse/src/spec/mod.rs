@@ -82,7 +82,8 @@ impl Specification {
 
     fn load_text(path: &Path, text: &str, doubt: Option<Problem>, salvages: bool) -> Loaded {
         let loaded = on_large_stack(|| {
-            let Reading { sources, document, analysis, mut problems } = Reading::best(path, text);
+            let Reading { sources, document, analysis, mut problems, .. } =
+                Reading::best(path, text);
             problems.extend(doubt);
             let analysis = match analysis {
                 analysis if !problems.iter().any(Problem::is_error) => analysis,

@@ -16,6 +16,7 @@ pub(super) struct Reading {
     /// Absent if reading had to stop.
     pub analysis: Option<Analysis>,
     pub problems: Vec<Problem>,
+    pub slips: usize,
 }
 
 /// What the parser and the checker make of a document.
@@ -63,9 +64,10 @@ impl Reading {
                 (best, used.has_iso_ranks) = (other, true);
             }
         }
-        if best.document.has_hidden && (best.document.iso || best.errors() > 0) {
+        if best.document.has_hidden && (best.document.iso || best.errors() + best.slips > 0) {
             let other = Reading::new(path, text, Conventions { reads_hidden: false, ..used });
-            if other.errors() == 0 {
+            let is_better = best.document.iso || best.errors() > 0 || other.slips < best.slips;
+            if other.errors() == 0 && is_better {
                 best = other;
             }
         }
@@ -80,14 +82,21 @@ impl Reading {
             reader.assume_fuzz_toolkit();
         }
         let Some(mut document) = reader.document(path, text) else {
-            return Reading { sources, document: Document::default(), analysis: None, problems };
+            return Reading {
+                sources,
+                document: Document::default(),
+                analysis: None,
+                problems,
+                slips: 0,
+            };
         };
         let base = match document.iso || conventions.has_iso_ranks {
             true => TOOLKIT.operators.clone(),
             false => syntax::as_spivey_ranks(&TOOLKIT.operators),
         };
-        let (analysis, found) = slips::analyse_mending(&mut document, &base, &sources);
-        problems.extend(found);
+        let (analysis, found, mended) = slips::analyse_mending(&mut document, &base, &sources);
+        let slips = mended.len();
+        problems.extend(found.into_iter().chain(mended));
         match document.foreign.take() {
             Some(foreign) if analysis.checked.schemas.is_empty() => {
                 problems.push(Problem { severity: Severity::Error, ..foreign });
@@ -100,7 +109,7 @@ impl Reading {
             }
             None => {}
         }
-        Reading { sources, document, analysis: Some(analysis), problems }
+        Reading { sources, document, analysis: Some(analysis), problems, slips }
     }
 
     fn errors(&self) -> usize {

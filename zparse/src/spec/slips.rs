@@ -17,11 +17,12 @@ const MOST_ROUNDS: usize = 8;
 /// A section's position, and a block's within that.
 type At = (usize, usize);
 
+/// The analysis, its problems, and a warning for each slip that was mended.
 pub(super) fn analyse_mending(
     document: &mut Document,
     base: &Operators,
     sources: &Sources,
-) -> (Analysis, Vec<Problem>) {
+) -> (Analysis, Vec<Problem>, Vec<Problem>) {
     let (mut analysis, mut problems) = Analysis::of(document, base, sources);
     let (mut tried, mut warnings) = (FxHashSet::default(), Vec::new());
     for _ in 0..MOST_ROUNDS {
@@ -46,7 +47,7 @@ pub(super) fn analyse_mending(
                 |span: Span| span.has_start_of(mend.zone) || mend.zone.has_start_of(span);
             let remains = |problem: &Problem| match mend.change {
                 Change::BreakLines => overlaps(problem.span) && !is_other_slip(problem),
-                Change::Respell(..) => problem.span == mend.zone,
+                Change::JoinArrows | Change::Respell(..) => problem.span == mend.zone,
             };
             if problems.iter().any(|problem| problem.is_error() && remains(problem)) {
                 document.sections[at.0].blocks[at.1].tokens = tokens;
@@ -59,8 +60,7 @@ pub(super) fn analyse_mending(
             (analysis, problems) = Analysis::of(document, base, sources);
         }
     }
-    problems.extend(warnings);
-    (analysis, problems)
+    (analysis, problems, warnings)
 }
 
 /// An undeclared name is an error wherever the lines break.
@@ -81,6 +81,17 @@ fn changed(tokens: &[Token], change: Change, sources: &Sources) -> Vec<Token> {
             (Change::BreakLines, Some(last)) if sources.breaks_line(last.span, token.span) => {
                 mended.extend([Token { kind: Kind::Key(NEW_LINE), ..*last }, *token]);
             }
+            (Change::JoinArrows, Some(last))
+                if spells(last, "=", token) && token.kind.text() == ">" =>
+            {
+                let mut arrow =
+                    Token { kind: Kind::Key("⇒"), span: last.span.to(token.span), ..*last };
+                mended.pop();
+                if let Some(first) = mended.pop_if(|first| spells(first, "<", &arrow)) {
+                    (arrow.kind, arrow.span) = (Kind::Key("⇔"), first.span.to(token.span));
+                }
+                mended.push(arrow);
+            }
             (Change::Respell(word, spelling), _) if token.word() == Some(word.into()) => {
                 mended.push(Token { kind: Kind::spelt(spelling), ..*token });
             }
@@ -90,10 +101,19 @@ fn changed(tokens: &[Token], change: Change, sources: &Sources) -> Vec<Token> {
     mended
 }
 
+/// Whether `token` is `text`, and touches `next`.
+fn spells(token: &Token, text: &str, next: &Token) -> bool {
+    token.kind.text() == text && token.span.end == next.span.start
+}
+
 fn warning(Mend { change, zone }: Mend) -> Problem {
     match change {
         Change::BreakLines => Problem::warning(zone, "a `\\\\` is missing at the end of this line")
             .note("each line of this paragraph is read as if it ended in one"),
+        Change::JoinArrows => {
+            Problem::warning(zone, "`=>` is read as `\\implies`, and `<=>` as `\\iff`")
+                .help("write those, which other Z tools need")
+        }
         Change::Respell(word, spelling) => {
             let symbol = latex_word(spelling);
             Problem::warning(zone, format!("`{word}` is read as `{symbol}`"))

@@ -153,8 +153,10 @@ fn with_help(problem: Problem, tokens: &[Token], context: &Context<'_>) -> Probl
             let line = line.map(|line| format!(". The line would be:\n{line}")).unwrap_or_default();
             problem.help(format!("equality is written `=`; `==` makes a definition{line}"))
         }
-        ">" | "=" if at > 0 && ["=", "≤", "-"].contains(&tokens[at - 1].kind.text()) => {
-            problem.help("arrows are written `\\implies`, `\\iff` and `\\fun`")
+        ">" | "=" if at > 0 && ["=", "<", "≤", "-"].contains(&tokens[at - 1].kind.text()) => {
+            let mend = Mend { change: Change::JoinArrows, zone: problem.span };
+            let help = "arrows are written `\\implies`, `\\iff` and `\\fun`";
+            Problem { mend: Some(mend), ..problem.help(help) }
         }
         "," | ":" | "|"
             if tokens.iter().all(|token| !token.is("{"))

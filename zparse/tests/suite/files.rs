@@ -55,6 +55,9 @@ fn legacy_code_pages_are_read_in_names_too() {
     let loaded =
         load_files("legacy", &[("a.tex", b"\x93caf\xE9\x94 \\begin{zed} [CAF\xC9] \\end{zed}")]);
     assert!(loaded.specification.unwrap().global_named("CAFÉ").is_some());
+    let loaded = load_files("legacy", &[("a.tex", b"\\begin{zed} [na\xEFve] \\end{zed}")]);
+    assert!(loaded.specification.unwrap().global_named("naïve").is_some());
+    assert!(loaded.diagnostics[0].message.ends_with("is read as windows-1252"));
 }
 
 #[test]

@@ -28,7 +28,9 @@ fn a_message_shows_its_place_the_source_and_the_types() {
 fn each_usual_slip_gives_one_error_with_a_suggestion() {
     for (text, help) in [
         (schema(r"t = a? \land t \in s"), "did you mean `t!`?"),
-        (schema(r"a? \in dom~f"), r"did you mean `\dom`"),
+        (schema(r"s \in power~A"), r"did you mean `\power`"),
+        (schema(r"f \in A -> \nat"), "arrows are written"),
+        (schema(r"s = dom"), "`dom` is not declared"),
         (schema(r"a? \in f"), r"did you mean `\dom f`?"),
         (schema(r"s \in s"), r"did you mean `\subseteq`?"),
         (schema(r"s' = s"), r"include `\Delta`"),
@@ -74,6 +76,8 @@ fn a_slip_with_one_reading_means_what_the_mended_text_does() {
         ("t! = a?\n a? \\in s", r"t! = a? \\ a? \in s"),
         ("f~a? = 1 +\n 2\n \\forall x : s @\n x = a?", r"f~a? = 1 + 2 \\ \forall x : s @ x = a?"),
         ("s = \\mathrm{dom}~f\n s \\in \\wp A", r"s = \dom f \\ s \in \power A"),
+        (r"a? \in dom~f => s = s", r"a? \in \dom f \implies s = s"),
+        (r"a? \in s <=> f~a? >= 1", r"a? \in s \iff f~a? \geq 1"),
         (r"s \lhd f \in A \rightharpoonup \nat", r"s \dres f \in A \pfun \nat"),
     ] {
         assert_eq!(conjuncts(&load(&schema(slip)), "S"), conjuncts(&load(&schema(mended)), "S"));
@@ -85,4 +89,10 @@ fn a_declared_name_or_a_long_application_is_not_mended() {
     let specification = load(r"<< [P] \also S == [x : \mathcal{P}; \lhd : \nat | \lhd > 1] >>");
     assert_eq!(conjuncts(&specification, "S")[0], "x ∈ P");
     assert!(errors(&schema("1 = f\n s"))[0].contains("mismatched types"));
+}
+
+#[test]
+fn a_comment_is_not_mended_into_a_predicate() {
+    let commented = load(&schema("t! = a?\n%% a? \\in s\n"));
+    assert_eq!(conjuncts(&commented, "S"), conjuncts(&load(&schema("t! = a?")), "S"));
 }
