@@ -42,13 +42,24 @@ pub(super) fn reduce(
     empty: &[Expression],
     budget: &mut Budget,
 ) -> Result<System, Exhausted> {
+    reduce_with(arities, empty, None, budget)
+}
+
+/// With `greedy`, each term is put in as many sets as it can be, or with `false` in as few. That
+/// keeps at most one solution, but has no need of an atom for each combination of the variables.
+pub(super) fn reduce_with(
+    arities: Rc<[usize]>,
+    empty: &[Expression],
+    greedy: Option<bool>,
+    budget: &mut Budget,
+) -> Result<System, Exhausted> {
     let circuit = Circuit::new(empty);
     let count = circuit.variables.len();
     System::explore(
         arities,
         circuit.variables.clone(),
         budget,
-        |symbol, sources, budget| circuit.targets(symbol, sources, budget),
+        |symbol, sources, budget| circuit.targets(symbol, sources, greedy, budget),
         |atom| bits((0..count).map(|position| atom[position])),
     )
 }
@@ -103,11 +114,13 @@ impl Circuit {
         &self,
         symbol: Symbol,
         sources: &[&FixedBitSet],
+        greedy: Option<bool>,
         budget: &mut Budget,
     ) -> Result<Vec<FixedBitSet>, Exhausted> {
         let mut targets = Vec::new();
         let mut pending = vec![Vec::new()];
-        while let Some(chosen) = pending.pop() {
+        let first = greedy.unwrap_or(false);
+        while let Some(chosen) = pending.pop().filter(|_| greedy.is_none() || targets.is_empty()) {
             budget.spend(1 + self.gates.len() / 4)?;
             let values = self.evaluate(symbol, sources, &chosen);
             if self.forbidden.iter().any(|&gate| values[gate] == Some(true)) {
@@ -116,7 +129,7 @@ impl Circuit {
             if chosen.len() == self.variables.len() {
                 targets.push(bits(self.recorded.iter().map(|&gate| values[gate] == Some(true))));
             } else {
-                pending.extend([true, false].map(|value| [&chosen[..], &[value]].concat()));
+                pending.extend([!first, first].map(|value| [&chosen[..], &[value]].concat()));
             }
         }
         Ok(targets)

@@ -1,14 +1,16 @@
-//! Runs a query. Derivations are extended breadth first, so every answer is reached in the end.
+//! Runs a query. The derivation that could end soonest is extended first, so every answer is
+//! reached in the end.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
+use std::rc::Rc;
 
 use super::answer::Answer;
 use super::atomic::System;
 use super::expression::{Alphabet, Expression};
 use super::inhabitation::Inhabitation;
 use super::program::{Argument, Call, Clause, Program};
-use super::reduction::reduce;
+use super::reduction::{reduce, reduce_with};
 use crate::Options;
 use crate::budget::{Budget, Exhausted};
 use crate::goal::{Name, Var};
@@ -48,10 +50,14 @@ impl From<Exhausted> for Undecided {
     }
 }
 
-/// The calls that are left, and the constraints so far, which are satisfiable.
+/// The calls that are left, and the constraints so far.
 struct Derivation {
     calls: Vec<Call>,
-    system: System,
+    /// The earlier constraints, which are satisfiable.
+    system: Rc<System>,
+    /// The sets that the last step says are empty. They are costly to add, and may never be needed.
+    empty: Vec<Expression>,
+    length: usize,
 }
 
 /// The different answers to a query, those with the shortest derivations first.
@@ -64,11 +70,17 @@ pub struct Answers<'a> {
     reported: Vec<(Var, Name)>,
     /// The query, until the search starts.
     query: Option<Clause>,
-    queue: VecDeque<Derivation>,
+    /// By the least length at which each can end.
+    queue: BTreeMap<usize, VecDeque<Derivation>>,
     given: Vec<Answer>,
+    /// Whether solutions were left out, so that the end of the search proves nothing.
+    lossy: bool,
     variables: u32,
     budget: Budget,
 }
+
+/// The calls that are left after a step, and the sets that it says are empty.
+type Resolvent = (Vec<Call>, Vec<Expression>);
 
 /// The values of a clause's variables in one use of it.
 type Values = Vec<Option<Argument>>;
@@ -92,18 +104,21 @@ impl<'a> Answers<'a> {
             reported: named.filter(|(_, name)| !name.starts_with('_')).collect(),
             variables: query.variables.len() as u32,
             query: Some(query),
-            queue: VecDeque::new(),
+            queue: BTreeMap::new(),
             given: Vec::new(),
+            lossy: false,
             budget: Budget::new(options.steps, options.deadline),
         }
     }
 
     fn search(&mut self) -> Result<Option<Answer>, Undecided> {
         if let Some(query) = self.query.take() {
-            let unconstrained = reduce(self.alphabet.arities(), &[], &mut self.budget)?;
-            self.admit(&unconstrained, &query.empty, query.calls)?;
+            let system = reduce(self.alphabet.arities(), &[], &mut self.budget)?.into();
+            self.enqueue(Derivation { calls: query.calls, system, empty: query.empty, length: 0 });
         }
-        while let Some(Derivation { mut calls, system }) = self.queue.pop_front() {
+        while let Some(derivation) = self.queue.values_mut().find_map(VecDeque::pop_front) {
+            let Derivation { mut calls, system, empty, length } = derivation;
+            let Some(system) = self.admit(&system, &empty, &calls)?.map(Rc::new) else { continue };
             if calls.is_empty() {
                 match self.answer(&system)? {
                     Some(answer) if !self.given.contains(&answer) => {
@@ -115,10 +130,24 @@ impl<'a> Answers<'a> {
             }
             let call = calls.remove(self.selected(&calls));
             for clause in self.program.predicates.get(&call.predicate).into_iter().flatten() {
-                self.resolve(&call, clause, &calls, &system)?;
+                if let Some((calls, empty)) = self.resolve(&call, clause, &calls)? {
+                    self.enqueue(Derivation {
+                        calls,
+                        system: system.clone(),
+                        empty,
+                        length: length + 1,
+                    });
+                }
             }
         }
-        Ok(None)
+        if std::mem::take(&mut self.lossy) { Err(Undecided::Exhausted) } else { Ok(None) }
+    }
+
+    fn enqueue(&mut self, derivation: Derivation) {
+        self.queue
+            .entry(derivation.length + derivation.calls.len())
+            .or_default()
+            .push_back(derivation);
     }
 
     /// Calls that unfold finitely go first. Among the rest the oldest does, which is fair.
@@ -135,13 +164,12 @@ impl<'a> Answers<'a> {
         call: &Call,
         clause: &Clause,
         others: &[Call],
-        system: &System,
-    ) -> Result<(), Undecided> {
+    ) -> Result<Option<Resolvent>, Undecided> {
         self.budget.spend(1 + others.len())?;
         let mut values: Values = vec![None; clause.variables.len()];
         let mut equal = Vec::new();
         if !matches(&clause.head, &call.arguments, &mut values, &mut equal)? {
-            return Ok(());
+            return Ok(None);
         }
         let mut empty = Vec::new();
         for (parameter, argument) in equal {
@@ -155,44 +183,46 @@ impl<'a> Answers<'a> {
             let arguments = self.arguments(arguments, &mut values)?;
             calls.push(Call { predicate: predicate.clone(), arguments });
         }
-        self.admit(system, &empty, calls)
+        Ok(Some((calls, empty)))
     }
 
-    /// Queues a derivation, if its constraints allow the sets that its calls need.
+    /// The system with more constraints, if it allows the sets that the calls need.
     fn admit(
         &mut self,
         system: &System,
         empty: &[Expression],
-        calls: Vec<Call>,
-    ) -> Result<(), Undecided> {
-        let budget = &mut self.budget;
-        let mut system = system.clone();
-        for constraint in empty {
-            let added = reduce(system.arities.clone(), std::slice::from_ref(constraint), budget)?;
-            match system.unified(&added, budget)?.pruned(budget)? {
-                Some(pruned) => system = pruned,
-                None => return Ok(()),
-            }
-        }
+        calls: &[Call],
+    ) -> Result<Option<System>, Undecided> {
+        let exact = |budget: &mut Budget| conjoined(system, empty, budget);
+        // A system that nothing more is added to may be too large to build and yet easy to solve.
+        let conjoined =
+            match self.budget.lend(self.budget.steps / if calls.is_empty() { 4 } else { 1 }, exact)
+            {
+                Err(Exhausted) if calls.is_empty() => {
+                    self.lossy = true;
+                    greedily_conjoined(system, empty, &mut self.budget)?
+                }
+                other => other?,
+            };
+        let (Some(mut system), budget) = (conjoined, &mut self.budget) else { return Ok(None) };
         let mut wanted: Vec<Var> = self.reported.iter().map(|(var, _)| *var).collect();
         let mut inhabited = Vec::new();
-        for call in &calls {
+        for call in calls {
             call.arguments.iter().for_each(|argument| collect_variables(argument, &mut wanted));
             self.inhabitation.collect(call, &mut inhabited);
         }
         system.project(&wanted);
         let system = system.minimised(budget)?;
         budget.spend(system.size() + wanted.len())?;
-        if system.closed_atoms(&inhabited, budget)?.is_some() {
-            self.queue.push_back(Derivation { calls, system });
-        }
-        Ok(())
+        Ok(system.closed_atoms(&inhabited, budget)?.map(|_| system))
     }
 
     fn answer(&mut self, system: &System) -> Result<Option<Answer>, Exhausted> {
         let budget = &mut self.budget;
         let Some(closed) = system.closed_atoms(&[], budget)? else { return Ok(None) };
-        let unique = system.is_deterministic() && system.variables.len() == self.reported.len();
+        let unique = !self.lossy
+            && system.is_deterministic()
+            && system.variables.len() == self.reported.len();
         let solution = system.regular_solution(&closed, budget)?;
         Answer::new(&solution, &self.reported, &self.alphabet, unique, budget).map(Some)
     }
@@ -233,11 +263,41 @@ impl<'a> Answers<'a> {
     }
 }
 
+/// The system with more constraints, or `None` if that plainly has no solution.
+fn conjoined(
+    system: &System,
+    empty: &[Expression],
+    budget: &mut Budget,
+) -> Result<Option<System>, Exhausted> {
+    let mut system = system.clone();
+    for constraint in empty {
+        let added = reduce(system.arities.clone(), std::slice::from_ref(constraint), budget)?;
+        let Some(pruned) = system.unified(&added, budget)?.pruned(budget)? else { return Ok(None) };
+        system = pruned;
+    }
+    Ok(Some(system))
+}
+
+/// As [`conjoined`], but with only the greatest or the least way to satisfy the new constraints.
+fn greedily_conjoined(
+    system: &System,
+    empty: &[Expression],
+    budget: &mut Budget,
+) -> Result<Option<System>, Exhausted> {
+    for greatest in [true, false] {
+        let added = reduce_with(system.arities.clone(), empty, Some(greatest), budget)?;
+        if let Some(pruned) = system.unified(&added, budget)?.pruned(budget)? {
+            return Ok(Some(pruned));
+        }
+    }
+    Ok(None)
+}
+
 impl Iterator for Answers<'_> {
     type Item = Result<Answer, Undecided>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.search().inspect_err(|_| self.queue.clear()).transpose()
+        self.search().inspect_err(|_| (self.queue, self.lossy) = Default::default()).transpose()
     }
 }
 
