@@ -27,6 +27,7 @@ pub mod goal;
 mod herbrand;
 mod labeling;
 mod limits;
+mod machine;
 mod program;
 mod propagation;
 mod reading;
@@ -38,6 +39,7 @@ pub mod termsets;
 mod trials;
 mod verdict;
 
+pub use machine::Report;
 pub use program::Program;
 pub use propagation::Fixpoint;
 pub use rewriting::Answer;

@@ -3,6 +3,10 @@
 
 /// Which engine gets how much of the budget.
 pub(crate) mod portfolio {
+    /// The part of the budget for showing that an invariant, which cannot be false, is also defined.
+    pub(crate) const DEFINEDNESS_SHARE: u64 = 20;
+    /// The part that set domains get of a goal with recursive calls that did not ask for them.
+    pub(crate) const DOMAINS_SHARE: u64 = 8;
     /// What rewriting may spend before the labeling core gets its turn.
     pub(crate) const QUICK_STEPS: u64 = 4_000;
     /// Rewriting seldom decides a typed goal that labeling could not, so it gets this part of the budget.
@@ -147,6 +151,11 @@ pub(crate) mod rewriting {
 
 /// Set domains and loops.
 pub(crate) mod propagation {
+    /// The most items for bin completion, which recurses once for each.
+    pub(crate) const MOST_PACKED: usize = 1000;
+    /// The part of the budget for one try that may fail where a later one succeeds: a packing, or the
+    /// search for a first solution at one cost. It is also what labeling leaves to the core.
+    pub(crate) const ATTEMPT_SHARE: u64 = 4;
     /// A set of this many elements is large.
     pub(crate) const LARGE_SET: usize = 24;
     /// A larger interval is not listed, and so is no domain.

@@ -126,12 +126,14 @@ pub struct Outcome {
     pub stop: Option<StopReason>,
     /// The presolve rules and the lemmas that the labeling core used, and how often, in order.
     pub rules: Vec<(Rule, u64)>,
+    /// The best solution found, if the goal has `minimize` and is undecided.
+    pub incumbent: Option<Witness>,
 }
 
 impl Outcome {
     /// A decision. The steps are filled in when the whole goal is done.
     pub(crate) fn new(verdict: Verdict, stage: Stage) -> Outcome {
-        Outcome { verdict, stage, steps: 0, stop: None, rules: Vec::new() }
+        Outcome { verdict, stage, steps: 0, stop: None, rules: Vec::new(), incumbent: None }
     }
 
     pub(crate) fn unknown(reason: StopReason, message: impl Into<String>, stage: Stage) -> Outcome {

@@ -1,5 +1,8 @@
 //! `zedgen setlog`.
 
+mod machines;
+mod programs;
+
 use serde_json::{Value, json};
 
 use crate::sandbox::Sandbox;

@@ -8,7 +8,7 @@ use super::inference::Inference;
 use super::state::State;
 use crate::Verdict;
 use crate::budget::Exhausted;
-use crate::goal::{Formula, Goal, Part, PartMut, Role, Term, Test};
+use crate::goal::{Formula, Goal, Part, PartMut};
 use crate::syntax::{Fixity, Operators, Raw, Shape, SyntaxError, read_term};
 
 /// What a path makes of an intermittent assertion.
@@ -66,58 +66,6 @@ fn join_indices(raw: &mut Raw) {
             items.iter_mut().chain(tail.as_deref_mut()).for_each(join_indices);
         }
         _ => {}
-    }
-}
-
-/// The formula that is true wherever this one is not. A negated constraint of {log} is false on
-/// arguments of the wrong sort, so those cases are added.
-fn complement(formula: Formula) -> Formula {
-    let (roles, arguments): (Vec<Role>, Vec<&Term>) = match &formula {
-        Formula::And(parts) => {
-            return Formula::any(parts.iter().cloned().map(complement).collect());
-        }
-        Formula::Or(parts) => return Formula::all(parts.iter().cloned().map(complement).collect()),
-        Formula::Test { test, arguments, .. } => {
-            arguments.iter().enumerate().map(|(at, term)| (test.argument_role(at), term)).unzip()
-        }
-        Formula::Yields { operator, arguments, result, .. } => {
-            let operands =
-                arguments.iter().enumerate().map(|(at, term)| (operator.argument_role(at), term));
-            operands.chain([(operator.result_role(), result)]).unzip()
-        }
-        Formula::Foreach(binder, _)
-        | Formula::Exists(binder, _)
-        | Formula::NotForeach(binder, _)
-        | Formula::NotExists(binder, _)
-            if !binder.is_unrestricted() =>
-        {
-            (vec![Role::Set], vec![&binder.domain])
-        }
-        _ => (Vec::new(), Vec::new()),
-    };
-    let mut cases = Vec::new();
-    roles
-        .into_iter()
-        .zip(arguments)
-        .for_each(|(role, term)| collect_misfits(role, term, &mut cases));
-    cases.push(formula.negated());
-    Formula::any(cases)
-}
-
-fn collect_misfits(role: Role, term: &Term, cases: &mut Vec<Formula>) {
-    match (role, term) {
-        (_, Term::Apply(operator, operands)) => {
-            let operands = operands.iter().enumerate();
-            operands.for_each(|(at, operand)| {
-                collect_misfits(operator.argument_role(at), operand, cases)
-            });
-        }
-        (_, Term::Set(_, Some(tail))) => collect_misfits(Role::Set, tail, cases),
-        (Role::Any, _) | (Role::Integer, Term::Int(_)) => {}
-        (Role::Integer, _) => {
-            cases.push(Formula::test(Test::IsInteger, vec![term.clone()]).negated())
-        }
-        _ => cases.push(Formula::test(Test::IsSet, vec![term.clone()]).negated()),
     }
 }
 
@@ -201,11 +149,10 @@ impl Analysis<'_> {
             let claim = self
                 .interpret(conclusion, &mut state, false)
                 .map_err(|it| Stop::Bad(BadAssertion::Conclusion(it)))?;
-            let doubted = [state.constraints(), vec![complement(claim)]].concat();
-            match (
-                inference.ask(&state.goal(state.constraints())),
-                inference.ask(&state.goal(doubted)),
-            ) {
+            let mut doubted = state.goal([state.constraints(), vec![claim]].concat());
+            let denial = doubted.conjuncts.pop().map(|claim| doubted.guarded(claim).negated());
+            doubted.conjuncts.extend(denial);
+            match (inference.ask(&state.goal(state.constraints())), inference.ask(&doubted)) {
                 (Verdict::Unsat(_), _) => {}
                 (_, Verdict::Sat(_)) => return Ok(Judgement::Fails(state.text(&self.graph))),
                 (Verdict::Unknown(reason), _) | (_, Verdict::Unknown(reason)) => {

@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::search::{Found, Task};
 use super::{Evaluated, Evaluator, Stop, Value, all, any};
-use crate::goal::{Binder, Formula, Name, Operator, Role, Term, Test};
+use crate::goal::{Binder, Extension, Formula, Name, Operator, Role, Term, Test};
 
 fn plays(value: &Value, role: Role) -> bool {
     match role {
@@ -100,6 +100,9 @@ impl Evaluator<'_> {
     }
 
     fn call(&mut self, name: &Name, arguments: &[Term], positive: bool) -> Evaluated<bool> {
+        if let Some(extension) = Extension::named(name) {
+            return Ok(self.extension(extension, arguments)? == positive);
+        }
         let values = self.terms(arguments)?;
         let known = |name: Name, sign| self.facts.contains(&(name, sign, values.clone()));
         if known(name.clone(), positive) || (!positive && known(format!("n_{name}").into(), true)) {

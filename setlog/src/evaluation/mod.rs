@@ -3,6 +3,7 @@
 //! It is plain on purpose, and shares no reasoning with either engine. Where a value is infinite
 //! it answers by the definitions if it can, and otherwise says that it cannot tell.
 
+mod extensions;
 mod formulas;
 mod listing;
 mod operators;

@@ -8,7 +8,7 @@ use dashu_int::IBig;
 use super::formulas::false_if_undefined;
 use super::ranges::Ranges;
 use super::{Evaluated, Evaluator, Stop, Value, any};
-use crate::goal::{Binder, Formula, Operator, Part, Term, Test, Var};
+use crate::goal::{Binder, Extension, Formula, Operator, Part, Term, Test, Var};
 use crate::limits::evaluation::DEPTH_LIMIT;
 use crate::limits::evaluation::MOST_LISTED;
 
@@ -239,6 +239,16 @@ impl Evaluator<'_> {
                 let term =
                     arguments.iter().find(|side| side.as_var().is_some() && self.can_fit(side))?;
                 self.by_bounds(term, term.as_var()?, open)
+            }
+            Task::Truth(Formula::Call(name, arguments, true), true)
+                if Extension::named(name) == Some(Extension::Loop) =>
+            {
+                let term = arguments.get(1).filter(|last| self.can_fit(last))?;
+                Some(Proposal {
+                    term,
+                    candidates: self.final_states(arguments, None).ok()?,
+                    complete: true,
+                })
             }
             Task::Truth(Formula::Call(name, arguments, true), true) => {
                 let position = arguments.iter().position(|argument| self.can_fit(argument))?;

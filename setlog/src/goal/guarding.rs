@@ -113,6 +113,10 @@ impl Goal {
                 plays = operator.result_role();
             }
             Term::If(parts) => {
+                // The reader guards a condition, except in the `#if` that `max` and the like become.
+                if matches!(parts.0, Formula::Test { .. }) {
+                    self.guard_constraint(&mut parts.0.clone(), guards);
+                }
                 let (mut then, mut otherwise) = (Vec::new(), Vec::new());
                 self.guard(&parts.1, Role::Any, &mut then);
                 self.guard(&parts.2, Role::Any, &mut otherwise);

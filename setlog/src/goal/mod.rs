@@ -4,6 +4,7 @@
 //! specifications: declared sorts, sets that may be infinite, and nested operator terms.
 
 mod building;
+mod extension;
 mod flattening;
 mod formula;
 mod guarding;
@@ -13,6 +14,7 @@ mod signature;
 mod sort;
 mod term;
 
+pub(crate) use extension::Extension;
 pub use formula::{Binder, Formula, Test};
 pub use operator::{FunctionKind, Operator};
 pub(crate) use parts::{Part, PartMut};

@@ -18,6 +18,7 @@ use crate::budget::Budget;
 use crate::goal::Goal;
 use crate::{Options, Outcome, Stage, StopReason, Verdict};
 use logic::Logic;
+pub(crate) use lowering::type_error;
 use search::{Answer, Search};
 
 pub(crate) fn solve(goal: &Goal, options: &Options, budget: &mut Budget) -> Outcome {

@@ -60,7 +60,7 @@ impl Expander<'_> {
             **formula = if in_condition { self.goal.guarded(body) } else { body };
             return self.visit(part, depth + 1, in_condition);
         }
-        let in_condition = in_condition || (!self.goal.typed && matches!(part, PartMut::Term(_)));
+        let in_condition = in_condition || matches!(part, PartMut::Term(_));
         part.for_each_child(&mut |child| self.visit(child, depth + 1, in_condition));
     }
 

@@ -4,8 +4,12 @@ mod expansion;
 mod narrowing;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, OnceLock};
 
-use crate::goal::{Formula, Name, Part, Term, Var, Variable};
+use crate::goal::{
+    Extension, Formula, Goal, Name, Part, Sort, Term, TypeDefinition, Var, Variable,
+};
+use crate::syntax::{Fault, Raw};
 
 /// A predicate's name and arity.
 pub(crate) type Signature = (Name, usize);
@@ -36,6 +40,35 @@ pub(crate) struct Clause {
 pub struct Program {
     predicates: BTreeMap<Signature, Vec<Clause>>,
     recursive: BTreeSet<Signature>,
+    pub(crate) sources: Vec<Arc<Source>>,
+    /// What the last of the directives `type_check` and `notype_check` said.
+    pub(crate) checks_types: Option<bool>,
+    /// The program as typed goals see it. It is read when the first of them is.
+    pub(crate) typed: OnceLock<Box<Typed>>,
+}
+
+/// A text that was loaded.
+#[derive(Debug, Default)]
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
+    pub(crate) raws: Vec<Raw>,
+}
+
+/// What `def_type` and `dec_p_type` declare.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Types {
+    pub(crate) definitions: Vec<TypeDefinition>,
+    pub(crate) names: BTreeMap<Name, Sort>,
+    pub(crate) signatures: BTreeMap<Signature, Vec<Sort>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Typed {
+    pub(crate) program: Program,
+    pub(crate) types: Types,
+    /// Each with its source, and with its predicate if only a goal that calls that is affected.
+    pub(crate) errors: Vec<(usize, Fault, Option<Signature>)>,
 }
 
 impl Program {
@@ -49,6 +82,11 @@ impl Program {
             self.predicates.entry(signature).or_default().push(clause);
         }
         self.recursive = self.leading_to_recursion();
+    }
+
+    /// The clauses that a goal calls: in a typed goal, `dec` counts in them too.
+    pub(crate) fn seen_by(&self, goal: &Goal) -> &Program {
+        self.typed.get().filter(|_| goal.typed).map_or(self, |typed| &typed.program)
     }
 
     pub(crate) fn defines(&self, name: &str, arity: usize) -> bool {
@@ -115,5 +153,16 @@ impl Program {
             }
         }
         open_calls.into_iter().filter(|(_, count)| *count > 0).map(|(p, _)| p.clone()).collect()
+    }
+}
+
+impl Program {
+    /// The name of an extension that these formulas use, themselves or through calls.
+    pub(crate) fn extension_in<'a>(
+        &'a self,
+        formulas: impl IntoIterator<Item = &'a Formula>,
+    ) -> Option<&'a str> {
+        let mut names = self.called_by(formulas).into_iter().map(|(name, _)| name);
+        names.find(|name| Extension::named(name).is_some())?.strip_prefix('$')
     }
 }

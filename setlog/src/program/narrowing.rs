@@ -30,7 +30,24 @@ fn is_plainly_unrestricted(binder: &Binder) -> bool {
         && binder.definitions == Formula::Bool(true)
 }
 
+/// Moves the conjuncts that mention these variables last, so that other sources are preferred.
+fn postpone(formula: &mut Formula, variables: &[Var]) {
+    match formula {
+        Formula::Exists(_, body) => postpone(body, variables),
+        Formula::And(parts) | Formula::Or(parts) => {
+            parts.iter_mut().for_each(|part| postpone(part, variables));
+            parts.sort_by_key(|part| mentions(Part::Formula(part), variables));
+        }
+        _ => {}
+    }
+}
+
 fn narrow_nested(mut part: PartMut, goal: &mut Goal) {
+    if let PartMut::Term(Term::Comprehension(set)) = &mut part
+        && is_plainly_unrestricted(&set.binder)
+    {
+        postpone(&mut set.filter, &set.binder.variables());
+    }
     part.for_each_child(&mut |child| narrow_nested(child, goal));
     match part {
         PartMut::Formula(formula) => match formula {
@@ -71,8 +88,9 @@ fn restrict(mut locals: Vec<Var>, parts: Vec<Formula>, goal: &mut Goal) -> Formu
     }
     let (mut inside, mut outside): (Vec<_>, Vec<_>) =
         parts.into_iter().partition(|part| mentions(Part::Formula(part), &locals));
-    let source =
-        inside.iter().enumerate().find_map(|(index, part)| Some((index, source(part, &locals)?)));
+    let sources =
+        inside.iter().enumerate().filter_map(|(index, part)| Some((index, source(part, &locals)?)));
+    let source = sources.min_by_key(|(_, it)| matches!(it.set, Term::Universe(_)));
     match source {
         None => outside.push(Formula::for_some(locals, Formula::all(inside))),
         Some((index, Source { mut element, set, guard })) => {
@@ -162,6 +180,11 @@ fn candidates(pattern: &Term, formula: &Formula) -> Option<Term> {
     match formula {
         Formula::Test { test, arguments, positive: true } => match (test, arguments.as_slice()) {
             (Test::Member, [element, set]) if element == pattern && known(set) => Some(set.clone()),
+            (Test::Subset | Test::StrictSubset, [part, whole])
+                if part == pattern && known(whole) =>
+            {
+                Some(Term::Apply(Operator::Subsets, vec![whole.clone()]))
+            }
             (Test::Equal | Test::NumericEqual, [left, value] | [value, left])
                 if left == pattern && known(value) =>
             {

@@ -2,11 +2,10 @@
 
 use dashu_int::IBig;
 
-use super::extensions::Extension;
 use super::integers::linear_product;
 use super::statement::{Statement, constant_value, difference, number};
 use crate::arithmetic::{Linear, Relation};
-use crate::goal::{Formula, Operator, Term, Test};
+use crate::goal::{Extension, Formula, Operator, Term, Test};
 use crate::propagation::loops;
 
 /// Numbers the unknowns of statements.

@@ -2,17 +2,18 @@
 //! one alternative is left, and a constraint waits until its arguments have domains.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use dashu_int::IBig;
 
 use super::compilation::{Compiler, Unknowns, compile};
-use super::extensions::Extension;
+use super::loops::closed_form;
 use super::statement::Statement;
 use super::store::{Halt, Narrowed, Store, unless_failed};
 use crate::Program;
 use crate::arithmetic::Linear;
 use crate::budget::{Budget, Exhausted};
-use crate::goal::{Formula, Goal, Operator, Part, PartMut, Term, Test, Var};
+use crate::goal::{Extension, Formula, Goal, Operator, Part, PartMut, Term, Test, Var};
 use crate::herbrand::{Bindings, clash, shift};
 use crate::propagation::domains::{Poster, SetVar};
 
@@ -45,6 +46,12 @@ pub(super) struct Machine<'a> {
     /// The formulas to run, the next one last.
     agenda: Vec<Formula>,
     pub(super) waiting: Vec<Formula>,
+    /// The constraints that this branch has taken in, for the check of its solutions.
+    pub(super) taken: Vec<Rc<Formula>>,
+    /// The sets of each `all_union`, and their union.
+    pub(super) covers: Vec<(Vec<Term>, Term)>,
+    /// Whether a loop that only counts is replaced by arithmetic.
+    pub(super) accelerates: bool,
     pub(super) refined: Vec<Cell>,
     pub(super) objective: Option<Term>,
     /// What the objective must stay below.
@@ -52,6 +59,11 @@ pub(super) struct Machine<'a> {
     /// Whether an alternative is being tried, so that no further choice is looked into.
     speculative: bool,
     progressed: bool,
+}
+
+/// Whether a constraint that left nothing to run says nothing: `refine`, or `all_disjoint` of one set.
+fn is_advice(formula: &Formula) -> bool {
+    matches!(formula, Formula::Call(name, ..) if !matches!(Extension::named(name), Some(Extension::Loop | Extension::Weight)))
 }
 
 impl Unknowns for Machine<'_> {
@@ -78,6 +90,9 @@ impl<'a> Machine<'a> {
             variables: goal.variables.len() as u32,
             agenda: goal.conjuncts.iter().rev().cloned().collect(),
             waiting: Vec::new(),
+            taken: Vec::new(),
+            covers: Vec::new(),
+            accelerates: false,
             refined: Vec::new(),
             objective: None,
             best: None,
@@ -120,7 +135,7 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn poster(&mut self) -> Poster<'_> {
+    pub(super) fn poster(&mut self) -> Poster<'_> {
         Poster { store: &mut self.store, cells: &mut self.cells }
     }
 
@@ -134,6 +149,7 @@ impl<'a> Machine<'a> {
             Formula::Test { test: Test::Equal, mut arguments, positive: true }
                 if arguments.len() == 2 =>
             {
+                self.taken.push(Formula::test(Test::Equal, arguments.clone()).into());
                 let pairs = Vec::from_iter(arguments.pop().zip(arguments.pop()));
                 let before = self.bindings.count();
                 let opaque = |var| self.cells.contains_key(&var);
@@ -155,9 +171,12 @@ impl<'a> Machine<'a> {
 
     fn constrain(&mut self, formula: Formula) -> Narrowed {
         self.declare_integers(&formula);
+        let pending = self.agenda.len();
         let taken = match &formula {
             Formula::Call(name, arguments, true) => match Extension::named(name) {
-                Some(Extension::Loop) => self.post_integers(&formula)?,
+                Some(Extension::Loop) => {
+                    self.accelerate(arguments) || self.post_integers(&formula)?
+                }
                 Some(extension) => self.extension(extension, arguments)?,
                 None => self.choose(&formula)?,
             },
@@ -174,8 +193,17 @@ impl<'a> Machine<'a> {
         self.progressed |= taken;
         if !taken {
             self.waiting.push(formula);
+        } else if self.agenda.len() == pending && !is_advice(&formula) {
+            self.taken.push(formula.into());
         }
         Ok(())
+    }
+
+    fn accelerate(&mut self, arguments: &[Term]) -> bool {
+        let closed =
+            self.accelerates.then(|| closed_form(arguments, Var(self.variables))).flatten();
+        self.variables += u32::from(closed.is_some());
+        closed.map(|formula| self.agenda.push(formula)).is_some()
     }
 
     /// Gives a range to each variable that the formula makes an integer.
@@ -284,6 +312,7 @@ impl<'a> Machine<'a> {
                 }
             }
             (Extension::AllUnion, [Term::List(sets, None), whole]) => {
+                self.covers.push((sets.clone(), whole.clone()));
                 let mut rest = whole.clone();
                 let mut steps = Vec::new();
                 for set in sets {

@@ -6,7 +6,6 @@ mod compilation;
 pub(crate) mod domains;
 mod execution;
 mod export;
-mod extensions;
 mod fixpoint;
 mod integers;
 mod interval;
@@ -18,7 +17,6 @@ mod store;
 
 pub(crate) use compilation::{Compiler, Unknowns, compile};
 pub(crate) use execution::Cell;
-pub(crate) use extensions::Extension;
 pub use fixpoint::Fixpoint;
 pub(crate) use interval::Interval;
 pub(crate) use search::Finding;

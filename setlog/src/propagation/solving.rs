@@ -8,15 +8,17 @@ use dashu_int::IBig;
 use super::execution::{Cell, Machine};
 use super::export::Export;
 use super::search::Finding;
+use super::statement::Statement;
 use super::store::{Propagator, Store, unless_failed};
 use crate::budget::{Budget, Exhausted};
+use crate::evaluation::{Evaluator, Stop};
 use crate::goal::{Formula, Goal, Name, Part, PartMut, Term, Var};
 use crate::herbrand::ground;
-use crate::limits::propagation::FIRST_CLAUSE_DEPTH;
-use crate::propagation::domains::SetConstraint;
+use crate::limits::propagation::{ATTEMPT_SHARE, FIRST_CLAUSE_DEPTH};
+use crate::propagation::domains::{Packing, SetConstraint, pack};
 use crate::{Options, Outcome, Program, Stage, StopReason, Verdict, Witness};
 
-/// Ground terms for the reported variables, then for the objective if there is one.
+/// Ground terms for some variables, then for the objective if there is one.
 type Values = Vec<Term>;
 
 /// Decides a goal that uses no extension.
@@ -28,33 +30,35 @@ struct Solver<'a> {
     reported: Vec<Var>,
 }
 
-/// The outcome for a goal that uses an extension, or `None` for any other.
+/// Decides a goal by propagation and search.
 pub(crate) fn solve(
     program: &Program,
     goal: &Goal,
     options: &Options,
     general: General,
-) -> Option<Outcome> {
-    let name = program.extension_in(&goal.conjuncts)?;
-    let root = Machine::new(program, goal, Budget::new(options.steps, options.deadline));
+) -> Outcome {
+    let mut root = Machine::new(program, goal, Budget::new(options.steps, options.deadline));
+    root.accelerates = true;
     let is_reported = |var: &Var| goal.variables[var.0 as usize].reported;
     let solver = Solver {
         options,
         general,
         reported: (0..root.variables).map(Var).filter(is_reported).collect(),
     };
-    let finding = match goal.typed {
-        true => {
-            Finding::Undecided(format!("`{name}` is not supported in a goal with `type_check`"))
-        }
-        false => solver.optimum(&root),
+    let (finding, incumbent) = match program.extension_in(&goal.conjuncts).filter(|_| goal.typed) {
+        Some(name) => (
+            Finding::Undecided(format!("`{name}` is not supported in a goal with `type_check`")),
+            None,
+        ),
+        None => solver.optimum(&root),
+    };
+    let witness = |values: Values| Witness {
+        values: solver.reported.iter().copied().zip(values).collect(),
+        ..Witness::default()
     };
     let (budget, stage) = (root.store.budget.borrow(), Stage::Propagation);
     let outcome = match finding {
-        Finding::Solution(values) => {
-            let values = solver.reported.into_iter().zip(values).collect();
-            Outcome::new(Verdict::Sat(Witness { values, ..Witness::default() }), stage)
-        }
+        Finding::Solution(values) => Outcome::new(Verdict::Sat(witness(values)), stage),
         Finding::Refuted => {
             Outcome::new(Verdict::Unsat((0..goal.conjuncts.len()).collect()), stage)
         }
@@ -68,42 +72,59 @@ pub(crate) fn solve(
             Outcome::unknown(reason, message, stage)
         }
     };
-    Some(Outcome { steps: options.steps - budget.steps, ..outcome })
+    Outcome { steps: options.steps - budget.steps, incumbent: incumbent.map(witness), ..outcome }
 }
 
 impl Solver<'_> {
-    fn optimum(&self, root: &Machine) -> Finding<Values> {
-        let mut best: Option<(IBig, Values)> = None;
+    /// The finding, and the best solution if that is not proved to be the least.
+    fn optimum(&self, root: &Machine) -> (Finding<Values>, Option<Values>) {
+        let (mut best, mut bound): (Option<(IBig, Values)>, _) = (None, None);
         loop {
             let mut machine = root.clone();
             machine.best = best.as_ref().map(|(cost, _)| cost.clone());
-            let finding =
-                self.first(machine).unwrap_or_else(|why| Finding::Undecided(why.to_string()));
+            let finding = self
+                .first(machine, &mut bound)
+                .unwrap_or_else(|why| Finding::Undecided(why.to_string()));
             match (finding, best) {
                 (Finding::Solution(values), _) => match values.get(self.reported.len()) {
                     Some(Term::Int(cost)) => best = Some((cost.clone(), values)),
-                    _ => return Finding::Solution(values),
+                    _ => return (Finding::Solution(values), None),
                 },
-                (Finding::Refuted, Some((_, values))) => return Finding::Solution(values),
-                (Finding::Undecided(reason), Some((cost, _))) => {
-                    return Finding::Undecided(format!(
-                        "a cost of {cost} is possible, but not proved least: {reason}"
-                    ));
+                (Finding::Refuted, Some((_, values))) => return (Finding::Solution(values), None),
+                (Finding::Undecided(reason), Some((cost, values))) => {
+                    let bound = bound.map_or(String::new(), |it| format!(" and none below {it}"));
+                    let reason = format!(
+                        "a cost of {cost} is possible{bound}, but it is not proved least: {reason}"
+                    );
+                    return (Finding::Undecided(reason), Some(values));
                 }
-                (finding, None) => return finding,
+                (finding, None) => return (finding, None),
             }
         }
     }
 
-    fn first(&self, mut root: Machine) -> Result<Finding<Values>, Exhausted> {
+    /// Also sets `bound` to the least cost that propagation allows.
+    fn first(
+        &self,
+        mut root: Machine,
+        bound: &mut Option<IBig>,
+    ) -> Result<Finding<Values>, Exhausted> {
         if unless_failed(root.run())?.is_none() {
             return Ok(Finding::Refuted);
         }
+        let cost =
+            root.objective.as_ref().and_then(|it| root.cells.get(&it.as_var()?)?.as_integer());
+        *bound = cost.and_then(|it| root.store.range(it).low.clone());
         if !root.waiting.is_empty() && self.hand_over(&root, &root.store, true)? == Finding::Refuted
         {
             return Ok(Finding::Refuted);
         }
-        branch(&root, &mut |machine| self.label(machine))
+        branch(&root, &mut |machine| match (&machine.objective, &machine.best) {
+            // A cost that is hard to refute must not keep the search from a first solution.
+            (Some(_), None) => attempt(&machine.store, ATTEMPT_SHARE, || self.label(machine))
+                .map(|it| it.unwrap_or_else(|| Finding::Undecided(Exhausted.to_string()))),
+            _ => self.label(machine),
+        })
     }
 
     fn label(&self, machine: &Machine) -> Result<Finding<Values>, Exhausted> {
@@ -118,12 +139,68 @@ impl Solver<'_> {
         if machine.waiting.is_empty() || is_weighed {
             sets.extend(store.set_variables().map(Cell::Set));
         }
-        store.search(&sets, true, &mut |store, integers| {
+        let on_candidate = &mut |store: &Store, integers: &[IBig]| {
             if !machine.waiting.is_empty() {
                 return self.hand_over(machine, store, false);
             }
-            Ok(Finding::Solution(machine.values(machine.terms(&self.reported)?, store, integers)))
-        })
+            Ok(self.checked(machine, machine.values(self.wanted(machine)?, store, integers)))
+        };
+        match packing(machine) {
+            Some(Packing::Impossible) => return Ok(Finding::Refuted),
+            Some(Packing::Suggested(places)) => {
+                let mut packed = store.clone();
+                let placed = places
+                    .iter()
+                    .try_for_each(|(bin, item)| packed.decide_element(*bin, *item, true));
+                if unless_failed(placed.and_then(|()| packed.propagate()))?.is_some()
+                    && let Some(solution @ Finding::Solution(_)) =
+                        attempt(&store, ATTEMPT_SHARE, || packed.search(&sets, true, on_candidate))?
+                {
+                    return Ok(solution);
+                }
+            }
+            None => {}
+        }
+        let has_cases = store.active().any(|(_, it)| {
+            matches!(**it, Propagator::Integers(Statement::Choice(_) | Statement::Loop(_)))
+        });
+        if is_weighed || has_cases || sets.is_empty() {
+            return store.search(&sets, true, on_candidate);
+        }
+        // Depth-first search learns nothing from its failures, so the core takes over if it stalls.
+        let searched = attempt(&machine.store, 2, || store.search(&sets, true, on_candidate))?;
+        searched.map_or_else(|| self.hand_over(machine, &machine.store, false), Ok)
+    }
+
+    /// The terms for the reported variables and the objective, then the list of all variables.
+    fn wanted(&self, machine: &Machine) -> Result<Values, Exhausted> {
+        let mut terms = machine.terms(&self.reported)?;
+        let mut all =
+            Term::List((0..machine.variables).map(|it| Term::Var(Var(it))).collect(), None);
+        machine.resolve(PartMut::Term(&mut all))?;
+        terms.push(all);
+        Ok(terms)
+    }
+
+    /// A solution, if the evaluator finds that the values satisfy every constraint of the branch.
+    fn checked(&self, machine: &Machine, mut values: Values) -> Finding<Values> {
+        let Some(Term::List(all, _)) = values.pop() else {
+            unreachable!("`wanted` ends with a list")
+        };
+        let mut goal = Goal {
+            conjuncts: machine.taken.iter().map(|it| Formula::clone(it)).collect(),
+            ..Goal::default()
+        };
+        let auxiliary = all.into_iter().map(|value| (goal.local("local", None), value)).collect();
+        match Evaluator::new(&goal, self.options)
+            .satisfies(&Witness { auxiliary, ..Witness::default() }, &[])
+        {
+            Ok(true) => Finding::Solution(values),
+            Err(Stop::Undecided(why)) => {
+                Finding::Undecided(format!("a witness cannot be checked: {why}"))
+            }
+            _ => Finding::Undecided("internal error: a witness fails its check".into()),
+        }
     }
 
     /// Solves the waiting formulas together with the store. A `glance` leaves out the calls and
@@ -142,7 +219,7 @@ impl Solver<'_> {
         };
         let mut waiting: Vec<Formula> =
             machine.waiting.iter().filter(|it| !glance || !has_call(it)).cloned().collect();
-        if waiting.is_empty() {
+        if glance && waiting.is_empty() {
             return Ok(Finding::Undecided(String::new()));
         }
         let export = Export::of(store, &mut goal);
@@ -150,7 +227,7 @@ impl Solver<'_> {
             Cell::Integer(integer) => Some(export.integers[integer].clone()),
             Cell::Set(set) => Some(export.sets[set.0].clone()),
         };
-        let mut values = machine.terms(&self.reported)?;
+        let mut values = if glance { Vec::new() } else { self.wanted(machine)? };
         values.iter_mut().for_each(|value| PartMut::Term(value).substitute(exported));
         waiting.iter_mut().for_each(|formula| PartMut::Formula(formula).substitute(exported));
         goal.conjuncts.extend(waiting);
@@ -165,12 +242,43 @@ impl Solver<'_> {
             Verdict::Sat(witness) => {
                 let found: BTreeMap<Var, Term> = witness.values.into_iter().collect();
                 ground_all(&mut values, |var| found.get(&var).cloned());
-                Finding::Solution(values)
+                if glance { Finding::Solution(values) } else { self.checked(machine, values) }
             }
             Verdict::Unsat(_) => Finding::Refuted,
             Verdict::Unknown(reason) => Finding::Undecided(reason),
         })
     }
+}
+
+/// Runs `work` on one of so many parts of the store's budget. `None` if that part runs out.
+fn attempt<T>(
+    store: &Store,
+    parts: u64,
+    work: impl FnOnce() -> Result<T, Exhausted>,
+) -> Result<Option<T>, Exhausted> {
+    let kept = store.budget.borrow().steps - store.budget.borrow().steps / parts;
+    store.budget.borrow_mut().steps -= kept;
+    let result = work();
+    store.budget.borrow_mut().steps += kept;
+    if result.is_err() && (kept < parts || store.budget.borrow().is_late()) {
+        Err(Exhausted)
+    } else {
+        Ok(result.ok())
+    }
+}
+
+/// What bin completion makes of the first `all_union` that it can read.
+fn packing(machine: &Machine) -> Option<Packing> {
+    machine.covers.iter().find_map(|(sets, whole)| {
+        let mut scratch = machine.clone();
+        let mut sets = sets.iter().chain([whole]).cloned().map(|mut term| {
+            machine.resolve(PartMut::Term(&mut term)).ok()?;
+            scratch.poster().set(&term)
+        });
+        let (whole, bins) = (sets.next_back()??, sets.collect::<Option<Vec<_>>>()?);
+        let budget = &mut *machine.store.budget.borrow_mut();
+        budget.lend(budget.steps / ATTEMPT_SHARE, |it| pack(&scratch.store, &bins, whole, it))
+    })
 }
 
 /// Iterative deepening over the calls and disjunctions that leave a choice.

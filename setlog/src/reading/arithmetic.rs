@@ -11,6 +11,22 @@ fn times(left: Term, right: Term) -> Term {
     Term::Apply(Operator::Multiply, vec![left, right])
 }
 
+fn less(left: Term, right: Term) -> Formula {
+    Formula::test(Test::Less, vec![left, right])
+}
+
+fn negative(term: Term) -> Term {
+    Term::Apply(Operator::Negate, vec![term])
+}
+
+fn balanced_product(factors: &[Term]) -> Term {
+    match factors.split_at(factors.len() / 2) {
+        (_, []) => Term::int(1),
+        ([], [only]) => only.clone(),
+        (front, back) => times(balanced_product(front), balanced_product(back)),
+    }
+}
+
 impl Converter<'_> {
     pub(super) fn comparison(&mut self, test: Test, left: &Raw, right: &Raw) -> Converted<Formula> {
         let (first, second) = (self.fraction(left)?, self.fraction(right)?);
@@ -41,6 +57,14 @@ impl Converter<'_> {
                 Ok((Term::Apply(Operator::Negate, vec![numerator]), denominator))
             }
             (_, Some(("/", [left, right]))) => self.quotient(left, right),
+            (_, Some(("abs", [operand]))) => {
+                let operand = self.integer(operand)?;
+                Ok((self.magnitude(raw, &operand)?, None))
+            }
+            (_, Some((name @ ("min" | "max" | "//" | "rem" | "**" | "^"), [left, right]))) => {
+                let operands = [self.integer(left)?, self.integer(right)?];
+                Ok((self.derived(raw, name, operands)?, None))
+            }
             (_, Some((symbol, [left, right]))) => {
                 match vocabulary::ARITHMETIC.iter().find(|row| row.1 == symbol) {
                     Some(row) => self.combine(row.0, left, right),
@@ -49,6 +73,41 @@ impl Converter<'_> {
             }
             _ => Err(raw.fault("expected an arithmetic expression")),
         }
+    }
+
+    fn magnitude(&mut self, raw: &Raw, term: &Term) -> Converted<Term> {
+        let is_negative = less(self.copy(raw, term)?, Term::int(0));
+        Ok(Term::If(Box::new((is_negative, negative(self.copy(raw, term)?), term.clone()))))
+    }
+
+    /// The functions of Prolog that other operators can express.
+    fn derived(&mut self, raw: &Raw, name: &str, [left, right]: [Term; 2]) -> Converted<Term> {
+        let choice = |condition, then, otherwise| Term::If(Box::new((condition, then, otherwise)));
+        if let "min" | "max" = name {
+            let rises = less(self.copy(raw, &left)?, self.copy(raw, &right)?);
+            return Ok(if name == "min" {
+                choice(rises, left, right)
+            } else {
+                choice(rises, right, left)
+            });
+        }
+        if let "**" | "^" = name {
+            let exponent = if let Term::Int(it) = &right { u8::try_from(it).ok() } else { None };
+            let exponent = exponent.ok_or_else(|| {
+                raw.fault("an exponent other than a number from 0 to 255 is not supported")
+            })?;
+            let factors =
+                (0..exponent).map(|_| self.copy(raw, &left)).collect::<Converted<Vec<_>>>()?;
+            return Ok(balanced_product(&factors));
+        }
+        // `//` rounds towards zero, so it and `rem` are `div` and `mod` of the magnitudes, with a sign.
+        let operator = if name == "rem" { Operator::Modulo } else { Operator::Divide };
+        let magnitudes = vec![self.magnitude(raw, &left)?, self.magnitude(raw, &right)?];
+        let mut result = self.guarded(raw, operator, magnitudes)?;
+        for signed in [left].into_iter().chain((name == "//").then_some(right)) {
+            result = choice(less(signed, Term::int(0)), negative(self.copy(raw, &result)?), result);
+        }
+        Ok(result)
     }
 
     fn combine(&mut self, operator: Operator, left: &Raw, right: &Raw) -> Converted<Fraction> {

@@ -61,10 +61,13 @@ impl Converter<'_> {
 
     /// A formula that is used both ways, and so is simply false of a value of the wrong kind.
     pub(super) fn condition(&mut self, raw: &Raw) -> Converted<Formula> {
+        let outside = std::mem::replace(&mut self.in_condition, true);
         let formula = self.formula(raw)?;
-        if self.goal.typed {
-            return Ok(formula);
-        }
+        self.in_condition = outside;
+        if self.goal.typed { Ok(formula) } else { self.with_guards(raw, formula) }
+    }
+
+    fn with_guards(&mut self, raw: &Raw, formula: Formula) -> Converted<Formula> {
         let formula = self.goal.guarded(formula);
         self.grow(raw, Part::Formula(&formula).size())?;
         Ok(formula)
@@ -73,10 +76,8 @@ impl Converter<'_> {
     /// `naf F`: there are no values for the variables that first occur in `F`.
     pub(super) fn negation_as_failure(&mut self, body: &Raw) -> Converted<Formula> {
         let known = self.free_in_order.len();
-        let mut body = self.condition(body)?;
-        if !self.goal.typed {
-            calls_as_conditions(&mut body);
-        }
+        let mut body = self.formula(body).and_then(|formula| self.with_guards(body, formula))?;
+        calls_as_conditions(&mut body);
         let locals = self.free_in_order.split_off(known);
         for local in &locals {
             let variable = &mut self.goal.variables[local.0 as usize];
@@ -122,6 +123,7 @@ impl Converter<'_> {
         let mut binder = self.range(range)?;
         let (filter, result, definitions) = match rest {
             [filter] => (filter, None, None),
+            [filter, result] if filter.items().is_none() => (filter, Some(result), None),
             [parameters, filter, more @ ..] if more.len() <= 2 => {
                 binder.parameters = self.parameters(parameters)?;
                 (filter, more.first(), more.get(1))
@@ -144,7 +146,8 @@ impl Converter<'_> {
     pub(super) fn collection(&mut self, pattern: &Raw, condition: &Raw) -> Converted<Term> {
         self.scoped(|this| {
             let result = this.pattern(pattern, this.bound.len())?;
-            let (binder, filter) = (Binder::unrestricted(result.clone()), this.formula(condition)?);
+            let (binder, filter) =
+                (Binder::unrestricted(result.clone()), this.condition(condition)?);
             Ok(Term::Comprehension(Box::new(Comprehension { binder, filter, result })))
         })
     }
@@ -159,6 +162,9 @@ impl Converter<'_> {
             _ => Some(self.term(domain)?),
         };
         let pattern = self.pattern(pattern, self.bound.len())?;
+        if let Some(domain) = &domain {
+            self.note(raw, || Formula::test(Test::Member, vec![pattern.clone(), domain.clone()]));
+        }
         Ok(match domain {
             Some(domain) => Binder::new(pattern, domain),
             None => Binder::unrestricted(pattern),

@@ -1,8 +1,7 @@
 //! Converts the forms of set domains and of the loop constraint.
 
 use super::{Converted, Converter};
-use crate::goal::{Formula, Name, Operator, Term, Test, Var};
-use crate::propagation::Extension;
+use crate::goal::{Extension, Formula, Name, Operator, Term, Test, Var};
 use crate::propagation::loops;
 use crate::syntax::{Raw, Shape};
 

@@ -1,6 +1,6 @@
 //! Converts formulas. Derived constraints and control forms expand into the basic ones.
 
-use super::{Converted, Converter, TYPED_MARKER};
+use super::{Converted, Converter, TYPED_MARKER, prolog};
 use crate::goal::{Formula, Operator, Term, Test};
 use crate::syntax::{Raw, Shape, is_built_in, vocabulary};
 
@@ -18,28 +18,32 @@ impl Converter<'_> {
         let Shape::Compound(name, arguments) = &raw.shape else {
             return Err(raw.fault("expected a formula"));
         };
-        let outside = self.guards.len();
+        let (outside, noted) = (self.guards.len(), self.constraints.len());
         let arity = arguments.len();
-        let built_in = if (self.is_defined)(name, arity) && !is_built_in(name, arity) {
-            None
-        } else if let Some(formula) = self.connective(raw, name, arguments)? {
-            Some(formula)
-        } else if let Some(formula) = self.constraint(raw, name, arguments)? {
-            Some(formula)
-        } else if let Some(formula) = self.extension(raw, name, arguments)? {
-            Some(formula)
-        } else if let Some(positive) = name.strip_prefix('n') {
-            self.negatable(raw, positive, arguments)?.map(Formula::negated)
-        } else {
-            None
-        };
+        let built_in =
+            if !raw.by_operator && (self.is_defined)(name, arity) && !is_built_in(name, arity) {
+                None
+            } else if let Some(formula) = self.connective(raw, name, arguments)? {
+                Some(formula)
+            } else if let Some(formula) = self.constraint(raw, name, arguments)? {
+                Some(formula)
+            } else if let Some(formula) = self.extension(raw, name, arguments)? {
+                Some(formula)
+            } else if let Some(positive) = name.strip_prefix('n') {
+                self.negatable(raw, positive, arguments)?.map(Formula::negated)
+            } else {
+                None
+            };
         let formula = match built_in {
             Some(formula) => formula,
             None => {
                 self.calls.push((name.clone(), arity, raw.offset));
-                Formula::Call(name.clone(), self.terms(arguments)?, true)
+                Formula::Call(name.clone(), self.arguments(name, arguments)?, true)
             }
         };
+        if self.constraints.len() == noted {
+            self.note(raw, || formula.clone());
+        }
         let mut parts = self.guards.split_off(outside);
         if parts.is_empty() {
             return Ok(formula);
@@ -64,7 +68,7 @@ impl Converter<'_> {
             (",", [_, _, ..]) => {
                 return Err(raw.fault("formulas are joined by `&`, not by a comma"));
             }
-            ("true" | "irules" | "noirules", []) => Formula::Bool(true),
+            ("true", []) => Formula::Bool(true),
             ("false" | "fail", []) => Formula::Bool(false),
             ("neg", [body]) => self.formula(body)?.negated(),
             ("naf", [body]) => self.negation_as_failure(body)?,
@@ -85,20 +89,22 @@ impl Converter<'_> {
             ("unfold", [function, argument, body]) if self.goal.typed => {
                 self.unfold(function, argument, body)?
             }
-            ("dec", [variables, sort]) => {
-                self.declare(variables, sort)?;
+            ("dec", [variables, sort]) => self.declare(variables, sort)?,
+            ("==" | "\\==", [_, _]) => {
+                with_sign(Formula::test(Test::Equal, self.terms(arguments)?), name == "==")
+            }
+            // Every value of a solution is ground, and a goal has no order in which to print.
+            ("nl", []) | ("write" | "nonvar" | "ground", [_]) => Formula::Bool(true),
+            ("var", [Raw { shape: Shape::Variable(name), .. }])
+                if !self.in_clause && self.bound.is_empty() && !self.free.contains_key(name) =>
+            {
                 Formula::Bool(true)
             }
             ("def_type", [_, _]) | ("basic_type" | "dec_p_type", [_]) => Formula::Bool(true),
-            (TYPED_MARKER, []) if self.goal.typed => Formula::Bool(true),
-            (TYPED_MARKER, []) => {
+            (TYPED_MARKER, []) if !self.goal.typed => {
                 return Err(raw.fault("`type_check` must be a conjunct of the goal itself"));
             }
-            ("prolog_call", _) => {
-                return Err(
-                    raw.fault("`prolog_call` is not supported: there is no Prolog underneath")
-                );
-            }
+            _ if prolog::is_setting(raw) => Formula::Bool(true),
             _ => return self.negatable(raw, name, arguments),
         }))
     }

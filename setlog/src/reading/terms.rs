@@ -15,6 +15,9 @@ impl Converter<'_> {
             Shape::Variable(name) => Term::Var(self.variable(name)),
             Shape::Int(value) => Term::Int(value.clone()),
             Shape::Decimal(..) => return Err(raw.fault("a decimal may only stand in a comparison")),
+            Shape::Str(text) if self.goal.typed => {
+                self.element(raw, vocabulary::STRING_TYPE, text)?
+            }
             Shape::Str(text) => Term::Str(text.clone()),
             Shape::List(items, tail) => {
                 let items = self.terms(items)?;
@@ -42,7 +45,7 @@ impl Converter<'_> {
                     self.comprehension(range, rest)?
                 }
                 (":", [kind, element]) => match (kind.atom(), element.atom()) {
-                    (Some(kind), Some(element)) => Term::Element(kind.clone(), element.clone()),
+                    (Some(kind), Some(element)) => self.element(raw, kind, element)?,
                     _ => Term::Compound(name.clone(), self.terms(arguments)?),
                 },
                 _ => Term::Compound(name.clone(), self.terms(arguments)?),
@@ -91,7 +94,12 @@ impl Converter<'_> {
             }
             Some(("all", [sort])) if self.goal.typed => Ok(Term::Universe(self.sort(sort)?)),
             Some(("all", [_])) => Err(raw.fault("`#all` needs a goal with `type_check`")),
-            Some(("+" | "-" | "*" | "/" | "div" | "mod", _)) | None => self.integer(raw),
+            Some((
+                "+" | "-" | "*" | "/" | "div" | "mod" | "//" | "rem" | "**" | "^" | "min" | "max"
+                | "abs",
+                _,
+            ))
+            | None => self.integer(raw),
             // These are terms without the mark too, and their operands are checked alike.
             Some(("cp", [_, _, ..]) | ("int", [_, _])) => self.term(raw),
             Some((name, arguments)) => match self.application(raw, name, arguments)? {

@@ -1,8 +1,9 @@
 //! Converts the types and sorts of a typed goal.
 
 use super::{Converted, Converter, is_unreported};
-use crate::goal::{Constructor, Name, Sort, TypeDefinition, TypeId};
-use crate::syntax::{NESTING_LIMIT, Raw, Shape};
+use crate::goal::{Constructor, Formula, Name, Sort, Term, Test, TypeDefinition, TypeId};
+use crate::syntax::vocabulary::STRING_TYPE;
+use crate::syntax::{Fault, NESTING_LIMIT, Raw, Shape};
 
 fn name_of(raw: &Raw) -> Converted<&Name> {
     raw.atom().ok_or_else(|| raw.fault("expected the name of a type"))
@@ -26,36 +27,58 @@ fn measure(sort: &Sort) -> (usize, usize) {
 }
 
 impl Converter<'_> {
-    /// Makes the goal typed. Names come before bodies, since types may refer to each other.
-    pub(super) fn declare_types(&mut self, conjuncts: &[Raw]) -> Converted<()> {
-        self.goal.typed = true;
-        let mut algebraic = Vec::new();
-        let mut aliases = Vec::new();
-        for conjunct in conjuncts {
-            match conjunct.functor() {
-                Some(("basic_type", [name])) => drop(self.new_type(name)?),
-                Some(("def_type", [name, body])) => match constructors_of(body) {
-                    Some(constructors) => algebraic.push((self.new_type(name)?, constructors)),
-                    None => aliases.push((name, body)),
-                },
-                _ => {}
+    /// Names come before bodies, since types may refer to each other. An error comes with the
+    /// position of its declaration.
+    pub(super) fn declare_types<'r>(
+        &mut self,
+        declarations: impl Iterator<Item = &'r Raw>,
+    ) -> Result<(), (usize, Fault)> {
+        let mut ids = Vec::new();
+        let declarations: Vec<_> = declarations.map(Raw::functor).collect();
+        for pass in 0..4 {
+            for (position, declaration) in declarations.iter().enumerate() {
+                let declared = match (pass, declaration) {
+                    (0, Some(("basic_type", [name]))) => self.new_type(name).map(drop),
+                    (_, Some(("def_type", [name, body]))) => match (pass, constructors_of(body)) {
+                        (0, Some(_)) => self.new_type(name).map(|id| ids.insert(0, id)),
+                        (1, None) => self.sort(body).and_then(|sort| self.name_type(name, sort)),
+                        (2, Some(all)) => {
+                            ids.pop().map_or(Ok(()), |id| self.add_constructors(id, all))
+                        }
+                        _ => Ok(()),
+                    },
+                    (3, Some(("dec_p_type", [head]))) => self.declare_predicate(head),
+                    _ => Ok(()),
+                };
+                declared.map_err(|fault| (position, fault))?;
             }
         }
-        for (name, body) in aliases {
-            let sort = self.sort(body)?;
-            self.name_type(name, sort)?;
-        }
-        algebraic
-            .into_iter()
-            .try_for_each(|(id, constructors)| self.add_constructors(id, constructors))
+        Ok(())
     }
 
-    /// `dec(X,T)` or `dec([X,Y],T)`
-    pub(super) fn declare(&mut self, variables: &Raw, sort: &Raw) -> Converted<()> {
-        if !self.goal.typed {
-            return Ok(());
+    fn declare_predicate(&mut self, head: &Raw) -> Converted<()> {
+        let (name, types) = head.functor().ok_or_else(|| head.fault("expected a predicate"))?;
+        let sorts = types.iter().map(|it| self.sort(it)).collect::<Converted<_>>()?;
+        self.types.signatures.insert((name.into(), types.len()), sorts);
+        Ok(())
+    }
+
+    /// A string, or `t:a`, as an element of a basic type.
+    pub(super) fn element(&mut self, raw: &Raw, kind: &str, name: &Name) -> Converted<Term> {
+        if self.goal.typed {
+            let of = Raw::new(Shape::Compound(kind.into(), Vec::new()), raw.offset);
+            if !matches!(self.named_sort(&of)?, Sort::Named(id) if self.goal.types[id.0 as usize].constructors.is_empty())
+            {
+                return Err(raw.fault(format!("type error: {kind} is not a basic type")));
+            }
         }
-        for raw in variables.one_or_many() {
+        Ok(Term::Element(kind.into(), name.clone()))
+    }
+
+    /// `dec(X,T)` or `dec([X,Y],T)`. In a clause, whose variables are new at each call, it is a membership.
+    pub(super) fn declare(&mut self, variables: &Raw, sort: &Raw) -> Converted<Formula> {
+        let (mut memberships, typed) = (Vec::new(), self.goal.typed);
+        for raw in variables.one_or_many().iter().filter(|_| typed) {
             let Shape::Variable(name) = &raw.shape else {
                 return Err(raw.fault("expected a variable"));
             };
@@ -65,13 +88,15 @@ impl Converter<'_> {
                 self.sorts.insert(name.clone(), sort.clone())
             } else {
                 let var = self.variable(name);
+                let sides = vec![Term::Var(var), Term::Universe(sort.clone())];
+                memberships.extend(self.in_clause.then(|| Formula::test(Test::Member, sides)));
                 self.goal.variables[var.0 as usize].sort.replace(sort.clone())
             };
             if earlier.is_some_and(|earlier| earlier != sort) {
                 return Err(raw.fault(format!("{name} is declared with two types")));
             }
         }
-        Ok(())
+        Ok(Formula::all(memberships))
     }
 
     pub(super) fn sort(&mut self, raw: &Raw) -> Converted<Sort> {
@@ -85,6 +110,9 @@ impl Converter<'_> {
             (_, Some(("rel", sides @ [_, _]))) => Sort::Set(Box::new(Sort::Tuple(all(sides)?))),
             (_, Some(("set", [element]))) => Sort::Set(Box::new(self.sort(element)?)),
             (_, Some(("int", []))) => Sort::Int,
+            (_, Some(("str", []))) if !self.types.names.contains_key("str") => self.named_sort(
+                &Raw::new(Shape::Compound(STRING_TYPE.into(), Vec::new()), raw.offset),
+            )?,
             (_, Some(("type", [name]))) => self.named_sort(name)?,
             _ => self.named_sort(raw)?,
         };
@@ -98,7 +126,7 @@ impl Converter<'_> {
 
     /// As in {log}, a name without a definition is a basic type.
     fn named_sort(&mut self, raw: &Raw) -> Converted<Sort> {
-        match self.type_names.get(name_of(raw)?) {
+        match self.types.names.get(name_of(raw)?) {
             Some(sort) => Ok(sort.clone()),
             None => Ok(Sort::Named(self.new_type(raw)?)),
         }
@@ -107,10 +135,13 @@ impl Converter<'_> {
     /// An `enum` or `sum` written in place is known by its first constructor.
     fn anonymous_type(&mut self, constructors: &[Raw]) -> Converted<Sort> {
         let first = constructors.first().and_then(Raw::functor).map_or("", |(name, _)| name);
-        if let Some(id) = self.type_with_constructor(first) {
+        let names = || constructors.iter().filter_map(|it| Some(it.functor()?.0));
+        if let Some(id) = self.type_with_constructor(first)
+            && self.goal.types[id.0 as usize].constructors.iter().map(|it| &*it.name).eq(names())
+        {
             return Ok(Sort::Named(id));
         }
-        let name = format!("type of {first}").into();
+        let name = format!("enum([{}])", Vec::from_iter(names()).join(",")).into();
         let id = self.goal.define_type(TypeDefinition { name, constructors: Vec::new() });
         self.add_constructors(id, constructors)?;
         Ok(Sort::Named(id))
@@ -130,7 +161,7 @@ impl Converter<'_> {
 
     fn name_type(&mut self, raw: &Raw, sort: Sort) -> Converted<()> {
         let name = name_of(raw)?;
-        match self.type_names.insert(name.clone(), sort) {
+        match self.types.names.insert(name.clone(), sort) {
             Some(_) => {
                 Err(raw.fault(format!("the type {name} is defined twice, or after its use")))
             }

@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::Budget;
 use crate::evaluation::{Evaluator, Stop};
-use crate::goal::Goal;
-use crate::limits::portfolio::{QUICK_STEPS, TYPED_SHARE, UNTYPED_SHARE};
+use crate::goal::{Formula, Goal, Part, Term, Test};
+use crate::limits::portfolio::{DOMAINS_SHARE, QUICK_STEPS, TYPED_SHARE, UNTYPED_SHARE};
 use crate::rewriting::{Answer, Conclusion, Engine, Tracer};
 use crate::{Options, Outcome, Program, Rule, Stage, StopReason, Verdict, Witness, propagation};
 
@@ -31,7 +31,7 @@ pub fn solve(goal: &Goal, options: &Options) -> Outcome {
 
 /// Decides a goal without calls by rewriting and labeling alone.
 fn solve_by_engines(goal: &Goal, options: &Options) -> Outcome {
-    Solver { scales: false, ..Solver::new(&Program::new(), options) }.solve_expanded(goal)
+    Solver { is_outermost: false, ..Solver::new(&Program::new(), options) }.solve_expanded(goal)
 }
 
 /// Whether a witness satisfies a goal without calls, by the evaluator alone.
@@ -70,14 +70,14 @@ pub struct Solver<'a> {
     program: &'a Program,
     options: &'a Options,
     tracer: Option<Tracer<'a>>,
-    /// Whether a goal with large sizes is first tried on a small scale.
-    scales: bool,
+    /// False within scaling and propagation, which call the solver and must not be called back.
+    is_outermost: bool,
 }
 
 impl<'a> Solver<'a> {
     /// A solver for the goals of this program.
     pub fn new(program: &'a Program, options: &'a Options) -> Solver<'a> {
-        Solver { program, options, tracer: None, scales: true }
+        Solver { program, options, tracer: None, is_outermost: true }
     }
 
     /// Tells `tracer` each rule that fires, with the constraint that it concerns.
@@ -87,22 +87,40 @@ impl<'a> Solver<'a> {
 
     /// Decides a goal.
     pub fn solve(&self, goal: &Goal) -> Outcome {
-        if let Some(outcome) = self.propagate(goal) {
+        let solver = Solver { program: self.program.seen_by(goal), ..*self };
+        if let Some(outcome) = solver.propagate(goal) {
             return outcome;
         }
-        let expanded = self.program.expand(goal);
-        let mut outcome = self.solve_expanded(&expanded);
+        let mut outcome = solver.solve_expanded(&solver.program.expand(goal));
         if let Verdict::Sat(witness) = &mut outcome.verdict {
             witness.auxiliary.retain(|(var, _)| (var.0 as usize) < goal.variables.len());
         }
         outcome
     }
 
-    /// The outcome, if the goal uses set domains or loops.
+    /// The outcome, if the goal has a constraint that only propagation solves.
     fn propagate(&self, goal: &Goal) -> Option<Outcome> {
-        let general =
-            |goal: &Goal, options: &Options| Solver::new(self.program, options).solve(goal);
-        propagation::solve(self.program, goal, self.options, &general)
+        self.program.extension_in(&goal.conjuncts).map(|_| self.by_propagation(goal, self.options))
+    }
+
+    fn by_propagation(&self, goal: &Goal, options: &Options) -> Outcome {
+        let general = |goal: &Goal, options: &Options| {
+            Solver { options, tracer: None, is_outermost: false, ..*self }.solve(goal)
+        };
+        propagation::solve(self.program, goal, options, &general)
+    }
+
+    /// Whether a recursive goal may give its sets domains, as `S :: {}..U` does.
+    fn may_have_domains(&self, goal: &Goal) -> bool {
+        let is_domain = &mut |part: Part| {
+            matches!(part, Part::Formula(Formula::Test { test: Test::Subset, arguments, positive: true })
+                if matches!(arguments[..], [Term::Set(..), Term::Var(_)]))
+        };
+        let called = self.program.called_by(&goal.conjuncts).into_iter();
+        let clauses = called
+            .filter_map(|(name, arity)| self.program.predicate(name, arity))
+            .flat_map(|it| it.1);
+        clauses.map(|it| &it.body).chain(&goal.conjuncts).any(|it| Part::Formula(it).any(is_domain))
     }
 
     fn solve_expanded(&self, goal: &Goal) -> Outcome {
@@ -117,7 +135,24 @@ impl<'a> Solver<'a> {
     /// The engines in turn, until one decides.
     fn portfolio(&self, goal: &Goal, budget: &mut Budget) -> Outcome {
         let options = self.options;
-        if !options.labeling || goal.has_calls_or_unrestricted_binders() {
+        if !options.labeling {
+            return self.rewrite(goal, budget);
+        }
+        if goal.has_calls_or_unrestricted_binders() {
+            if self.is_outermost
+                && options.specialists
+                && !goal.typed
+                && self.may_have_domains(goal)
+            {
+                let labeled = self.by_propagation(
+                    goal,
+                    &Options { steps: budget.steps / DOMAINS_SHARE, ..options.clone() },
+                );
+                budget.charge(labeled.steps);
+                if labeled.stop.is_none() {
+                    return labeled;
+                }
+            }
             return self.rewrite(goal, budget);
         }
         // Only labeling chooses good values and finds small cores, which typed goals are asked for.
@@ -127,7 +162,7 @@ impl<'a> Solver<'a> {
             if quick.stop.is_none() {
                 return quick;
             }
-            if self.scales
+            if self.is_outermost
                 && let Some(witness) = scaling::solve(goal, options, budget)
             {
                 return Outcome::new(Verdict::Sat(witness), Stage::Labeling);
@@ -213,6 +248,10 @@ impl<'a> Solver<'a> {
         goal: &Goal,
         mut report: impl FnMut(&Answer) -> ControlFlow<()>,
     ) -> Listing {
+        Solver { program: self.program.seen_by(goal), ..*self }.list(goal, &mut report)
+    }
+
+    fn list(&self, goal: &Goal, report: &mut dyn FnMut(&Answer) -> ControlFlow<()>) -> Listing {
         if let Some(outcome) = self.propagate(goal) {
             return match outcome.verdict {
                 Verdict::Unsat(_) => Listing::Complete,

@@ -17,5 +17,6 @@ pub use operators::{Fixity, Operators};
 pub use printer::Printer;
 pub use raw::{Raw, Shape};
 pub use reader::{NESTING_LIMIT, read_clauses, read_term};
+pub(crate) use tokens::words;
 pub use tokens::{is_blank, split_sentence};
 pub(crate) use vocabulary::is_built_in;

@@ -38,12 +38,15 @@ const STANDARD: &[(u16, Fixity, &[&str])] = &[
     (900, Fixity::Prefix, &["neg", "naf"]),
     (800, Fixity::Postfix, &["!"]),
     (700, Fixity::Infix, &["=", "neq", "in", "nin", "is", "<", "=<", ">", ">=", "=:=", "=\\="]),
+    (750, Fixity::Chain, &[">>"]),
+    (700, Fixity::Infix, &["==", "\\=="]),
     (700, Fixity::Infix, &["::", "#=", "#\\=", "#<", "#=<", "#>", "#>="]),
     (650, Fixity::Left, &["with"]),
     (550, Fixity::Infix, &[".."]),
     (500, Fixity::Left, &["+", "-"]),
-    (400, Fixity::Left, &["*", "/", "div", "mod", "\\"]),
+    (400, Fixity::Left, &["*", "/", "//", "div", "mod", "rem", "\\"]),
     (350, Fixity::Right, &[":"]),
+    (200, Fixity::Right, &["**", "^"]),
     (200, Fixity::Prefix, &["-", "+"]),
     (100, Fixity::Prefix, &["#"]),
 ];
@@ -83,4 +86,12 @@ impl Operators {
 
 pub(super) fn is_standard_operator(name: &str) -> bool {
     STANDARD.iter().any(|(_, _, names)| names.contains(&name))
+}
+
+/// Whether a formula can be built with an operator of this name and arity.
+pub(super) fn is_connective(name: &str, arity: usize) -> bool {
+    STANDARD.iter().any(|(priority, fixity, names)| {
+        let operands = if matches!(fixity, Fixity::Prefix | Fixity::Postfix) { 1 } else { 2 };
+        *priority >= 700 && names.contains(&name) && arity == operands
+    })
 }

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter, Write};
 use rustc_hash::FxHashSet;
 
 use super::operators::is_standard_operator;
-use super::vocabulary::{TYPED_MARKER, is_unreported};
+use super::vocabulary::{STRING_TYPE, TYPED_MARKER, is_unreported};
 use super::{tokens, vocabulary};
 use crate::goal::{Binder, Formula, Goal, Operator, Sort, Term, Test, TypeDefinition, Var};
 
@@ -154,6 +154,9 @@ impl<'a> Printer<'a> {
             Term::Int(value) => value.fmt(out),
             Term::Atom(name) => atom(name).fmt(out),
             Term::Str(text) => quoted(text, '"', out),
+            Term::Element(kind, text) if &**kind == STRING_TYPE => {
+                write!(out, "{}", Term::Str(text.clone()))
+            }
             Term::Element(kind, name) => write!(out, "{}:{}", atom(kind), atom(name)),
             Term::Compound(name, parts) => write!(out, "{}({})", atom(name), self.terms(parts)),
             Term::List(items, Some(tail)) | Term::Set(items, Some(tail)) if items.is_empty() => {

@@ -15,6 +15,8 @@ pub struct Raw {
     pub offset: usize,
     /// Whether it is written with an infix operator and no parentheses around it.
     pub infix: bool,
+    /// Whether it is written with an infix operator at all, as `(a or b or c)` is and `or(a,b,c)` is not.
+    pub(crate) by_operator: bool,
     pub(super) height: usize,
 }
 
@@ -40,8 +42,8 @@ pub enum Shape {
 }
 
 impl Raw {
-    pub(super) fn new(shape: Shape, offset: usize) -> Raw {
-        let mut raw = Raw { shape, offset, infix: false, height: 0 };
+    pub(crate) fn new(shape: Shape, offset: usize) -> Raw {
+        let mut raw = Raw { shape, offset, infix: false, by_operator: false, height: 0 };
         raw.height = raw.children().map(|child| child.height + 1).max().unwrap_or(0);
         raw
     }
@@ -83,6 +85,13 @@ impl Raw {
             _ => (&[], None),
         };
         items.iter().chain(tail)
+    }
+
+    /// Whether two terms are the same, wherever they stand.
+    pub(crate) fn is_like(&self, other: &Raw) -> bool {
+        let head = |raw: &Raw| (raw.functor().map(|it| it.0.to_owned()), raw.children().count());
+        head(self) == head(other)
+            && self.children().zip(other.children()).all(|(a, b)| a.is_like(b))
     }
 
     /// A complaint about this term.

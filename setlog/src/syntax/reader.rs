@@ -126,6 +126,7 @@ impl<'a> Reader<'a> {
             (rest, left) =
                 self.build(start, after, Shape::Compound(operator.name.into(), operands))?;
             left.infix = operator.fixity != Fixity::Postfix;
+            left.by_operator = left.infix;
             left_priority = operator.priority;
         }
         Ok((rest, left))

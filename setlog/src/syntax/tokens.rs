@@ -67,21 +67,62 @@ pub(super) fn quotation(input: &str, quote: char) -> Result<(&str, String), Stri
             characters.next();
             text.push(quote);
         } else if character == '\\' {
-            text.push(match characters.next() {
-                Some('n') => '\n',
-                Some('r') => '\r',
-                Some('t') => '\t',
-                Some(plain @ ('\\' | '\'' | '"')) => plain,
-                Some(other) => {
-                    return Err(format!("this quotation has an unknown escape, \\{other}"));
-                }
-                None => break,
-            });
+            let (rest, meant) = escape(characters.as_str())?;
+            text.extend(meant);
+            characters = rest.chars();
         } else {
             text.push(character);
         }
     }
     Err(format!("this {quote} is never closed"))
+}
+
+/// The input after one of Prolog's escapes, given that after the backslash, and what it stands for.
+fn escape(input: &str) -> Result<(&str, Option<char>), String> {
+    let mut characters = input.chars();
+    let Some(first) = characters.next() else { return Ok((input, None)) };
+    let rest = characters.as_str();
+    let (digits, radix, most) = match first {
+        'c' => return Ok((rest.trim_start(), None)),
+        '\n' => return Ok((rest, None)),
+        '\\' | '\'' | '"' | '`' => return Ok((rest, Some(first))),
+        'x' => (rest, 16, usize::MAX),
+        'u' => (rest, 16, 4),
+        'U' => (rest, 16, 8),
+        '0'..='7' => (input, 8, usize::MAX),
+        _ => {
+            let position = "abefnrstv".find(first);
+            let meant = position.and_then(|at| "\x07\x08\x1b\x0c\n\r \t\x0b".chars().nth(at));
+            return meant
+                .map(|it| (rest, Some(it)))
+                .ok_or_else(|| format!("this quotation has an unknown escape, \\{first}"));
+        }
+    };
+    let (code, rest) =
+        digits.split_at(digits.chars().take(most).take_while(|it| it.is_digit(radix)).count());
+    let meant = u32::from_str_radix(code, radix).ok().and_then(char::from_u32);
+    let rest = rest.strip_prefix('\\').filter(|_| most == usize::MAX).unwrap_or(rest);
+    meant
+        .map(|it| (rest, Some(it)))
+        .ok_or_else(|| format!("the escape \\{first} names no character"))
+}
+
+/// The names and variables of a text, outside its comments and quotations.
+pub(crate) fn words(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        loop {
+            text = skip_layout(text);
+            if let Ok((rest, found)) = word(text).or_else(|_| variable(text)) {
+                text = rest;
+                return Some(found);
+            }
+            let first = text.chars().next()?;
+            text = &text[first.len_utf8()..];
+            if matches!(first, '\'' | '"') {
+                text = quotation(text, first).map_or(text, |(rest, _)| rest);
+            }
+        }
+    })
 }
 
 /// Whether a text holds nothing but blanks and comments.
@@ -101,6 +142,7 @@ pub fn split_sentence(text: &str) -> Option<(&str, &str)> {
         let (first, after) = (characters.next()?, characters.as_str());
         rest = match first {
             '\'' | '"' => quotation(after, first).map_or(after, |(rest, _)| rest),
+            '.' if after.starts_with('.') => after.trim_start_matches('.'),
             '.' if after.chars().next().is_none_or(|next| next.is_whitespace() || next == '%') => {
                 return Some(text.split_at(text.len() - after.len()));
             }

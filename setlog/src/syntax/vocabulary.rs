@@ -176,11 +176,14 @@ pub(crate) fn is_built_in(name: &str, arity: usize) -> bool {
         || name.strip_prefix('n').is_some_and(is_core)
         || test_named(name, arity).is_some_and(|(test, _)| test != Test::Defined)
         || FORMS.iter().any(|(form, arities)| *form == name && arities.contains(&arity))
-        || (arity >= 1 && super::operators::is_standard_operator(name))
+        || super::operators::is_connective(name, arity)
 }
 
 /// The conjunct that makes a goal typed. Without it `dec` is ignored, as in {log}.
 pub(crate) const TYPED_MARKER: &str = "type_check";
+
+/// The basic type of strings in a typed goal. No other type can have this name by accident.
+pub(crate) const STRING_TYPE: &str = "$str";
 
 /// Names like `_` and `_N3` belong to variables whose values nobody asked for.
 pub(crate) fn is_unreported(name: &str) -> bool {

@@ -20,6 +20,7 @@ const LAYERS: &[&str] = &[
     "termsets",
     "solver",
     "reading",
+    "machine",
     "dataflow",
 ];
 

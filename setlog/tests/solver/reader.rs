@@ -29,7 +29,7 @@ fn errors_have_a_place() {
         ("foreach([X,X] in R, true)", "1:12: X occurs twice in this pattern"),
         (
             "prolog_call(write(x))",
-            "1:1: `prolog_call` is not supported: there is no Prolog underneath",
+            "1:1: prolog_call/1 is not supported: there is no Prolog underneath",
         ),
         ("X", "1:1: expected a formula"),
     ] {

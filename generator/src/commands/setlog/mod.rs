@@ -20,6 +20,7 @@ use crate::input::Source;
 #[command(after_help = "Examples:
   zedgen setlog -g 'dom({[a,1],[b,2]},D) & size(D,N)'
   zedgen setlog -g 'un(A,B,{1})' --all
+  zedgen setlog machine.slog --verify
   zedgen setlog library.slog --batch goals.jsonl --timeout 2")]
 pub struct Arguments {
     /// Files of clauses to load first
@@ -34,6 +35,9 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     batch: Option<PathBuf>,
 
+    /// Generate and decide the verification conditions of the state machine; exit 1 unless all hold
+    #[arg(long, requires = "programs", conflicts_with_all = ["goal", "batch", "all", "analysis"])]
+    verify: bool,
     /// List every answer in solved form, instead of one witness
     #[arg(long, conflicts_with = "batch")]
     all: bool,
@@ -86,7 +90,10 @@ pub fn run(arguments: Arguments) -> Outcome {
         return arguments.solver.in_pool(|| arguments.analysis.run(&session, goal.as_ref()));
     }
     match (&arguments.goal, &arguments.batch) {
-        (Some(text), _) => session.report(&session.read_goal(text)?),
+        _ if arguments.verify => session.verify(),
+        (Some(text), _) => {
+            session.run_command(text).unwrap_or_else(|| session.report(&session.read_goal(text)?))
+        }
         (_, Some(path)) => arguments.solver.in_pool(|| batch::run(&session, &read(path)?)),
         _ => prompt::run(session),
     }

@@ -14,7 +14,8 @@ use crate::output;
 const HELP: &str = "\
 Type a goal and end it with a dot, as in   un({1},B,{1,2}).
   consult('file.slog').   loads clauses
-  halt.                   leaves, as does Ctrl-D
+  type_check.             checks and uses types, until notype_check.
+halt.                   leaves, as does Ctrl-D
 ";
 
 /// What a piece of input asks for.
@@ -22,6 +23,8 @@ enum Request {
     Halt,
     Help,
     Consult(PathBuf),
+    /// A switch or a declaration, as a directive.
+    Directive(String),
     Goal,
 }
 
@@ -34,12 +37,20 @@ fn request(text: &str) -> Request {
     match raw.functor() {
         Some(("halt", [])) => Request::Halt,
         Some(("help", [])) => Request::Help,
-        Some(("consult", [file])) => match &file.shape {
+        Some((name @ ("type_check" | "notype_check"), [])) => {
+            Request::Directive(format!(":- {name}."))
+        }
+        Some(("setpp", [_])) => Request::Directive(format!(":- {text}")),
+        Some(("consult" | "add_lib", [file])) => match &file.shape {
             Shape::Str(name) | Shape::Compound(name, _) => Request::Consult(PathBuf::from(&**name)),
             _ => Request::Goal,
         },
         _ => Request::Goal,
     }
+}
+
+fn direct(session: &mut Session, text: &str) -> Outcome {
+    session.program.load(text).map_err(|error| super::syntax_failure("command", text, &error))
 }
 
 /// Every goal is tried. The exit code says whether any was malformed.
@@ -53,8 +64,12 @@ fn run_script(mut session: Session) -> Outcome {
             Request::Halt => break,
             Request::Help => output::print(HELP),
             Request::Consult(path) => session.load(&path),
+            Request::Directive(text) => direct(&mut session, &text),
             Request::Goal => {
-                session.read_goal(text.trim_start()).and_then(|goal| session.report(&goal))
+                let text = text.trim_start();
+                session
+                    .run_command(text)
+                    .unwrap_or_else(|| session.report(&session.read_goal(text)?))
             }
         };
         match result {
@@ -62,6 +77,7 @@ fn run_script(mut session: Session) -> Outcome {
                 output::error(message);
                 outcome = Err(Failure::Reported);
             }
+            failed @ Err(Failure::Check(_)) => outcome = outcome.and(failed),
             other => other?,
         }
     }
@@ -83,10 +99,13 @@ fn converse(mut session: Session) -> Outcome {
             Request::Halt => break,
             Request::Help => output::print(HELP),
             Request::Consult(path) => session.load(&path),
-            Request::Goal => answer(&session, &text, &mut editor),
+            Request::Directive(text) => direct(&mut session, &text),
+            Request::Goal => {
+                session.run_command(&text).unwrap_or_else(|| answer(&session, &text, &mut editor))
+            }
         };
         match result {
-            Err(Failure::Input(message)) => output::error(message),
+            Err(Failure::Input(message) | Failure::Check(message)) => output::error(message),
             other => other?,
         }
     }

@@ -1,12 +1,15 @@
 //! A loaded program and the options, and how one goal's result is shown.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use setlog::goal::Goal;
 use setlog::syntax::Printer;
-use setlog::{Answer, Listing, Options, Program, Rule, Solver, SyntaxError, Verdict, Witness};
+use setlog::{
+    Answer, Listing, Options, Program, Report, Rule, Solver, SyntaxError, Verdict, Witness,
+};
 
 use super::Arguments;
 use crate::failure::{Failure, Outcome};
@@ -16,6 +19,17 @@ use crate::output;
 pub struct Session<'a> {
     arguments: &'a Arguments,
     pub program: Program,
+    /// The name by which each file was first loaded.
+    names: HashMap<PathBuf, String>,
+}
+
+fn show(report: Report) -> Outcome {
+    output::print(&report.to_string())?;
+    if report.passed() {
+        Ok(())
+    } else {
+        Err(Failure::Check("the state machine did not pass".into()))
+    }
 }
 
 fn show_rule(rule: Rule, constraint: &str) {
@@ -37,14 +51,44 @@ pub fn witness_text(goal: &Goal, witness: &Witness) -> Vec<(String, String)> {
 
 impl<'a> Session<'a> {
     pub fn new(arguments: &'a Arguments) -> Session<'a> {
-        Session { arguments, program: Program::new() }
+        Session { arguments, program: Program::new(), names: HashMap::new() }
     }
 
+    /// Loads a file, after those that it consults.
     pub fn load(&mut self, path: &Path) -> Outcome {
+        self.load_once(path, &mut Vec::new())
+    }
+
+    fn load_once(&mut self, path: &Path, seen: &mut Vec<PathBuf>) -> Outcome {
+        let file = path.canonicalize().unwrap_or_else(|_| path.into());
+        if seen.contains(&file) {
+            return Ok(());
+        }
+        seen.push(file.clone());
         let text = super::read(path)?;
-        self.program
-            .load(&text)
-            .map_err(|error| syntax_failure(&path.display().to_string(), &text, &error))
+        let name = self.names.entry(file).or_insert_with(|| path.display().to_string()).clone();
+        let failure = |error| syntax_failure(&name, &text, &error);
+        for import in Program::imports(&text).map_err(failure)? {
+            let import = path.with_file_name(import);
+            if !import.exists() {
+                return Err(Failure::Input(format!(
+                    "{name} loads {}, which does not exist",
+                    import.display()
+                )));
+            }
+            self.load_once(&import, seen)?;
+        }
+        self.program.load_named(&name, &text).map_err(failure)
+    }
+
+    /// Runs a scenario or a file's verification conditions, if the text asks for that.
+    pub fn run_command(&self, text: &str) -> Option<Outcome> {
+        let report = self.program.run(text, &|| self.options())?;
+        Some(report.map_err(|error| syntax_failure("goal", text, &error)).and_then(show))
+    }
+
+    pub fn verify(&self) -> Outcome {
+        show(self.program.verify(&|| self.options()).map_err(Failure::Input)?)
     }
 
     pub fn read_goal(&self, text: &str) -> Outcome<Goal> {
@@ -90,16 +134,15 @@ impl<'a> Session<'a> {
                 outcome.stage, outcome.steps
             ));
         }
-        output::print(&match outcome.verdict {
-            Verdict::Sat(witness) => {
-                let lines = witness_text(goal, &witness)
-                    .into_iter()
-                    .map(|(name, value)| format!("{name} = {value}\n"));
-                lines.fold("sat\n".to_owned(), |text, line| text + &line)
-            }
-            Verdict::Unsat(_) => "unsat\n".to_owned(),
-            Verdict::Unknown(reason) => format!("unknown: {reason}\n"),
-        })
+        let (verdict, witness) = match outcome.verdict {
+            Verdict::Sat(witness) => ("sat\n".to_owned(), Some(witness)),
+            Verdict::Unsat(_) => ("unsat\n".to_owned(), None),
+            Verdict::Unknown(reason) => (format!("unknown: {reason}\n"), outcome.incumbent),
+        };
+        let values = witness.iter().flat_map(|witness| witness_text(goal, witness));
+        output::print(
+            &values.fold(verdict, |text, (name, value)| text + &format!("{name} = {value}\n")),
+        )
     }
 
     /// Prints the verdict and one answer a line, while `wants_more` says so of the number shown.

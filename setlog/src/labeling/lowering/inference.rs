@@ -14,6 +14,8 @@ use crate::labeling::logic::{DataType, Logic, Sort, SortKind};
 pub(super) struct Sorting {
     unifier: Unifier,
     typed: bool,
+    /// Whether this is a check of types, which passes over calls and rejects undeclared constants.
+    checking: bool,
     variables: Vec<Ty>,
     /// The sorts of terms that do not show them, by address.
     literals: FxHashMap<usize, Ty>,
@@ -28,8 +30,26 @@ fn address(term: &Term) -> usize {
     std::ptr::from_ref(term).addr()
 }
 
+/// The first conjunct of a typed goal that is not well typed, and what is wrong with it.
+pub(crate) fn type_error(goal: &Goal) -> Option<(usize, String)> {
+    let mut sorting = Sorting::new(&mut Logic::new(false, false), goal, &[]).ok()?;
+    sorting.checking = true;
+    (0..).zip(&goal.conjuncts).find_map(|(index, it)| Some((index, sorting.formula(it).err()?)))
+}
+
 impl Sorting {
     pub(super) fn infer(
+        logic: &mut Logic,
+        goal: &Goal,
+        preferences: &[Formula],
+    ) -> Result<Sorting, Unsupported> {
+        let mut this = Sorting::new(logic, goal, preferences)?;
+        goal.conjuncts.iter().chain(preferences).try_for_each(|formula| this.formula(formula))?;
+        this.settle_components()?;
+        Ok(this)
+    }
+
+    fn new(
         logic: &mut Logic,
         goal: &Goal,
         preferences: &[Formula],
@@ -37,6 +57,7 @@ impl Sorting {
         let mut this = Sorting {
             unifier: Unifier::new(goal.types.len()),
             typed: goal.typed,
+            checking: false,
             variables: Vec::new(),
             literals: FxHashMap::default(),
             components: Vec::new(),
@@ -53,8 +74,6 @@ impl Sorting {
             };
             this.variables.push(ty);
         }
-        goal.conjuncts.iter().chain(preferences).try_for_each(|formula| this.formula(formula))?;
-        this.settle_components()?;
         Ok(this)
     }
 
@@ -183,6 +202,7 @@ impl Sorting {
                 self.formula(definitions).and_then(|()| self.formula(body))
             }
             Formula::Unfold(_, _, body) => self.formula(body),
+            Formula::Call(..) if self.checking => Ok(()),
             Formula::Call(name, ..) => Err(format!("the predicate {name} is not expanded")),
         }
     }
@@ -215,7 +235,25 @@ impl Sorting {
 
     fn expect(&mut self, term: &Term, expected: Ty) -> Result<(), Unsupported> {
         let found = self.term(term)?;
-        self.unifier.unify(found, expected)
+        self.unifier.unify(found, expected).map_err(|message| match self.checking {
+            true => format!("expected {}, found {}", self.text(expected), self.text(found)),
+            false => message,
+        })
+    }
+
+    fn text(&self, ty: Ty) -> String {
+        match self.unifier.shape(ty) {
+            Shape::Int => "int".into(),
+            Shape::Set(element) => format!("set({})", self.text(*element)),
+            Shape::Tuple(parts) => {
+                format!("[{}]", Vec::from_iter(parts.iter().map(|it| self.text(*it))).join(","))
+            }
+            Shape::Known(sort) => {
+                let names = self.named.iter().filter(|it| it.1 == *sort);
+                names.map(|it| it.0.trim_start_matches('$')).collect()
+            }
+            _ => "_".into(),
+        }
     }
 
     fn expect_all(&mut self, terms: &[Term], expected: &[Ty]) -> Result<(), Unsupported> {
@@ -243,6 +281,9 @@ impl Sorting {
                     &expected,
                 )?;
                 self.unifier.make(Shape::Known(sort))
+            }
+            Term::Atom(name) | Term::Compound(name, _) if self.checking => {
+                return Err(format!("no enum or sum type has `{name}`"));
             }
             Term::Element(of, _) if self.typed => {
                 let sort = self.named.iter().find(|(name, _)| name == of).ok_or(NOT_TYPABLE)?.1;
@@ -314,6 +355,7 @@ impl Sorting {
             Minimum | Maximum | Sum => (vec![u.set(INT)], INT),
             BigUnion => (vec![u.set(set_a)], set_a),
             Only => (vec![set_a], a),
+            Anything => (Vec::new(), set_a),
             Component(position) => {
                 self.expect_all(arguments, &[a])?;
                 return self.component(a, position as usize, b).map(|()| b);

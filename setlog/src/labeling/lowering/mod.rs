@@ -18,6 +18,7 @@ use crate::{Options, Rule};
 pub(super) use facts::Source;
 use facts::{Fact, Facts};
 use inference::Sorting;
+pub(crate) use inference::type_error;
 use kinds::Kinds;
 
 /// Why a goal cannot be lowered.

@@ -5,6 +5,7 @@
 mod bounds;
 mod constraints;
 mod goals;
+mod packing;
 mod posting;
 #[cfg(test)]
 mod tests;
@@ -12,4 +13,5 @@ mod tests;
 pub(crate) use bounds::{Bounds, Elements, SetVar};
 pub(crate) use constraints::{SetConstraint, refinement};
 pub(crate) use goals::{decide, decide_large};
+pub(crate) use packing::{Packing, pack};
 pub(crate) use posting::Poster;

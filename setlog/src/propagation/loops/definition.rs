@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::arithmetic::Linear;
-use crate::goal::{Binder, Comprehension, Formula, Part, Term, Var};
-use crate::propagation::{self, Compiler, Extension, Statement, Unknowns};
+use crate::goal::{Binder, Comprehension, Extension, Formula, Part, Term, Var};
+use crate::propagation::{self, Compiler, Statement, Unknowns};
 
 /// The two relations of a loop, over slots: the state before, the state after, then local values.
 #[derive(Debug)]

@@ -2,9 +2,9 @@
 
 use super::definition::Loop;
 use super::relaxation::Relaxer;
-use crate::arithmetic::Linear;
+use crate::arithmetic::{Linear, Relation};
 use crate::limits::propagation::{FIRST_CHECK, FIRST_CHECK_WHEN_KNOWN, PROBE_UNROLLING};
-use crate::propagation::{Halt, Narrowed, Statement, Store, unknowns};
+use crate::propagation::{Event, Halt, Narrowed, Propagator, Statement, Store, unknowns};
 
 impl Loop {
     /// Runs the loop that has this number in the store.
@@ -92,7 +92,14 @@ impl Loop {
         };
         let integers = self.integers();
         let rows: Vec<Statement> = summary.rows.into_iter().map(Statement::Linear).collect();
-        let ranges = store.probe(&integers, |store| store.post_all(&rows))?;
+        // Ranges cannot see that the summary contradicts a disequality.
+        let is_disequality = |(_, it): (_, &Propagator)| matches!(it, Propagator::Integers(Statement::Linear(row)) if row.relation == Relation::NotZero && row.linear.terms().len() > 1);
+        let excludes =
+            integers.iter().any(|it| store.watching(Event::RangeShrank(*it)).any(is_disequality));
+        let ranges = store.probe(&integers, |store| {
+            store.post_all(&rows)?;
+            if excludes { check_relaxation(store, &integers) } else { Ok(()) }
+        })?;
         store.narrow_to_hull(&integers, ranges)
     }
 }

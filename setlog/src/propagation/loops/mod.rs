@@ -4,6 +4,7 @@
 //! A loop either ends now or runs once more. [`filtering`] tries both, and [`approximation`]
 //! encloses all later iterations in a polyhedron. [`recursion`] makes loops of recursive functions.
 
+mod acceleration;
 mod approximation;
 mod definition;
 mod filtering;
@@ -16,5 +17,6 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use acceleration::closed_form;
 pub(crate) use definition::{Loop, compile, constraint, is_about_integers};
 pub(crate) use goals::decide;

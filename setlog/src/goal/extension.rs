@@ -1,11 +1,10 @@
-//! The constraints that only this engine understands. In a goal, each is a call of a reserved name.
+//! The constraints that only propagation solves. In a goal, each is a call of a reserved name.
 
-use crate::Program;
-use crate::goal::{Formula, Term};
+use super::{Formula, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extension {
-    /// See [`crate::propagation::loops::constraint`].
+    /// `w`, as `[Initial,Last,Enter,Exit]`. Each relation is a comprehension over `[Before,After,Locals]`.
     Loop,
     /// `weight(Set,Total)`
     Weight,
@@ -35,16 +34,5 @@ impl Extension {
 
     pub(crate) fn call(self, arguments: Vec<Term>) -> Formula {
         Formula::Call(NAMES[self as usize].1.into(), arguments, true)
-    }
-}
-
-impl Program {
-    /// The name of an extension that these formulas use, themselves or through calls.
-    pub(crate) fn extension_in<'a>(
-        &'a self,
-        formulas: impl IntoIterator<Item = &'a Formula>,
-    ) -> Option<&'a str> {
-        let mut names = self.called_by(formulas).into_iter().map(|(name, _)| name);
-        names.find(|name| Extension::named(name).is_some())?.strip_prefix('$')
     }
 }
