@@ -121,20 +121,19 @@ def compare_with_z3(title: str, specs: Sequence[Path], *options: str) -> list[st
 
 
 def compare_steps(specs: Sequence[Path]) -> None:
-    """Prints what inference and labeling each add on the classes of each specification."""
+    """Prints what the presolve, the inference rules and labeling each add on the classes."""
     variants = {
-        "rewriting": ["--no-inference", "--no-labeling"],
-        "+ inference": ["--no-labeling"],
-        "+ labeling": ["--no-inference"],
-        "+ both": [],
+        "all steps": [],
+        "no presolve": ["--no-presolve"],
+        "no inference": ["--no-inference"],
+        "no labeling": ["--no-labeling"],
     }
-    goals = {spec.stem: goals_of([spec], "setlog", []) for spec in specs}
+    goals = goals_of(specs, "setlog", [])
     rows = (
-        [name, steps, *tally(run_zedgen(own, "--steps", str(COMPARED_STEPS), *options))]
-        for name, own in goals.items()
+        [steps, *tally(run_zedgen(goals, "--steps", str(COMPARED_STEPS), *options))]
         for steps, options in variants.items()
     )
-    print_table("The steps of the solver", ["specification", "steps", *TALLY], rows)
+    print_table("The steps of the solver", ["with", *TALLY], rows)
 
 
 def compare_with_setlog(folder: Path) -> list[str]:
