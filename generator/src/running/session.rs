@@ -18,7 +18,7 @@ use crate::suite::values::{Decoder, ElementNames, Encoder};
 use crate::suite::{Datum, Valuation};
 use crate::traces::Bindings;
 use crate::traces::machine::{Action, Call, Stepper, Style, World};
-use crate::traces::symmetry::{collect, renamed};
+use crate::traces::symmetry::{elements, renamed};
 use crate::tree::Judge;
 use crate::wording;
 
@@ -126,10 +126,9 @@ impl<'a> Session<'a> {
     /// The order as it can be given now. None if it is outside the precondition.
     pub fn adapted(&mut self, order: &Order) -> Option<Order> {
         let inputs = self.translated(&order.inputs);
-        let mut elements = Vec::new();
-        inputs.iter().for_each(|(_, value)| _ = collect(value, &mut elements));
+
         let is_named = |it: &Value| matches!(it, Value::Element(set, at) if self.decoder.element_name(*set, *at).is_some());
-        if !elements.iter().all(is_named) {
+        if !elements(inputs.iter().map(|(_, value)| value)).iter().all(is_named) {
             return None;
         } else if !order.is_free {
             let mut stepper = Stepper::new(self.judge, &self.world, 0, Style::PLAIN);
@@ -236,9 +235,8 @@ impl<'a> Session<'a> {
         };
         if call.path.is_none() {
             // The solver may have made up elements for a hidden state.
-            let mut elements = Vec::new();
-            self.belief.state().iter().for_each(|(_, value)| _ = collect(value, &mut elements));
-            elements.iter().for_each(|element| self.decoder.know(element, &self.names));
+            let all = elements(self.belief.state().iter().map(|(_, value)| value));
+            all.iter().for_each(|element| self.decoder.know(element, &self.names));
             self.widen();
         }
         for (name, foreseen) in order.foreseen.iter().filter(|(name, _)| name.is_output()) {
@@ -307,14 +305,11 @@ impl<'a> Session<'a> {
 
     /// Notes which new elements the implementation made where a script foresaw others.
     fn pair(&mut self, foreseen: &Value, made: &Value, before: &Bindings) {
-        let (mut old, mut new, mut present) = (Vec::new(), Vec::new(), Vec::new());
-        if !(collect(foreseen, &mut old) && collect(made, &mut new))
-            || old.is_empty()
-            || old.len() != new.len()
-        {
+        let (old, new) = (elements([foreseen]), elements([made]));
+        if old.is_empty() || old.len() != new.len() {
             return;
         }
-        before.iter().for_each(|(_, value)| _ = collect(value, &mut present));
+        let present = elements(before.iter().map(|(_, value)| value));
         for (old, new) in old.into_iter().zip(new) {
             let current = self.renaming.get(&old).unwrap_or(&old).clone();
             let is_alike =

@@ -17,7 +17,7 @@ use crate::failure::Outcome;
 use crate::operations::is_guard;
 use crate::traces::Route;
 use crate::traces::machine::{Stepper, Style, Worlds};
-use crate::traces::symmetry::collect;
+use crate::traces::symmetry::elements;
 use crate::tree::Judge;
 
 /// The requests that may be spent on one failure, and what a restart and a wait count as.
@@ -294,13 +294,9 @@ impl<'a> Progress<'a, '_> {
     fn simplify(&mut self) -> Outcome<bool> {
         let (specification, before) =
             (self.with.judge.specification, size(&self.best.session.script));
-        let mut atoms = Vec::new();
-        for value in values(&mut self.script()) {
-            atoms.extend(
-                (value.as_integer().is_some() && !atoms.contains(value)).then(|| value.clone()),
-            );
-            collect(value, &mut atoms);
-        }
+        let all: Vec<Value> = values(&mut self.script()).map(|value| value.clone()).collect();
+        let mut atoms = elements(&all);
+        atoms.extend(all.iter().filter(|value| value.as_integer().is_some()).cloned());
         for old in atoms {
             let mut script = self.script();
             values(&mut script).for_each(|value| *value = without(value, &old));

@@ -30,7 +30,14 @@ impl Search<'_> {
             if undecided == PATIENCE || self.budget == 0 {
                 break;
             } else if route.map_or(0, |it| it.depth) + further <= self.depth {
-                match self.along(route, further) {
+                let history = route.map(Route::history).unwrap_or_default();
+                let kept = history.len().checked_sub(SOLVED_CALLS + 2).map(|at| history[at + 1]);
+                let later = history.iter().skip(kept.map_or(0, |it| it.depth) + 1);
+                match self.along(
+                    kept,
+                    &later.map(|it| &it.call.action).collect::<Vec<_>>(),
+                    further,
+                ) {
                     Ok(None) => {}
                     Ok(found) => return found,
                     Err(Undecided) => undecided += 1,
@@ -43,7 +50,7 @@ impl Search<'_> {
     /// `route`, or a shorter trace to the target. None has fewer than `least` calls before it.
     pub fn shortest(&mut self, route: Arc<Route>, least: usize) -> Arc<Route> {
         for calls in least..(route.depth - 1).min(SOLVED_CALLS + 1) {
-            match self.along(None, calls) {
+            match self.along(None, &[], calls) {
                 Ok(None) => {}
                 Ok(Some(shorter)) => return shorter,
                 Err(Undecided) => break,
@@ -52,15 +59,36 @@ impl Search<'_> {
         route
     }
 
-    /// A trace that takes the operations of `route`, then any `further` ones, then the target.
+    /// `route`, or one in which a call with larger inputs does the work of a run of calls.
+    pub(super) fn condensed(&mut self, route: Arc<Route>) -> Arc<Route> {
+        let history = route.history();
+        let actions: Vec<_> = history[1..route.depth].iter().map(|it| &it.call.action).collect();
+        for longest in [1, 2, 4] {
+            let cut =
+                |run: &[&Arc<Action>]| if run[0].inputs.is_empty() { run.len() } else { longest };
+            let runs = actions.chunk_by(|a, b| a.name == b.name);
+            let fewer: Vec<_> = runs.flat_map(|run| run.iter().take(cut(run))).copied().collect();
+            if fewer.len() + SOLVED_CALLS > actions.len() || fewer.len() > 3 * SOLVED_CALLS {
+                break;
+            }
+            match self.along(None, &fewer, 0) {
+                Ok(None) => {}
+                Ok(Some(shorter)) => return shorter,
+                Err(Undecided) => break,
+            }
+        }
+        route
+    }
+
+    /// A trace that goes on from `kept` or else from any initial state, by the `planned` operations,
+    /// then by any `further` ones, and then by the target.
     fn along(
         &mut self,
-        route: Option<&Arc<Route>>,
+        kept: Option<&Arc<Route>>,
+        planned: &[&Arc<Action>],
         further: usize,
     ) -> Result<Option<Arc<Route>>, Undecided> {
         let machine = self.machine;
-        let history = route.map(Route::history).unwrap_or_default();
-        let kept = history.len().checked_sub(SOLVED_CALLS + 2).map(|at| history[at + 1]);
         let mut unrolling = Unrolling::default();
         let mut steps: Vec<Vec<(&Arc<Action>, Instance)>> = Vec::new();
         match kept {
@@ -70,8 +98,8 @@ impl Search<'_> {
             }
             None => steps.push(vec![(machine.start(), unrolling.push(&machine.start().step()))]),
         }
-        for step in history.iter().skip(kept.map_or(0, |it| it.depth) + 1) {
-            steps.push(vec![(&step.call.action, unrolling.push(&step.call.action.step()))]);
+        for action in planned {
+            steps.push(vec![(*action, unrolling.push(&action.step()))]);
         }
         let actions: Vec<_> = machine.actions.iter().filter(|it| it.may_write()).collect();
         let moves: Vec<Transition> = actions.iter().map(|action| action.step()).collect();
@@ -110,15 +138,10 @@ impl Search<'_> {
 }
 
 impl Route {
-    fn has_its_elements(self: &Arc<Route>) -> bool {
-        let mut elements = Vec::new();
-        for route in self.history() {
-            route
-                .call
-                .values
-                .iter()
-                .for_each(|it| _ = super::symmetry::collect(&it.1, &mut elements));
-        }
+    /// Whether every element that its calls name is in its world.
+    pub(super) fn has_its_elements(self: &Arc<Route>) -> bool {
+        let values = self.history().into_iter().flat_map(|route| &route.call.values);
+        let elements = super::symmetry::elements(values.map(|(_, value)| value));
         elements.iter().all(|element| match element {
             zparse::Value::Element(set, _) => self.world.carrier(*set).contains(element),
             _ => true,

@@ -8,8 +8,10 @@ use zparse::{Name, Value};
 use super::machine::{Call, Counts, Machine, Stepper, Style, hash};
 use super::route::Route;
 
-/// How many calls follow one that changes the state. One follows any other.
-const CALLS: usize = 3;
+/// How many calls follow one that changes the state; one follows any other. More follow, up to the
+/// limit, while they have features that none after this operation has had.
+const CALLS: usize = 2;
+const MOST_CALLS: usize = 8;
 
 /// How many calls each is chosen from.
 const CANDIDATES: usize = 24;
@@ -26,7 +28,7 @@ pub fn followed(
     let calls =
         if case.state == case.before() { usize::from(!case.state.is_empty()) } else { CALLS };
     let unlike = if case.state == case.before() { &case.history()[0].state } else { case.before() };
-    for _ in 0..calls {
+    for made in 0..if calls == 0 { 0 } else { MOST_CALLS } {
         for variable in route.call.action.inputs.iter().chain(&route.call.action.results) {
             let value = route.call.value(variable.name).filter(|_| !variable.name.is_primed());
             stepper.remember(value.map(|value| (variable.ty.clone(), value.clone())));
@@ -38,12 +40,17 @@ pub fn followed(
         for action in actions.iter().cycle().skip(skipped).take(CANDIDATES) {
             let Some(call) = stepper.guessed_call(action, &route.state, 2) else { continue };
             let mut features = stepper.features(&call, &route.state);
+            let own = features.len();
             features.push(hash((route.call.way(), call.way())));
-            let mut score = counts.rarity(&features) / features.len() as f64;
-            let seen = observes(&mut stepper, &call, unlike);
+            let mut score = counts.rarity(&features).sqrt() / 3.0;
+            let is_new = counts.unseen(&features[..own]) > 0;
+            if made >= calls && !is_new {
+                continue;
+            }
+            let seen = if made < calls { observes(&mut stepper, &call, unlike) } else { 0.0 };
             if seen > 0.0 {
                 let pair = hash((case.call.way(), call.way(), "observed"));
-                score += seen * (0.1 + counts.rarity(&[pair]));
+                score += seen * (0.5 + 2.0 * counts.rarity(&[pair]));
                 features.push(pair);
             }
             if best.as_ref().is_none_or(|(most, ..)| score > *most) {

@@ -26,6 +26,11 @@ const PATIENCE: usize = 3;
 /// How many calls of one operation are guessed in one state.
 const DRAWS: usize = 5;
 
+/// The steps of evaluation for the part of the walk that guesses, and how many calls of one
+/// operation it still lists.
+const GUESSING: u64 = 4_000_000;
+const FEW_CALLS: usize = 48;
+
 /// How many choices of constants are tried beside the solver's.
 const WORLDS: u32 = 6;
 
@@ -35,7 +40,7 @@ pub struct Limits {
     /// How many states may be listed in full, and how many calls of one operation in one state.
     pub states: usize,
     pub calls: usize,
-    /// In steps of evaluation.
+    /// The steps of evaluation for listing them. Guessing has [`GUESSING`] more.
     pub work: u64,
     /// Whether an implementation is to follow. Then there is one way to start, and inputs stay
     /// within their declared sets.
@@ -43,8 +48,13 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const TESTS: Limits =
-        Limits { depth: usize::MAX, states: 3000, calls: 48, work: 6_000_000, is_for_tests: true };
+    pub const TESTS: Limits = Limits {
+        depth: usize::MAX,
+        states: 3000,
+        calls: FEW_CALLS,
+        work: 3_000_000,
+        is_for_tests: true,
+    };
 }
 
 #[derive(Default)]
@@ -100,7 +110,9 @@ impl Graph {
 
         let mut all = vec![worlds.base()];
         for round in (0..WORLDS).filter(|_| !is_unique) {
-            let style = Style { numbers: 2 + round, reuse: 0, ..Style::PLAIN };
+            // The last is near the numbers that the axioms mention.
+            let reuse = if round + 1 == WORLDS { 60 } else { 0 };
+            let style = Style { numbers: 2 + round, reuse, ..Style::PLAIN };
             let world = worlds.drawn(machine.judge.seed_for(&format!("world {round}")), style);
             if all.iter().all(|known| known.witness != world.witness) {
                 all.push(world);
@@ -132,7 +144,7 @@ impl Graph {
 
 impl Walk<'_> {
     fn run(&mut self) {
-        let (mut candidates, mut idle) = (self.initial(), 0);
+        let (mut candidates, mut idle, mut listing) = (self.initial(), 0, 0);
         for depth in 0.. {
             let first = self.graph.routes.len();
             let is_new = self.keep(candidates);
@@ -149,8 +161,10 @@ impl Walk<'_> {
             }
             candidates = Vec::new();
             for position in layer {
-                if self.work > self.limits.work {
-                    self.is_full = false;
+                self.is_full &= self.work <= self.limits.work;
+                if self.is_full {
+                    listing = self.work;
+                } else if self.work > listing + GUESSING {
                     self.keep(candidates);
                     return;
                 }
@@ -192,7 +206,8 @@ impl Walk<'_> {
         action: &Arc<Action>,
         state: &[(Name, Value)],
     ) -> Option<Vec<Call>> {
-        let mut calls = stepper.enumerate(action, state, self.limits.calls);
+        let most = if self.is_full { self.limits.calls } else { FEW_CALLS };
+        let mut calls = stepper.enumerate(action, state, most);
         let count = calls.found.len();
         if self.limits.is_for_tests {
             calls.found.retain(|call| stepper.holds(&action.declared, &call.values));

@@ -8,6 +8,7 @@ mod animation;
 mod bounded;
 mod candidates;
 pub mod checking;
+mod descent;
 mod export;
 mod follow;
 mod graph;

@@ -1,27 +1,21 @@
 //! Looks for a call of one target: in the states that are known, and then by going toward it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use zparse::{Name, Value};
+use zparse::{Name, Type, Value, Variable};
 
 use super::Bindings;
 use super::machine::{Action, Call, Machine, Stepper, Style, World, hash};
 use super::route::Route;
-use crate::solving::Witness;
+use crate::solving::{Question, Witness};
 
 /// How often inputs are guessed in a state whose guards hold.
-const GUESSES: usize = 10;
+pub(super) const GUESSES: usize = 10;
 
 /// How many known states are measured as places to set out from.
 const MEASURED: usize = 200;
-
-/// The steps of evaluation for going toward one target, and what a step nearer adds to them.
-const EFFORT: u64 = 300_000;
-const REWARD: u64 = 3_000;
 
 /// How many calls of one operation in a row are tried for being needless.
 const LONGEST_RUN: usize = 8;
@@ -87,14 +81,27 @@ impl<'m> Search<'m> {
         }
     }
 
-    /// A call of the target from the end of `route`, on guessed inputs.
-    fn hit(&self, stepper: &mut Stepper, route: &Route, guesses: usize) -> Option<Call> {
-        for input in &self.target.inputs {
-            // The example's elements are not this world's.
-            let is_plain = !input.ty.any(&mut |ty| matches!(ty, zparse::Type::Given(_)));
-            let value = self.example.and_then(|it| it.value(input.name)).filter(|_| is_plain);
-            stepper.remember(value.map(|value| (input.ty.clone(), value.clone())));
+    /// Has inputs drawn from the example's values of `variables`. Its elements are not this world's.
+    pub(super) fn recall_example(&self, stepper: &mut Stepper, variables: &[Variable]) {
+        for variable in variables {
+            let Some(value) = self.example.and_then(|example| example.value(variable.name)) else {
+                continue;
+            };
+            match variable.ty.any(&mut |ty| matches!(ty, Type::Given(_))) {
+                false => stepper.remember([(variable.ty.clone(), value.clone())]),
+                true => {
+                    let numbers: Vec<_> = (0..2)
+                        .filter_map(|_| stepper.part(value, &variable.ty, &Type::Integer))
+                        .collect();
+                    stepper.remember(numbers.into_iter().map(|number| (Type::Integer, number)));
+                }
+            }
         }
+    }
+
+    /// A call of the target from the end of `route`, on guessed inputs.
+    pub(super) fn hit(&self, stepper: &mut Stepper, route: &Route, guesses: usize) -> Option<Call> {
+        self.recall_example(stepper, &self.target.inputs);
         let call = stepper.guessed_call(&self.target, &route.state, guesses);
         stepper.forget();
         call.filter(|call| self.is_allowed(call, &route.state))
@@ -137,12 +144,23 @@ impl<'m> Search<'m> {
     pub fn beyond(&mut self, known: &[Arc<Route>]) -> Option<Arc<Route>> {
         let stride = known.len().div_ceil(MEASURED).max(1);
         let mut routes: Vec<Arc<Route>> = known.iter().rev().step_by(stride).cloned().collect();
-        routes.extend(self.own_starts());
         routes.retain(|route| route.depth <= self.depth);
         let mut measured: Vec<(f64, Arc<Route>)> =
             routes.into_iter().map(|route| (self.distance(&route), route)).collect();
+        let nearest_first = |a: &(f64, Arc<Route>), b: &(f64, Arc<Route>)| {
+            a.0.total_cmp(&b.0).then(a.1.depth.cmp(&b.1.depth))
+        };
+        measured.sort_by(nearest_first);
+        let nearest: Vec<Arc<Route>> = measured.iter().take(3).map(|it| it.1.clone()).collect();
+        for start in self.own_starts() {
+            for route in &nearest {
+                let again = self.replayed(&start, route);
+                measured.push((self.distance(&again), again));
+            }
+            measured.push((self.distance(&start), start));
+        }
         let found = self.descend(&mut measured).or_else(|| {
-            measured.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.depth.cmp(&b.1.depth)));
+            measured.sort_by(nearest_first);
             // The nearest of each sequence of operations.
             let mut nearest: IndexMap<Vec<&str>, &Arc<Route>> = IndexMap::new();
             for (_, route) in measured.iter().take(MEASURED) {
@@ -151,21 +169,41 @@ impl<'m> Search<'m> {
             }
             self.solved(&nearest.into_values().collect::<Vec<_>>())
         })?;
-        Some(self.shortened(found))
+        let shorter = self.shortened(found);
+        Some(self.condensed(shorter))
+    }
+
+    /// The calls of `route` from another start, as far as they apply.
+    fn replayed(&mut self, start: &Arc<Route>, route: &Arc<Route>) -> Arc<Route> {
+        self.within(&start.world, 0, |_, stepper| {
+            let again = route.history().into_iter().skip(1).fold(start.clone(), |again, step| {
+                let calls =
+                    stepper.outcomes(&step.call.action, &again.state, &step.call.inputs(), 1);
+                calls.found.into_iter().next().map_or(again.clone(), |call| again.then(call))
+            });
+            if again.has_its_elements() { again } else { start.clone() }
+        })
     }
 
     /// Initial states with more elements, and with the constants of the example.
     fn own_starts(&mut self) -> Vec<Arc<Route>> {
         let Some(worlds) = self.machine.worlds() else { return Vec::new() };
         let mut like_example = worlds.base();
-        for (id, value) in self.example.iter().flat_map(|example| &example.constants) {
+        let is_asked = self.example.is_none() && !worlds.choices(&like_example).is_empty();
+        let question = Question { incidental: true, ..self.target.transition.question() };
+        let found = is_asked.then(|| self.machine.judge.example(&question)).flatten();
+        for (id, value) in
+            self.example.or(found.as_ref()).iter().flat_map(|example| &example.constants)
+        {
             if worlds.choices(&like_example).iter().any(|own| own.0 == *id && own.1 != *value) {
                 like_example =
                     worlds.changed(&like_example, *id, value.clone()).unwrap_or(like_example);
             }
         }
-        let mut all = vec![worlds.base(), like_example];
-        all.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        // The known worlds have small constants, and a threshold may need large ones.
+        let large = worlds.drawn(self.seed, Style { numbers: 1000, ..Style::PLAIN });
+        let mut all = vec![worlds.base(), like_example, large];
+        all.dedup_by(|a, b| a.witness == b.witness);
         let start = |world: Arc<World>| {
             let world = worlds.widened(world, ELEMENTS);
             let call = self
@@ -175,66 +213,11 @@ impl<'m> Search<'m> {
         all.into_iter().filter_map(start).collect()
     }
 
-    fn distance(&mut self, route: &Route) -> f64 {
+    pub(super) fn distance(&mut self, route: &Route) -> f64 {
         // One seed for all, so that chance does not make one state look nearer.
         self.within(&route.world, 0, |this, it| {
             it.distance(&this.target, &route.state, GUESSES / 2)
         })
-    }
-
-    /// Best-first search. A call that brings the target nearer is repeated while it does.
-    fn descend(&mut self, measured: &mut Vec<(f64, Arc<Route>)>) -> Option<Arc<Route>> {
-        let entry = |at: usize, (distance, route): &(f64, Arc<Route>)| {
-            Reverse((distance.to_bits(), route.depth, at))
-        };
-        let mut queue: BinaryHeap<_> =
-            measured.iter().enumerate().map(|(at, it)| entry(at, it)).collect();
-        let key = |route: &Route| hash((&route.world.witness.constants, &route.state));
-        let mut seen: FxHashSet<u64> = FxHashSet::default();
-        let mut floor = self.budget.saturating_sub(EFFORT);
-        let mut best = measured.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
-        let actions: Vec<_> = self.machine.actions.iter().filter(|it| it.may_write()).collect();
-        while let Some(Reverse((_, _, at))) = queue.pop().filter(|_| self.budget > floor) {
-            let (from_distance, from) = measured[at].clone();
-            for action in actions.iter().flat_map(|it| std::iter::repeat_n(*it, 3)) {
-                let (mut distance, mut route, mut inputs) = (from_distance, from.clone(), None);
-                while route.depth < self.depth && self.budget > floor {
-                    let salt = self.budget as usize;
-                    let call = self.within(&route.world, salt, |_, stepper| {
-                        let again = inputs
-                            .as_ref()
-                            .and_then(|it: &Bindings| stepper.call(action, &route.state, it));
-                        let again = again.filter(|call| call.after(&route.state) != route.state);
-                        again.or_else(|| {
-                            stepper
-                                .is_open(action, &route.state)
-                                .then(|| stepper.guessed_call(action, &route.state, 4))?
-                        })
-                    });
-                    let Some(next) = call.map(|call| route.then(call)) else { break };
-                    if !seen.insert(key(&next)) {
-                        break;
-                    }
-                    let nearer = self.distance(&next);
-                    if nearer == 0.0
-                        && let Some(call) =
-                            self.within(&next.world, 0, |this, it| this.hit(it, &next, GUESSES))
-                    {
-                        return Some(next.then(call));
-                    }
-                    measured.push((nearer, next.clone()));
-                    queue.push(entry(measured.len() - 1, &measured[measured.len() - 1]));
-                    if nearer < best {
-                        (best, floor) = (nearer, floor.saturating_sub(REWARD));
-                    }
-                    if nearer >= distance {
-                        break;
-                    }
-                    (distance, inputs, route) = (nearer, Some(next.call.inputs()), next);
-                }
-            }
-        }
-        None
     }
 
     /// Drops the calls that the last one does not need.

@@ -1,17 +1,22 @@
 //! States that differ only in the names of their elements behave alike, so one of them is enough.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use zparse::{GlobalId, Name, Value};
 
 use super::machine::World;
 
+/// Elements of given sets, in order of appearance.
+pub type Elements = IndexSet<Value, FxBuildHasher>;
+
 pub struct Symmetry {
     /// The elements that a constant tells from the others. None if all must be told apart.
-    fixed: Option<Vec<Value>>,
+    fixed: Option<Elements>,
 }
 
 impl Symmetry {
     pub fn of(world: &World, keeps_names: bool) -> Symmetry {
-        let mut fixed = Vec::new();
+        let mut fixed = Elements::default();
         let mut constants = world.witness.constants.iter();
         let is_known = constants.all(|(_, value)| collect(value, &mut fixed));
         Symmetry {
@@ -28,17 +33,24 @@ impl Symmetry {
             return values.cloned().collect();
         }
         let renumber = |set: GlobalId, number: u32| {
-            let position = order.iter().position(|it| *it == Value::Element(set, number));
+            let position = order.get_index_of(&Value::Element(set, number));
             Value::Element(set, position.unwrap_or(0) as u32)
         };
         values.map(|value| renamed(value, &renumber)).collect()
     }
 }
 
-/// Adds the elements in `value` that are not in `found`. False if some cannot be seen.
-pub fn collect(value: &Value, found: &mut Vec<Value>) -> bool {
+/// The elements in some values, but for those within sets that are not listed.
+pub fn elements<'v>(values: impl IntoIterator<Item = &'v Value>) -> Elements {
+    let mut found = Elements::default();
+    values.into_iter().for_each(|value| _ = collect(value, &mut found));
+    found
+}
+
+/// Adds the elements in `value`. False if some cannot be seen.
+fn collect(value: &Value, found: &mut Elements) -> bool {
     match value {
-        Value::Element(..) if !found.contains(value) => found.push(value.clone()),
+        Value::Element(..) => _ = found.insert(value.clone()),
         Value::Constructed(_, argument) => return collect(argument, found),
         Value::Tuple(parts) => return parts.iter().all(|part| collect(part, found)),
         Value::Binding(fields) => return fields.iter().all(|(_, field)| collect(field, found)),

@@ -1,7 +1,7 @@
 //! Chooses the next call of an episode: the one with the rarest features, of some that are guessed.
 
 use rand::RngExt;
-use zparse::Value;
+use zparse::{Type, Value};
 
 use super::episodes::{Aim, Episode, Guide};
 use crate::running::belief::Applies;
@@ -9,6 +9,7 @@ use crate::running::script::Order;
 use crate::running::session::Session;
 use crate::traces::Bindings;
 use crate::traces::machine::{Call, Stepper, Style, hash, shapes};
+use crate::traces::symmetry::elements;
 
 /// The steps of evaluation after which no more candidates are drawn for one call.
 const EFFORT: u64 = 12_000;
@@ -33,11 +34,12 @@ impl Episode {
             hash((1, way, last)),
             hash((2, way, changing)),
             hash((3, way, last, earlier)),
+            hash((4, way, self.last_change)),
             shapes(state).iter().fold(way, |sum, shape| hash((sum, shape))),
         ];
         let touched =
             call.inputs().into_iter().filter_map(|(name, it)| Some((name, self.touched.get(&it)?)));
-        features.extend(touched.map(|last| hash((way, last))));
+        features.extend(touched.flat_map(|(name, last)| last.map(|it| hash((way, name, it)))));
         features
     }
 
@@ -77,6 +79,13 @@ fn size(value: &Value) -> i64 {
         Value::Constructed(_, argument) => 1 + size(argument),
         _ => 0,
     }
+}
+
+/// The elements that one state has and the other lacks, such as a key that has been evicted.
+fn moved(before: &Bindings, after: &Bindings) -> Vec<Value> {
+    let [before, after] =
+        [before, after].map(|state| elements(state.iter().map(|(_, value)| value)));
+    before.symmetric_difference(&after).cloned().collect()
 }
 
 impl Guide<'_> {
@@ -176,7 +185,9 @@ impl Guide<'_> {
             .find(|it| it.results() == made.results())
             .or(outcomes.first())
             .unwrap_or(made);
-        let new = self.counts.add(&stepper.features(call, before));
+        let features = stepper.features(call, before);
+        let rarest = features.iter().copied().min_by_key(|it| self.counts.get(*it)).unwrap_or(0);
+        let new = self.counts.add(&features);
         self.counts.add(&episode.sequence_features(call, before));
         self.narrow.iter_mut().for_each(|narrow| narrow.note(&mut stepper, before, call));
 
@@ -192,8 +203,17 @@ impl Guide<'_> {
             else {
                 continue;
             };
-            episode.touched.insert(value.clone(), call.way());
+            episode.touched.insert(value.clone(), [call.way(), rarest]);
             episode.recent.push((variable.ty.clone(), value.clone()));
+        }
+        if has_changed {
+            episode.last_change = rarest;
+            for element in moved(before, session.belief.state()).into_iter().take(RECENT / 2) {
+                if let Value::Element(set, _) = element {
+                    episode.recent.push((Type::Given(set), element.clone()));
+                }
+                episode.touched.insert(element, [call.way(), rarest]);
+            }
         }
         episode.recent.drain(..episode.recent.len().saturating_sub(RECENT));
         episode.calls += 1;

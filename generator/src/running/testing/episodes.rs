@@ -63,8 +63,10 @@ pub struct Episode {
     pub still: usize,
     /// The ways of the last call, of the one before, and of the last that changed the state.
     pub ways: [u64; 3],
-    /// For an input or output, the way of the last call that had it.
-    pub touched: FxHashMap<Value, u64>,
+    /// For a value, the way and the rarest feature of the last call that took, gave, added or removed it.
+    pub touched: FxHashMap<Value, [u64; 2]>,
+    /// The rarest feature of the last call that changed the state.
+    pub last_change: u64,
     pub recent: Vec<(Type, Value)>,
     pub work: u64,
 }
@@ -182,6 +184,7 @@ impl<'a> Guide<'a> {
             still: 0,
             ways: [0; 3],
             touched: FxHashMap::default(),
+            last_change: 0,
             recent: Vec::new(),
             work: 0,
         }
@@ -197,7 +200,8 @@ impl<'a> Guide<'a> {
             let call = call.or_else(|| stepper.solve(machine.start(), &[], &[]).ok()?)?;
             Some(Route::start(&world, call))
         };
-        start_in(worlds.drawn(seed, Style { reuse: 0, extremes: 0, ..style }))
+        let reuse = u32::from(self.episodes.is_multiple_of(3));
+        start_in(worlds.drawn(seed, Style { reuse, extremes: 0, ..style }))
             .or_else(|| start_in(worlds.base()))
     }
 

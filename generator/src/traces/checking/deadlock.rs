@@ -41,16 +41,26 @@ impl Space<'_> {
         let stuck = graph.stuck.iter().map(|position| &graph.routes[*position]);
         let seen = stuck.take(MOST_ASKED).find(|route| graph.is_complete || self.is_dead(route));
         if seen.is_none() {
-            let never = |denied: &[Pred]| {
-                self.prover()
-                    .is_refuted(&Question { denied: denied.to_vec(), ..Question::default() }, &[])
+            let prover = self.prover();
+            let never = |facts: &[Pred]| {
+                let alone = preconditions.chunks(1).filter(|_| preconditions.len() > 1);
+                alone.chain([preconditions.as_slice()]).any(|denied| {
+                    let question = Question {
+                        denied: denied.to_vec(),
+                        incidental: denied.len() < preconditions.len(),
+                        ..Question::default()
+                    };
+                    matches!(
+                        machine.judge.decide(&prover.assuming(question, facts)),
+                        Decision::Unsat(_)
+                    )
+                })
             };
             if self.has_no_start() {
                 return (Verdict::Holds, UNSTARTED.into(), None);
-            } else if graph.is_complete
-                || preconditions.chunks(1).any(never)
-                || never(&preconditions)
-            {
+            } else if !graph.is_complete && never(&[]) {
+                return (Verdict::Holds, INDUCTIVE.into(), None);
+            } else if graph.is_complete || never(prover.invariants()) {
                 let proof = if graph.is_complete { EXHAUSTED } else { INDUCTIVE };
                 let note = self.dead_state(encoder, preconditions).map(|state| {
                     format!("; the invariant allows {state}, where nothing applies, but that is never reached")

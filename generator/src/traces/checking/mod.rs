@@ -85,7 +85,7 @@ pub struct Explorer<'s> {
 impl<'s> Explorer<'s> {
     /// `states` is how many may be listed before the search turns to guessing.
     pub fn new(job: &'s Job<'s>, states: usize) -> Explorer<'s> {
-        let work = 6_000_000 + 300 * states as u64;
+        let work = 1_000_000 + 300 * states as u64;
         let limits = Limits { depth: usize::MAX, states, calls: 4096, work, is_for_tests: false };
         let machines = Machine::all(&job.judge, &job.roles, &[]);
         Explorer { job, spaces: machines.into_iter().map(|it| Space::new(it, limits)).collect() }

@@ -77,7 +77,7 @@ impl Stepper<'_> {
     }
 
     /// The size of a set counts as a part of it.
-    pub(super) fn part(&mut self, value: &Value, ty: &Type, wanted: &Type) -> Option<Value> {
+    pub fn part(&mut self, value: &Value, ty: &Type, wanted: &Type) -> Option<Value> {
         let has = |ty: &Type| ty.any(&mut |part| part == wanted || is_sized(part, wanted));
         let parts: Vec<(&Value, &Type)> = match (value, ty) {
             _ if ty == wanted => return Some(value.clone()),

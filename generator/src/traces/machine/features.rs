@@ -10,11 +10,11 @@ use std::sync::{Arc, PoisonError};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use zparse::{
-    Builtin, Child, Expr, ExprKind, IBig, Name, OriginKind, Pred, PredKind, Relation,
-    Specification, Truth, Type, Value,
+    Builtin, Child, Expr, ExprKind, IBig, Name, OriginKind, Pred, PredKind, Quantifier, Relation,
+    Scope, Specification, Truth, Type, Value,
 };
 
-use super::guards::unfolded;
+use super::guards::{is_data, unfolded};
 use super::{Call, Stepper};
 
 /// The most probes on one path.
@@ -112,8 +112,9 @@ fn collect(specification: &Specification, node: Child, probes: &mut IndexSet<Pro
             PredKind::Relation(Relation::Equal, left, _) if matches!(left.kind(), ExprKind::Variable(it) if it.is_primed() || it.is_output()) =>
                 {}
             PredKind::Relation(relation, left, right)
-                if *left.ty() == Type::Integer
-                    || matches!(relation, Relation::Member | Relation::NotMember) =>
+                if (*left.ty() == Type::Integer
+                    || matches!(relation, Relation::Member | Relation::NotMember))
+                    && is_data(specification, right) =>
             {
                 probes.insert(Probe::Pair(left.clone(), right.clone()));
             }
@@ -129,18 +130,23 @@ fn collect(specification: &Specification, node: Child, probes: &mut IndexSet<Pro
             ExprKind::Builtin(Builtin::Modulo, _) => {
                 probes.insert(Probe::Pair(expr.clone(), Expr::number(0)));
             }
-            ExprKind::Builtin(Builtin::Extract, sides) => {
-                // Where the ends of a range of indices lie.
-                if let ExprKind::Builtin(Builtin::Range, ends) = sides[0].kind() {
-                    probes.extend(
-                        ends.iter()
-                            .zip(sides[1].dom().iter().cycle())
-                            .map(|(end, all)| Probe::Pair(end.clone(), all.clone())),
-                    );
-                }
-                probes.insert(Probe::Size(expr.clone()));
+            ExprKind::Builtin(
+                Builtin::Extract | Builtin::DomainRestrict | Builtin::DomainSubtract,
+                sides,
+            ) => {
+                probes.extend(
+                    ends_beside(&sides[0], sides[1].dom()).chain([Probe::Size(expr.clone())]),
+                );
             }
-            ExprKind::Builtin(operator, _) if *operator <= Builtin::Bags => {}
+            ExprKind::Builtin(
+                Builtin::Filter | Builtin::RangeRestrict | Builtin::RangeSubtract,
+                sides,
+            ) => {
+                probes.extend(
+                    ends_beside(&sides[1], sides[0].ran()).chain([Probe::Size(expr.clone())]),
+                );
+            }
+            _ if !is_data(specification, expr) => {}
             ExprKind::Set(_) | ExprKind::Sequence(_) => {}
             _ => match unfolded(specification, expr) {
                 Some(body) if probes.len() < MOST_PROBES => {
@@ -153,11 +159,40 @@ fn collect(specification: &Specification, node: Child, probes: &mut IndexSet<Pro
             },
         },
     }
-    node.for_each_child(|child, scope| {
-        if scope.is_none() {
-            collect(specification, child, probes);
-        }
+    node.for_each_child(|child, scope| match scope {
+        None => collect(specification, child, probes),
+        Some(scope) => probes.extend(boundaries(specification, scope, child)),
     });
+}
+
+/// Where the ends of a range lie among the numbers that it selects from.
+fn ends_beside(range: &Expr, numbers: Option<Expr>) -> impl Iterator<Item = Probe> {
+    let ends = match range.kind() {
+        ExprKind::Builtin(Builtin::Range, ends) => ends.as_slice(),
+        _ => &[],
+    };
+    ends.iter().filter_map(move |end| Some(Probe::Pair(end.clone(), numbers.clone()?)))
+}
+
+/// For each comparison under a binder, whether some member is just at its boundary.
+fn boundaries(specification: &Specification, scope: &Scope, body: Child) -> Vec<Probe> {
+    let mut probes = Vec::new();
+    body.walk(&mut |node| {
+        if let Child::Pred(pred) = node
+            && let PredKind::Relation(relation, left, right) = pred.kind()
+            && (Relation::Less..=Relation::GreaterOrEqual).contains(relation)
+            && scope.binders.iter().all(|binder| is_data(specification, &binder.set))
+        {
+            let scope = Scope { guard: Pred::truth(true), ..scope.clone() };
+            let meets = Pred::relation(Relation::Equal, left.clone(), right.clone());
+            let kind = PredKind::Quantified(Quantifier::Exists, scope, meets);
+            probes.push(Probe::Truth(Pred::new(kind, pred.span())));
+        }
+        let mut binds = false;
+        node.for_each_child(|_, scope| binds |= scope.is_some());
+        !binds
+    });
+    probes
 }
 
 impl Stepper<'_> {
@@ -181,7 +216,7 @@ impl Stepper<'_> {
         let mut facts = Vec::new();
         for probe in call.probes(self.judge.specification).iter().flat_map(|it| &it.probes) {
             facts.push(match probe {
-                Probe::Truth(pred) => i64::from(self.truth(pred, &values) == Truth::True),
+                Probe::Truth(pred) => i64::from(self.glance(pred, &values)),
                 Probe::Size(set) => self.value(set, &values).map_or(-9, |it| magnitude(&it)),
                 Probe::Pair(left, right) => {
                     let sides = self.value(left, &values).zip(self.value(right, &values));

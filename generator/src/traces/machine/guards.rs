@@ -4,8 +4,8 @@
 
 use indexmap::IndexSet;
 use zparse::{
-    Child, DefinitionKind, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation,
-    Specification, Type,
+    Builtin, Child, DefinitionKind, Expr, ExprKind, GlobalKind, Name, Pred, PredKind, Quantifier,
+    Relation, Specification, Type,
 };
 
 use super::Action;
@@ -177,6 +177,23 @@ fn is_small(node: Child) -> bool {
     size <= LARGEST
 }
 
+/// Whether a term is likely to be a number or a small collection, and not a type or a definition.
+pub(super) fn is_data(specification: &Specification, expr: &Expr) -> bool {
+    match expr.kind() {
+        ExprKind::Builtin(operator, _) => *operator > Builtin::Bags,
+        ExprKind::Lambda { .. } => false,
+        ExprKind::Comprehension(scope, _) => scope.binders.iter().all(|it| is_data(specification, &it.set)),
+        ExprKind::Global(id) => match &specification.global(*id).kind {
+            GlobalKind::Abbreviation(body) => is_data(specification, body),
+            GlobalKind::Constant(_) => specification.definition(*id).is_none_or(|it| {
+                matches!(&it.kind, DefinitionKind::Equation(body) if is_data(specification, body))
+            }),
+            kind => matches!(kind, GlobalKind::FreeConstant(_)),
+        },
+        _ => true,
+    }
+}
+
 /// The body of a function that one clause defines, for the argument that `expr` applies it to.
 pub(super) fn unfolded(specification: &Specification, expr: &Expr) -> Option<Expr> {
     let ExprKind::Apply(function, argument) = expr.kind() else { return None };
@@ -215,9 +232,7 @@ impl HintFinder<'_> {
         node.walk(&mut |node| {
             match node {
                 Child::Expr(expr) if is_given(expr) && !depends(expr) => {
-                    let is_carrier =
-                        expr.ty().element().is_some_and(|it| Expr::carrier(it) == *expr);
-                    self.terms.extend((!is_carrier).then(|| expr.clone()));
+                    self.terms.extend(is_data(self.specification, expr).then(|| expr.clone()));
                 }
                 Child::Expr(expr) => {
                     if let Some(body) = unfolded(self.specification, expr).filter(|_| depth > 0) {
@@ -227,6 +242,7 @@ impl HintFinder<'_> {
                 Child::Pred(pred) => {
                     if let PredKind::Relation(_, left, right) = pred.kind()
                         && *left.ty() == Type::Integer
+                        && is_data(self.specification, right)
                         && [left, right].into_iter().all(is_given)
                         && [left, right].into_iter().any(depends)
                     {

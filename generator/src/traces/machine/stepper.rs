@@ -14,6 +14,9 @@ use crate::tree::Judge;
 /// The steps of evaluation that one call may take.
 const FUEL: u64 = 1_000_000;
 
+/// Those for a term that only steers the choice of calls.
+const GLANCE: u64 = 8_000;
+
 /// What a question to the solver counts as, in steps of evaluation. One without a verdict has
 /// used its whole budget.
 const QUESTION: u64 = 30_000;
@@ -27,6 +30,7 @@ pub struct Stepper<'a> {
     /// The steps taken so far. Every budget is counted in these.
     pub work: u64,
     evaluator: Evaluator<'a>,
+    glancer: Evaluator<'a>,
     /// Values that drawn ones are often taken from.
     pub(super) pool: Vec<(Type, Value)>,
 }
@@ -39,9 +43,11 @@ pub struct Calls {
 
 impl<'a> Stepper<'a> {
     pub fn new(judge: &'a Judge<'a>, world: &'a World, seed: u64, style: Style) -> Stepper<'a> {
-        let evaluator = Evaluator::new(judge.specification, &world.environment).with_fuel(FUEL);
+        let with_fuel =
+            |fuel| Evaluator::new(judge.specification, &world.environment).with_fuel(fuel);
+        let (evaluator, glancer) = (with_fuel(FUEL), with_fuel(GLANCE));
         let random = ChaCha8Rng::seed_from_u64(seed);
-        Stepper { judge, world, random, style, work: 0, evaluator, pool: Vec::new() }
+        Stepper { judge, world, random, style, work: 0, evaluator, glancer, pool: Vec::new() }
     }
 
     pub fn truth(&mut self, pred: &Pred, values: &[(Name, Value)]) -> Truth {
@@ -59,10 +65,18 @@ impl<'a> Stepper<'a> {
         preds.iter().all(|it| matches!(self.truth(it, values), Truth::True | Truth::Unknown(_)))
     }
 
-    pub fn value(&mut self, expr: &Expr, values: &[(Name, Value)]) -> Option<Value> {
-        let value = self.evaluator.expression_at(expr, values);
-        self.work += self.evaluator.steps_taken();
+    /// The value of `expr`, if that is cheap to find.
+    pub(super) fn value(&mut self, expr: &Expr, values: &[(Name, Value)]) -> Option<Value> {
+        let value = self.glancer.expression_at(expr, values);
+        self.work += self.glancer.steps_taken();
         value.ok()
+    }
+
+    /// Whether `pred` is cheaply found true.
+    pub(super) fn glance(&mut self, pred: &Pred, values: &[(Name, Value)]) -> bool {
+        let truth = self.glancer.predicate_at(pred, values);
+        self.work += self.glancer.steps_taken();
+        truth == Truth::True
     }
 
     /// Whether the guards on the state alone allow a call.
@@ -144,9 +158,11 @@ impl<'a> Stepper<'a> {
     /// The solver's answer.
     pub fn decide(&mut self, question: &Question) -> Decision {
         let decision = self.judge.decide(question);
-        self.work += match decision {
+        let size = |(_, value): &(Name, Value)| value.as_set().map_or(0, |set| set.len() as u64);
+        self.work += match &decision {
             Decision::Unknown(_) => UNDECIDED_QUESTION,
-            _ => QUESTION,
+            Decision::Unsat(_) => QUESTION,
+            Decision::Sat(witness) => QUESTION + 20 * witness.values.iter().map(size).sum::<u64>(),
         };
         decision
     }

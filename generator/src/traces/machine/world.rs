@@ -179,10 +179,13 @@ impl Worlds<'_> {
         world
     }
 
-    /// A world whose loose constants are drawn afresh, as far as the axioms allow.
+    /// A world whose loose constants are drawn afresh, as far as the axioms allow. A style that reuses
+    /// values begins with the axioms' own numbers.
     pub fn drawn(&self, seed: u64, style: Style) -> Arc<World> {
         let specification = self.judge.specification;
-        let mut stepper = Stepper::new(self.judge, &self.survey.base, seed, style);
+        let mut stepper =
+            Stepper::new(self.judge, &self.survey.base, seed, Style { reuse: 60, ..style });
+        let fresh = if style.reuse > 0 { 0 } else { ATTEMPTS / 3 };
         let mut world = self.survey.base.clone();
         let mut choices = self.choices(&self.survey.base);
         choices.shuffle(&mut stepper.random);
@@ -190,7 +193,7 @@ impl Worlds<'_> {
             let GlobalKind::Constant(set) = &specification.global(*id).kind else { continue };
             for attempt in 0..ATTEMPTS {
                 // Small numbers first; then near those that the axioms mention.
-                let known = if attempt < ATTEMPTS / 3 { &[][..] } else { &self.survey.numbers };
+                let known = if attempt == fresh { &self.survey.numbers[..] } else { &[] };
                 stepper.remember(known.iter().map(|number| (Type::Integer, number.clone())));
                 let value = stepper.draw(set, 0);
                 if let Some(other) = value.and_then(|it| self.proposed(&world, *id, it)) {
