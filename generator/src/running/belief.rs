@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use zparse::{Name, Variable};
+use zparse::{Name, OriginKind, Variable};
 
 use super::script::Order;
 use crate::solving::Decision;
@@ -86,7 +86,11 @@ impl Belief {
             || order.action.results.iter().map(|it| it.name).filter(|name| !is_seen(*name));
         // An output may be left out only where the specification says nothing of it.
         let is_excused = |call: &Call| {
-            let is_free = |name: Name| call.path.as_ref().is_some_and(|it| it.free.contains(&name));
+            let conjuncts = call.path.iter().flat_map(|path| &path.conjuncts);
+            let said = conjuncts
+                .filter(|it| it.origin().is_none_or(|it| it.kind != OriginKind::Declaration));
+            let is_free =
+                |name: Name| said.clone().all(|pred| !pred.free_variables().contains(&name));
             unseen().all(|name| name.is_primed() || is_free(name))
         };
         let hides_state = unseen().any(Name::is_primed);

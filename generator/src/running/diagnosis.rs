@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 use zparse::{Name, Pred, Value};
 
-use super::blame::{Breach, Cause, breaches};
 use super::finding::Finding;
 use super::report::show;
 use super::script::Order;
@@ -11,6 +10,7 @@ use crate::operations::is_guard;
 use crate::suite::Datum;
 use crate::suite::values::Encoder;
 use crate::traces::Bindings;
+use crate::traces::blame::{Breach, Cause, breaches};
 use crate::traces::machine::{Call, Stepper};
 use crate::wording;
 

@@ -6,7 +6,6 @@
 
 mod adapter;
 mod belief;
-mod blame;
 mod diagnosis;
 mod finding;
 mod junit;
@@ -28,7 +27,6 @@ use rayon::prelude::*;
 use zparse::Name;
 
 pub use adapter::Adapter;
-pub use blame::{Breach, Cause, breaches};
 pub use finding::Finding;
 pub use junit::junit;
 pub use protocol::{Implementation, Reply, Request};

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use zparse::{Name, Pred, Value};
 
 use super::belief::{Applies, Belief, Judgement};
-use super::blame::breaches;
 use super::diagnosis::diagnose;
 use super::finding::{Finding, Kind, Made};
 use super::protocol::{Implementation, Reply, Request};
@@ -17,6 +16,7 @@ use crate::failure::Failure;
 use crate::suite::values::{Decoder, ElementNames, Encoder};
 use crate::suite::{Datum, Valuation};
 use crate::traces::Bindings;
+use crate::traces::blame::breaches;
 use crate::traces::machine::{Action, Call, Stepper, Style, World};
 use crate::traces::symmetry::{elements, renamed};
 use crate::tree::Judge;

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use zparse::{Name, Schema};
 
-use super::blame::{Cause, breaches};
 use super::report::{Fault, values};
 use super::session::Session;
 use super::stored::decode;
@@ -12,6 +11,7 @@ use crate::operations::Roles;
 use crate::solving::Decision;
 use crate::suite::{Datum, Valuation};
 use crate::traces::Transition;
+use crate::traces::blame::{Cause, breaches};
 use crate::traces::machine::{independent, is_same_state};
 use crate::tree::Judge;
 use crate::wording;

@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 use zparse::{GlobalId, Name, Pred, Schema, Value, Variable};
 
-use super::blame::breaches;
 use super::script::{Order, Script, Setting, Start};
 use crate::operations::Roles;
 use crate::solving::Witness;
 use crate::suite::values::Decoder;
 use crate::suite::{Case, Class, Operation, Step, Valuation};
 use crate::traces::Bindings;
+use crate::traces::blame::breaches;
 use crate::traces::machine::{Action, World};
 use crate::tree::Judge;
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use zparse::{Evaluator, Expr, Name, NoValue, Specification, Truth, Type, Value, Variable};
 
+use super::blame::breaches;
 use super::machine::{Action, Call, Machine, Stepper, Style, hash};
 use super::{Bindings, Route, Saved};
 use crate::generation::Job;
-use crate::running::breaches;
 use crate::suite::Suite;
 use crate::suite::values::show;
 use crate::tactics::first_error;

@@ -176,7 +176,7 @@ impl Walk<'_> {
     fn initial(&mut self) -> Vec<Candidate> {
         let machine = self.machine;
         let taken = if self.limits.is_for_tests { 1 } else { machine.starts.len() };
-        self.is_full &= machine.has_all_starts && taken == machine.starts.len();
+        self.is_full &= machine.is_closed && taken == machine.starts.len();
         let mut candidates = Vec::new();
         for world in self.worlds.iter().map(|(world, _)| world.clone()).collect::<Vec<_>>() {
             for (_, start) in &machine.starts[..taken] {
@@ -212,8 +212,9 @@ impl Walk<'_> {
         if self.limits.is_for_tests {
             calls.found.retain(|call| stepper.holds(&action.declared, &call.values));
         }
-        self.is_full &= calls.is_complete && calls.found.len() == count;
-        calls.is_complete.then_some(calls.found)
+        let is_listed = calls.is_complete && calls.found.len() == count;
+        self.is_full &= is_listed;
+        is_listed.then_some(calls.found)
     }
 
     fn expand(&mut self, position: usize, candidates: &mut Vec<Candidate>) {

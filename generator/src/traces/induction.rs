@@ -66,7 +66,8 @@ impl Prover<'_> {
         let preds = question.conjuncts.iter().chain(&question.denied);
         let used: Vec<Name> = preds.flat_map(Pred::free_variables).copied().collect();
         let bears = |fact: &&Pred| fact.free_variables().iter().any(|name| used.contains(name));
-        let facts = self.machine.invariants.iter().chain(facts).filter(bears).cloned();
+        let kept = self.machine.invariants.iter().filter(|_| self.machine.is_closed);
+        let facts = kept.chain(facts).filter(bears).cloned();
         question.conjuncts = distinct(question.conjuncts.into_iter().chain(facts));
         for variable in &self.machine.state {
             let is_used = |pred: &Pred| pred.free_variables().contains(&variable.name);
@@ -127,7 +128,7 @@ impl Prover<'_> {
         loop {
             let of_modes = modes.as_ref().and_then(|modes| modes.claim(judge.specification));
             let all: Vec<Pred> = claims.iter().cloned().chain(of_modes.clone()).collect();
-            if !machine.has_all_starts || meter.work > effort {
+            if !machine.is_closed || meter.work > effort {
                 return Vec::new();
             } else if preserving == steps.len() || all.is_empty() {
                 return all;

@@ -5,6 +5,7 @@
 //! [`induction`]. So each class is reached, unreachable or open.
 
 mod animation;
+pub mod blame;
 mod bounded;
 mod candidates;
 pub mod checking;
@@ -51,6 +52,9 @@ const BUDGET: u64 = 120_000_000;
 const LOOK: u64 = 400_000;
 const MOST_FOR_ONE: u64 = 8_000_000;
 
+/// A case after so many calls is not worth shortening.
+const SHORT: usize = 6;
+
 /// Finds traces for the operations of one specification.
 pub struct Tracer<'s> {
     roles: &'s Roles<'s>,
@@ -79,8 +83,8 @@ impl<'s> Space<'s> {
         Prover { machine: &self.machine, routes: &self.graph().routes, induction: &self.induction }
     }
 
-    /// Whether it is proved that no reachable state allows a call of `target`.
-    fn is_unreachable(&self, target: &Arc<Action>) -> bool {
+    /// Whether no state of the graph allows a call of `target`.
+    fn is_closed_to(&self, target: &Arc<Action>) -> bool {
         let (graph, judge) = (self.graph(), self.machine.judge);
         let is_closed = |route: &Arc<Route>| {
             let mut stepper = machine::Stepper::new(judge, &route.world, 0, machine::Style::PLAIN);
@@ -89,7 +93,12 @@ impl<'s> Space<'s> {
                 calls.is_complete && calls.found.is_empty()
             }
         };
-        self.is_exhausted(target) && graph.routes.iter().all(is_closed)
+        graph.routes.iter().all(is_closed)
+    }
+
+    /// Whether it is proved that no reachable state allows a call of `target`.
+    fn is_unreachable(&self, target: &Arc<Action>) -> bool {
+        self.is_exhausted(target) && self.is_closed_to(target)
             || self.prover().is_unreachable(target)
     }
 
@@ -244,7 +253,11 @@ impl Hunt<'_> {
         let mut search = Search::new(machine, target.clone(), name, LOOK);
         (search.example, search.used) = (Some(example), Some(&self.used));
         (search.excluded, search.depth) = (excluded, self.depth);
-        let mut found = search.among(&self.known);
+        // The graph keeps a few of the ways to each depth, so a long one has detours.
+        let is_long = |route: &Arc<Route>| route.depth > SHORT.max(self.space.graph().full_depth);
+        let mut found = search
+            .among(&self.known)
+            .map(|it| if is_long(&it) { search.shortened(it) } else { it });
         let mut is_cut_short = false;
         if found.is_none() {
             if self.space.is_unreachable(target) {
@@ -259,7 +272,7 @@ impl Hunt<'_> {
         }
         let Some(case) = found.filter(|route| route.is_valid(machine.judge)) else {
             let is_exhausted =
-                self.space.graph().full_depth > self.depth && target.inputs.is_empty();
+                self.space.graph().full_depth > self.depth && self.space.is_closed_to(target);
             return Fate::Open(match (is_exhausted, is_cut_short) {
                 (true, _) => format!("there is no trace within a depth of {}", self.depth),
                 (_, true) => "no trace was found before the budget for the search ran out".into(),

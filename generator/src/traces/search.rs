@@ -1,5 +1,6 @@
 //! Looks for a call of one target: in the states that are known, and then by going toward it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -19,6 +20,9 @@ const MEASURED: usize = 200;
 
 /// How many calls of one operation in a row are tried for being needless.
 const LONGEST_RUN: usize = 8;
+
+/// And how many in all.
+const MOST_DROPPED: usize = 60;
 
 /// Given sets get this many elements once the known states do not suffice.
 const ELEMENTS: usize = 12;
@@ -221,25 +225,44 @@ impl<'m> Search<'m> {
     }
 
     /// Drops the calls that the last one does not need.
-    fn shortened(&mut self, mut route: Arc<Route>) -> Arc<Route> {
-        // Within a long run of one operation, which is a count, each call matters.
-        let history = route.history();
-        let runs =
-            history[1..route.depth].chunk_by(|a, b| a.call.action.name == b.call.action.name);
-        let tried = runs.flat_map(|run| run.iter().take(LONGEST_RUN)).map(|step| step.depth);
-        for dropped in tried.take(MEASURED).collect::<Vec<_>>().into_iter().rev() {
-            let shorter = self.within(&route.world, 0, |this, stepper| {
-                let history = route.history();
-                let mut shorter = history[dropped - 1].clone();
-                for later in &history[dropped + 1..] {
-                    let call =
-                        stepper.call(&later.call.action, &shorter.state, &later.call.inputs())?;
-                    shorter = shorter.then(call);
+    pub fn shortened(&mut self, mut route: Arc<Route>) -> Arc<Route> {
+        for length in [1, 2, 1] {
+            // Within a long run of one operation, which is a count, each call matters.
+            let history = route.history();
+            let runs =
+                history[1..route.depth].chunk_by(|a, b| a.call.action.name == b.call.action.name);
+            let tried = runs.flat_map(|run| run.iter().take(LONGEST_RUN)).map(|step| step.depth);
+            for first in tried.take(MOST_DROPPED).collect::<Vec<_>>().into_iter().rev() {
+                if first + length <= route.depth {
+                    route = self
+                        .within(&route.world, 0, |this, it| {
+                            this.without(it, &route, first..first + length)
+                        })
+                        .unwrap_or(route);
                 }
-                this.is_allowed(&shorter.call, shorter.before()).then_some(shorter)
-            });
-            route = shorter.unwrap_or(route);
+            }
         }
         route
+    }
+
+    /// The route without some calls, and without the later ones that then do not apply.
+    fn without(
+        &self,
+        stepper: &mut Stepper,
+        route: &Arc<Route>,
+        dropped: Range<usize>,
+    ) -> Option<Arc<Route>> {
+        let history = route.history();
+        let mut shorter = history[dropped.start - 1].clone();
+        for later in &history[dropped.end..] {
+            let mut calls =
+                stepper.outcomes(&later.call.action, &shorter.state, &later.call.inputs(), 1);
+            match calls.found.pop() {
+                Some(call) => shorter = shorter.then(call),
+                None if later.depth == route.depth => return None,
+                None => {}
+            }
+        }
+        self.is_allowed(&shorter.call, shorter.before()).then_some(shorter)
     }
 }

@@ -163,3 +163,14 @@ fn the_graph_has_the_states_or_the_chosen_variables() {
     sandbox.run("explore spec.zed --dot g.dot --show coin").exits(2).says("did you mean `coins`?");
     sandbox.run("explore spec.zed --invariant Add").exits(2).says("cannot be an invariant");
 }
+
+#[test]
+fn nothing_is_proved_of_a_state_that_an_operation_outside_the_machine_changes() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"A == [a : 0 \upto 1] \also B == [b : \nat] \also InitA == [A' | a' = 0]",
+        r"Raise == [\Delta A; \Xi B | b > 0 \land a' = 1]",
+        r"Lower == [\Delta A | a = 1 \land a' = 0]",
+    ]));
+    let report = explore(&sandbox, "");
+    assert!(items(&report["checks"]).iter().all(|check| check["verdict"] == "unknown"), "{report}");
+}

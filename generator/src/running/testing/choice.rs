@@ -8,7 +8,7 @@ use crate::running::belief::Applies;
 use crate::running::script::Order;
 use crate::running::session::Session;
 use crate::traces::Bindings;
-use crate::traces::machine::{Call, Stepper, Style, hash, shapes};
+use crate::traces::machine::{Call, Stepper, Style, hash, pairs, shapes};
 use crate::traces::symmetry::elements;
 
 /// The steps of evaluation after which no more candidates are drawn for one call.
@@ -24,6 +24,9 @@ const RECENT: usize = 8;
 
 /// What the features of a sequence of calls count for, beside those of one call.
 const SEQUENCE_WEIGHT: f64 = 0.4;
+
+/// What a pair of features counts for. There are many more of those.
+const PAIR_WEIGHT: f64 = 0.1;
 
 impl Episode {
     /// A call after the last ones, after the last that had the same value, and in a state of this
@@ -135,6 +138,7 @@ impl Guide<'_> {
             }
             let features = stepper.features(&call, state);
             let mut score = self.counts.rarity(&features)
+                + PAIR_WEIGHT * self.counts.rarity(&pairs(&features))
                 + SEQUENCE_WEIGHT * self.counts.rarity(&episode.sequence_features(&call, state));
             let after = call.after(state);
             score = score.sqrt() * self.random.random_range(0.7..1.0) + bonus;
@@ -188,6 +192,7 @@ impl Guide<'_> {
         let features = stepper.features(call, before);
         let rarest = features.iter().copied().min_by_key(|it| self.counts.get(*it)).unwrap_or(0);
         let new = self.counts.add(&features);
+        self.counts.add(&pairs(&features));
         self.counts.add(&episode.sequence_features(call, before));
         self.narrow.iter_mut().for_each(|narrow| narrow.note(&mut stepper, before, call));
 

@@ -69,7 +69,7 @@ impl Space<'_> {
             }
         }
         let found = self.trace_to_state(target, seen).filter(|route| self.is_dead(route));
-        match found.or(seen.cloned()) {
+        match found.or(seen.cloned()).filter(|_| machine.is_closed) {
             Some(route) => {
                 (Verdict::Fails, "no operation applies in this state".into(), Some(route))
             }

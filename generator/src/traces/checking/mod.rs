@@ -215,7 +215,7 @@ impl Space<'_> {
             matches!(self.machine.judge.decide(&start.transition.question()), Decision::Unsat(_))
         };
         self.graph().routes.is_empty()
-            && self.machine.has_all_starts
+            && self.machine.is_closed
             && self.machine.starts.iter().all(|(_, start)| is_empty(start))
     }
 
@@ -232,7 +232,8 @@ impl Space<'_> {
         let route = known
             .or_else(|| search.among(&graph.routes))
             .or_else(|| search.beyond(&graph.routes))?;
-        Some(search.shortest(route, graph.full_depth)).filter(|it| it.is_valid(self.machine.judge))
+        Some(search.shortest(route, graph.full_depth.saturating_sub(1)))
+            .filter(|it| it.is_valid(self.machine.judge))
     }
 
     fn reachable(&self, at: usize, alternative: Option<Name>, more: &[Pred]) -> Finding {

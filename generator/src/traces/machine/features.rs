@@ -32,7 +32,7 @@ pub struct Counts(Vec<u16>);
 
 impl Default for Counts {
     fn default() -> Counts {
-        Counts(vec![0; 1 << 18])
+        Counts(vec![0; 1 << 20])
     }
 }
 
@@ -79,6 +79,25 @@ enum Probe {
     Size(Expr),
 }
 
+impl Probe {
+    fn has_input(&self) -> bool {
+        let free = match self {
+            Probe::Truth(pred) => [pred.free_variables(), &[]],
+            Probe::Pair(left, right) => [left.free_variables(), right.free_variables()],
+            Probe::Size(set) => [set.free_variables(), &[]],
+        };
+        free.concat().into_iter().any(Name::is_input)
+    }
+}
+
+/// The combinations of two of a call's first features, which are those about its inputs.
+pub fn pairs(features: &[u64]) -> Vec<u64> {
+    const PAIRED: usize = 16;
+    let first = &features[1..features.len().min(PAIRED + 1)];
+    let with_earlier = |at: usize| first[..at].iter().map(move |other| hash((first[at], other)));
+    (0..first.len()).flat_map(with_earlier).collect()
+}
+
 impl Call {
     /// Tells the operation and the way through it.
     pub fn way(&self) -> u64 {
@@ -91,8 +110,9 @@ impl Call {
         let make = || {
             let is_own = |pred: &&Pred| pred.origin().is_none_or(|it| it.kind == OriginKind::Own);
             let own = || path.conjuncts.iter().filter(is_own);
-            let mut probes = IndexSet::new();
+            let mut probes: IndexSet<Probe> = IndexSet::new();
             own().for_each(|pred| collect(specification, Child::Pred(pred), &mut probes));
+            probes.sort_by_cached_key(|probe| !probe.has_input());
             Arc::new(Probes {
                 probes: probes.into_iter().take(MOST_PROBES).collect(),
                 named: self.action.alternatives.of_disjunct(&path.conjuncts),
@@ -213,7 +233,8 @@ impl Stepper<'_> {
     /// The first feature is the call's [`way`](Call::way).
     pub fn features(&mut self, call: &Call, state: &[(Name, Value)]) -> Vec<u64> {
         let values = [state, &call.values].concat();
-        let mut facts = Vec::new();
+        let inputs = call.inputs();
+        let mut facts: Vec<i64> = inputs.iter().map(|(_, input)| magnitude(input)).collect();
         for probe in call.probes(self.judge.specification).iter().flat_map(|it| &it.probes) {
             facts.push(match probe {
                 Probe::Truth(pred) => i64::from(self.glance(pred, &values)),
@@ -224,9 +245,7 @@ impl Stepper<'_> {
                 }
             });
         }
-        let inputs = call.inputs();
         for (at, (_, input)) in inputs.iter().enumerate() {
-            facts.push(magnitude(input));
             facts.extend(inputs[..at].iter().map(|(_, other)| i64::from(other == input)));
             if matches!(input, Value::Element(..)) {
                 facts.extend(state.iter().map(|(_, value)| occurrence(input, value)));
@@ -312,17 +331,16 @@ pub fn shapes(state: &[(Name, Value)]) -> Vec<u64> {
 
 fn shape(value: &Value, large: usize) -> u64 {
     match value {
-        Value::Integer(number) => {
-            hash(i64::try_from(number.clone().clamp(IBig::NEG_ONE, large.into())).ok())
-        }
+        Value::Integer(number) => hash(
+            i64::try_from(number.clone().clamp(IBig::NEG_ONE, (large * large / 2).into())).ok(),
+        ),
         Value::Element(..) | Value::Symbolic(_) => 0,
         Value::Constant(id) => hash(id.index() as u64),
-        Value::Constructed(id, argument) => hash((id.index() as u64, shape(argument, 1))),
+        Value::Constructed(id, argument) => hash((id.index() as u64, shape(argument, 2))),
         Value::Tuple(parts) => parts.iter().fold(1, |sum, part| hash((sum, shape(part, large)))),
         Value::Binding(fields) => fields.iter().fold(1, |sum, it| hash((sum, shape(&it.1, large)))),
         Value::Set(set) => {
-            let mut kinds: Vec<u64> =
-                set.iter().map(|member| shape(member, large.min(2))).collect();
+            let mut kinds: Vec<u64> = set.iter().map(|member| shape(member, 2)).collect();
             kinds.sort_unstable();
             // Two of a kind are told from one, since an operation may need two accounts in credit.
             let counted = kinds.chunk_by(|a, b| a == b).flat_map(|run| run.iter().take(2));

@@ -19,12 +19,12 @@ use zparse::{GlobalId, Name, OriginKind, Pred, Schema, Variable};
 
 pub use action::{Action, Call};
 pub use drawing::Style;
-pub use features::{Counts, hash, shapes};
+pub use features::{Counts, hash, pairs, shapes};
 pub use stepper::Stepper;
 pub use world::{World, Worlds};
 
 use super::Transition;
-use crate::operations::{Roles, is_guard};
+use crate::operations::{Roles, is_frame, is_guard};
 use crate::tree::Judge;
 
 /// The most combinations of alternative initialisations that are told apart.
@@ -34,8 +34,8 @@ pub struct Machine<'s> {
     pub judge: &'s Judge<'s>,
     /// The ways to start, each with its initialisations. Traces take the first.
     pub starts: Vec<(Vec<&'s Schema>, Arc<Action>)>,
-    /// Whether `starts` has every way.
-    pub has_all_starts: bool,
+    /// Whether `starts` has every way, and only `actions` can change the state. Proofs need that.
+    pub is_closed: bool,
     /// Without their primes.
     pub state: Vec<Variable>,
     /// The declarations and invariants that hold at the start, and after every operation.
@@ -75,9 +75,27 @@ impl<'s> Machine<'s> {
                 groups[best].1.push(*schema);
             }
         }
-        let used = groups.into_iter().enumerate().filter(|(at, it)| *at == 0 || !it.1.is_empty());
-        used.map(|(_, (first, operations))| Machine::new(judge, roles, first, &operations))
-            .collect()
+        let is_disturbed = |at: usize| {
+            let outsiders = roles
+                .top_level
+                .iter()
+                .filter(|it| !groups[at].1.iter().any(|own| own.name == it.name));
+            outsiders.into_iter().any(|schema| {
+                let home =
+                    groups.iter().position(|group| group.1.iter().any(|it| it.name == schema.name));
+                let is_shared = |own: &&Variable| {
+                    home.is_none_or(|home| {
+                        states[home].iter().any(|it| (it.name, it.span) == (own.name, own.span))
+                    })
+                };
+                states[at].iter().filter(is_shared).any(|own| may_change(schema, own))
+            })
+        };
+        let machine = |at: usize| {
+            let machine = Machine::new(judge, roles, groups[at].0.clone(), &groups[at].1);
+            Machine { is_closed: machine.is_closed && !is_disturbed(at), ..machine }
+        };
+        (0..groups.len()).filter(|at| *at == 0 || !groups[*at].1.is_empty()).map(machine).collect()
     }
 
     fn new(
@@ -87,7 +105,7 @@ impl<'s> Machine<'s> {
         operations: &[&'s Schema],
     ) -> Machine<'s> {
         let specification = judge.specification;
-        let (mut ways, mut has_all_starts) = (vec![Vec::new()], true);
+        let (mut ways, mut is_closed) = (vec![Vec::new()], true);
         for part in &first {
             let rivals = roles.initialisations.iter().copied();
             let rivals = rivals.filter(|it| it.name != part.name && is_same_state(it, part));
@@ -96,7 +114,7 @@ impl<'s> Machine<'s> {
                 options.iter().map(move |option| [way.as_slice(), &[*option]].concat())
             });
             ways = longer.collect();
-            has_all_starts &= ways.len() <= MOST_STARTS;
+            is_closed &= ways.len() <= MOST_STARTS;
             ways.truncate(MOST_STARTS);
         }
         let starts: Vec<_> = (ways.into_iter())
@@ -112,7 +130,7 @@ impl<'s> Machine<'s> {
         let conjuncts = initial.into_iter().chain(&transitions).flat_map(|it| &it.conjuncts);
         let globals = BTreeSet::from_iter(conjuncts.flat_map(Pred::globals)).into_iter().collect();
         let (actions, worlds) = (operations.iter().map(action).collect(), OnceLock::new());
-        Machine { judge, starts, has_all_starts, state, invariants, actions, globals, worlds }
+        Machine { judge, starts, is_closed, state, invariants, actions, globals, worlds }
     }
 
     pub fn start(&self) -> &Arc<Action> {
@@ -143,6 +161,13 @@ impl<'s> Machine<'s> {
 /// The state variables of an operation that no initialisation sets.
 pub fn uninitialised(roles: &Roles, operation: &Schema) -> Vec<Name> {
     lacking(roles, operation, &state_of(&independent(&roles.initialisations, None)))
+}
+
+fn may_change(operation: &Schema, variable: &Variable) -> bool {
+    let after = variable.name.decorated("'");
+    let frames = |pred: &Pred| is_frame(pred) && pred.free_variables().contains(&after);
+    operation.variable(after).is_some_and(|own| own.ty == variable.ty)
+        && !operation.conjuncts.iter().any(frames)
 }
 
 fn lacking(roles: &Roles, operation: &Schema, state: &[Variable]) -> Vec<Name> {
