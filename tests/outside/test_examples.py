@@ -70,7 +70,9 @@ def test_an_example_passes_its_suite(program, suite, name, mode, tmp_path):
     results = ElementTree.parse(junit).getroot()
     cases = json.loads(suite(name, mode).read_text())["summary"]["cases"]
     assert len(results.findall("testsuite/testcase")) == cases
-    assert len(results.findall("testsuite/testcase/skipped")) <= (cases / 10 if mode == "traces" else 0)
+    assert len(results.findall("testsuite/testcase/skipped")) <= (
+        cases / 10 if mode == "traces" else 0
+    )
 
 
 @pytest.mark.parametrize("mode", MODES)

@@ -5,14 +5,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use zparse::{Name, Pred};
 
-use super::machine::{Action, hash};
+use super::machine::{Action, hash, shapes};
 use super::route::Route;
 use super::search::{GUESSES, Search};
 
 /// The steps of evaluation for going toward one target, and what each new best adds to them.
-const EFFORT: u64 = 300_000;
+const EFFORT: u64 = 600_000;
 const REWARD: u64 = 4_000;
 
 /// How many calls of each operation are guessed in a state.
@@ -24,8 +25,19 @@ pub(super) type Measured = (f64, Arc<Route>);
 impl Search<'_> {
     /// A route that ends with a call of the target. The routes that it tries are added to `measured`.
     pub(super) fn descend(&mut self, measured: &mut Vec<Measured>) -> Option<Arc<Route>> {
-        let entry = |at: usize, (distance, route): &Measured| {
-            Reverse((distance.to_bits(), route.depth, at))
+        // States that look alike to the target take turns with those that do not, or the search would
+        // never leave a state that is near but leads nowhere.
+        let guards = self.target.state_guards(self.machine.judge.specification);
+        let watched: FxHashSet<Name> =
+            guards.iter().flat_map(Pred::free_variables).copied().collect();
+        let mut alike: FxHashMap<u64, usize> = FxHashMap::default();
+        let mut entry = |at: usize, (distance, route): &Measured| {
+            let mut state = route.state.clone();
+            state.retain(|(name, value)| watched.contains(name) && value.as_set().is_none());
+            let count =
+                alike.entry(hash((distance.to_bits(), shapes(&state, |_| true)))).or_default();
+            *count += 1;
+            Reverse((count.ilog2(), distance.to_bits(), route.depth, at))
         };
         let mut queue: BinaryHeap<_> =
             measured.iter().enumerate().map(|(at, it)| entry(at, it)).collect();
@@ -34,7 +46,7 @@ impl Search<'_> {
         let mut best = measured.iter().map(|it| it.0).fold(f64::INFINITY, f64::min);
         let all: Vec<_> =
             self.machine.actions.iter().filter(|it| it.may_write()).cloned().collect();
-        while let Some(Reverse((_, _, at))) = queue.pop() {
+        while let Some(Reverse((.., at))) = queue.pop() {
             let (mut from, mut actions) = (measured[at].clone(), all.clone());
             while from.1.depth < self.depth && self.budget > floor {
                 let next = self.successors(&from.1, &actions, &mut seen);

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use zparse::{Name, Pred, Type, Value};
+use zparse::{Builtin, ExprKind, Name, Pred, Type, Value, Variable};
 
 use super::machine::{Action, Call, Counts, Machine, Stepper, Style, World, hash, shapes};
 use super::route::Route;
 use super::symmetry::Symmetry;
+use crate::operations::unfold;
 
 /// The most states kept at one depth, once they are not all kept.
 const WIDTH: usize = 64;
@@ -303,6 +304,13 @@ impl Walk<'_> {
         }
         self.is_full &= self.graph.routes.len() + states.len() <= self.limits.states;
         let mut chosen: BTreeSet<usize> = (0..states.len()).filter(|_| self.is_full).collect();
+        // A number in a range of its own, such as a floor, is a position and not an amount.
+        let specification = self.machine.judge.specification;
+        let is_range = |it: &&Variable| {
+            matches!(unfold(specification, &it.set).kind(), ExprKind::Builtin(Builtin::Range, _))
+        };
+        let positions: Vec<Name> =
+            self.machine.state.iter().filter(is_range).map(|it| it.name).collect();
         let mut is_new = false;
         // First a new feature or a new shape of one variable, then of two together, then of all.
         for rank in (0..4).filter(|_| !self.is_full) {
@@ -311,7 +319,10 @@ impl Walk<'_> {
                 if chosen.len() >= room || chosen.contains(&at) {
                     continue;
                 }
-                let combinations = combinations(*world, &shapes(&ways[0].route.state));
+                let combinations = combinations(
+                    *world,
+                    &shapes(&ways[0].route.state, |it| positions.contains(&it)),
+                );
                 let is_unseen = |all: &Vec<u64>| all.iter().any(|it| !self.shapes.contains(it));
                 if combinations.get(rank).is_none_or(is_unseen) || ways.iter().any(|it| it.is_new) {
                     self.shapes.extend(combinations.iter().flatten());

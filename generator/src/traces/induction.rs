@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Name, Pred, Truth};
 
 use super::candidates::{self, Modes};
@@ -41,11 +41,35 @@ impl Prover<'_> {
         self.is_refuted(&question, &[]) || {
             // That the guards fail may be an invariant itself.
             let guards = target.state_guards(self.machine.judge.specification);
-            let mut denials: Vec<Pred> = guards.iter().map(Pred::negated).collect();
-            denials.extend((guards.len() > 1).then(|| Pred::and(guards.to_vec()).negated()));
-            let more = self.inductive(denials);
+            let more = self.inductive(self.denials(guards));
             !more.is_empty() && self.is_refuted(&question, &more)
         }
+    }
+
+    /// That `guards` are not all true; and the same of a few of them, where no state seen has those.
+    fn denials(&self, guards: &[Pred]) -> Vec<Pred> {
+        let truths = |route: &Arc<Route>| {
+            let mut stepper = Stepper::new(self.machine.judge, &route.world, 0, Style::PLAIN);
+            guards
+                .iter()
+                .map(|it| stepper.may_hold(std::slice::from_ref(it), &route.state))
+                .collect()
+        };
+        let rows: FxHashSet<Vec<bool>> = self.sample().into_iter().map(truths).collect();
+        let is_seen = |some: &[usize]| rows.iter().any(|row| some.iter().all(|at| row[*at]));
+        let all: Vec<usize> = (0..guards.len()).collect();
+        let mut unseen: Vec<Vec<usize>> = Vec::new();
+        let pairs = all.iter().flat_map(|one| (0..*one).map(move |other| vec![other, *one]));
+        for some in all.iter().map(|one| vec![*one]).chain(pairs).chain([all.clone()]) {
+            let has_part = unseen.iter().any(|part| part.iter().all(|at| some.contains(at)));
+            if !is_seen(&some) && (some == all || !has_part) {
+                unseen.push(some);
+            }
+        }
+        let denial = |some: Vec<usize>| {
+            Pred::and(some.into_iter().map(|at| guards[at].clone()).collect()).negated()
+        };
+        distinct(unseen.into_iter().map(denial))
     }
 
     /// Whether each of `claims`, which speak of the state, is true in every reachable one.

@@ -38,7 +38,7 @@ impl Episode {
             hash((2, way, changing)),
             hash((3, way, last, earlier)),
             hash((4, way, self.last_change)),
-            shapes(state).iter().fold(way, |sum, shape| hash((sum, shape))),
+            shapes(state, |_| false).iter().fold(way, |sum, shape| hash((sum, shape))),
         ];
         let touched =
             call.inputs().into_iter().filter_map(|(name, it)| Some((name, self.touched.get(&it)?)));

@@ -19,6 +19,9 @@ const RARE: usize = 16;
 /// The solver is asked at one call in so many, at the most.
 const INTERVAL: usize = 3;
 
+/// A question that took long is not asked again until calls have earned its steps, at this rate.
+const WORK_PER_CALL: u64 = 1_000;
+
 pub struct Narrow {
     operation: Arc<Action>,
     disjunct: Arc<Action>,
@@ -88,6 +91,7 @@ impl Guide<'_> {
         due.sort_by_key(|narrow| (narrow.misses, narrow.hits));
         let narrow = due.into_iter().find(|narrow| stepper.is_open(&narrow.disjunct, state))?;
 
+        let earlier = stepper.work;
         let found = stepper.guessed_call(&narrow.disjunct, state, 12).or_else(|| {
             // With some inputs guessed, the solver's answers are not all alike.
             let mut given = stepper.guess(&narrow.disjunct, state).unwrap_or_default();
@@ -103,7 +107,9 @@ impl Guide<'_> {
                 .or_else(|| stepper.solve(&narrow.disjunct, state, &[]).ok()?)
         });
         narrow.misses = if found.is_some() { 0 } else { narrow.misses + 1 };
-        narrow.due = now + (4 << narrow.misses.min(20));
+        narrow.due = now
+            + (4 << narrow.misses.min(20))
+            + ((stepper.work - earlier) / WORK_PER_CALL) as usize;
         stepper.call(&narrow.operation, state, &found?.inputs())
     }
 }

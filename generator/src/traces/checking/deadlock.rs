@@ -5,13 +5,21 @@ use std::sync::Arc;
 use zparse::{Binder, Expr, Pred, PredKind, Quantifier, Scope, Span};
 
 use super::{EXHAUSTED, Explorer, Finding, INDUCTIVE, OPEN, UNSTARTED, Verdict};
+use crate::operations::{Operation, Roles, is_frame};
 use crate::solving::{Decision, Question};
 use crate::suite::values::Encoder;
+use crate::tactics::disjuncts::Splitter;
 use crate::traces::machine::{Action, Stepper, Style};
 use crate::traces::{Route, Space};
 
 /// In how many states without a guessed call the solver is asked for one.
 const MOST_ASKED: usize = 40;
+
+/// A proof is given up on after this many questions without a verdict.
+const MOST_UNDECIDED: usize = 4;
+
+/// How many disjuncts of an operation are looked at for calls that change nothing.
+const MOST_DISJUNCTS: usize = 32;
 
 impl Explorer<'_> {
     /// Independent machines are stuck only if each is.
@@ -42,19 +50,27 @@ impl Space<'_> {
         let seen = stuck.take(MOST_ASKED).find(|route| graph.is_complete || self.is_dead(route));
         if seen.is_none() {
             let prover = self.prover();
+            // Calls that change nothing are the easiest to reason about, and often enough.
+            let idle: Vec<Pred> =
+                machine.actions.iter().flat_map(|it| self.idle_calls(it)).collect();
             let never = |facts: &[Pred]| {
                 let alone = preconditions.chunks(1).filter(|_| preconditions.len() > 1);
-                alone.chain([preconditions.as_slice()]).any(|denied| {
+                let tried = [idle.as_slice()]
+                    .into_iter()
+                    .filter(|it| !it.is_empty())
+                    .chain([preconditions.as_slice()])
+                    .chain(alone);
+                let decisions = tried.enumerate().map(|(at, denied)| {
                     let question = Question {
                         denied: denied.to_vec(),
-                        incidental: denied.len() < preconditions.len(),
+                        incidental: at > 1,
                         ..Question::default()
                     };
-                    matches!(
-                        machine.judge.decide(&prover.assuming(question, facts)),
-                        Decision::Unsat(_)
-                    )
-                })
+                    machine.judge.decide(&prover.assuming(question, facts))
+                });
+                let mut decisions =
+                    decisions.filter(|it| !matches!(it, Decision::Sat(_))).take(MOST_UNDECIDED);
+                decisions.any(|decision| matches!(decision, Decision::Unsat(_)))
             };
             if self.has_no_start() {
                 return (Verdict::Holds, UNSTARTED.into(), None);
@@ -98,6 +114,23 @@ impl Space<'_> {
         })
     }
 
+    /// For each disjunct that leaves the state as it is, that it applies.
+    fn idle_calls(&self, action: &Action) -> Vec<Pred> {
+        let specification = self.machine.judge.specification;
+        let Some(schema) = specification.schema(&action.name) else { return Vec::new() };
+        let operation = Operation::new(schema, &Roles::of(specification));
+        let (disjuncts, _) = Splitter::new(&operation)
+            .all_disjuncts(action.transition.conjuncts.clone(), MOST_DISJUNCTS);
+        let unpriming: Vec<_> =
+            action.priming().into_iter().map(|(plain, after)| (after, plain)).collect();
+        let idle = disjuncts.into_iter().map(|it| action.with(it)).filter(|it| !it.may_write());
+        let unprimed = |part: Action| {
+            let said = part.transition.conjuncts.iter().filter(|pred| !is_frame(pred));
+            self.precondition(&action.with(said.map(|pred| pred.rename(&unpriming)).collect()))
+        };
+        idle.map(unprimed).collect()
+    }
+
     /// That some inputs and results satisfy an operation.
     fn precondition(&self, action: &Action) -> Pred {
         let is_bound = |name: zparse::Name| name.is_input() || action.is_computed(name);
@@ -106,7 +139,9 @@ impl Space<'_> {
         let (inside, mut outside): (Vec<Pred>, Vec<Pred>) = conjuncts
             .cloned()
             .partition(|pred| pred.free_variables().iter().any(|it| is_bound(*it)));
-        let bound = action.transition.variables.iter().filter(|variable| is_bound(variable.name));
+        let is_used =
+            |name| is_bound(name) && inside.iter().any(|it| it.free_variables().contains(&name));
+        let bound = action.transition.variables.iter().filter(|variable| is_used(variable.name));
         let binders: Vec<Binder> =
             bound.map(|it| Binder { name: it.name, set: Expr::carrier(&it.ty) }).collect();
         if !binders.is_empty() {

@@ -19,7 +19,7 @@ use crate::suite::values::Encoder;
 use crate::wording;
 
 /// The steps of evaluation for the search for one trace.
-const SEARCH: u64 = 8_000_000;
+const SEARCH: u64 = 6_000_000;
 
 #[derive(Serialize)]
 pub struct Exploration {

@@ -1,6 +1,6 @@
 //! How far a state is from allowing a call: the branch distance of search-based testing.
 
-use zparse::{IBig, Name, Pred, PredKind, Relation, Truth, Value};
+use zparse::{IBig, Name, Pred, PredKind, Relation, Value};
 
 use super::{Action, Stepper};
 
@@ -41,7 +41,7 @@ impl Stepper<'_> {
             }
             _ => {}
         }
-        if self.truth(pred, values) == Truth::True {
+        if self.glance(pred, values) {
             return 0.0;
         }
         let PredKind::Relation(relation, left, right) = pred.kind() else { return 1.0 };

@@ -294,13 +294,15 @@ impl Stepper<'_> {
         }))
     }
 
-    /// A number from the pool, or a sum or difference of two, give or take one.
+    /// A number from the pool, a part of it, or a sum or difference of two, give or take one.
     fn number_at_hand(&mut self) -> Option<IBig> {
         let mut one = || self.recall(&Type::Integer)?.as_integer().cloned();
         let (first, second) = (one()?, one()?);
         let number = match self.random.random_range(0..10) {
             0 => first + second,
             1..=2 => first.clone().max(second.clone()) - first.min(second),
+            // Anywhere in a collection of this size, or as far past its end.
+            3..=4 => first * self.random.random_range(0..=32) / 16,
             _ => first,
         };
         // A sum must not carry a number beyond 32 bits by itself.

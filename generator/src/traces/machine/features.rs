@@ -294,7 +294,9 @@ fn place(value: &Value, other: &Value) -> i64 {
             (Ok(at), _) => 10 + i64::from(at == 0) + 2 * i64::from(at + 1 == set.len()),
             (Err(at), Value::Integer(number)) => {
                 let neighbour = set.get(at).or(set.last()).and_then(Value::as_integer);
-                neighbour.map_or(-5, |neighbour| beside(number, neighbour))
+                // An index that is out by less than the length may wrap around.
+                let is_far = |it: &IBig| !(it - set.len()..=it + set.len()).contains(number);
+                neighbour.map_or(-5, |it| beside(number, it) + if is_far(it) { 20 } else { 0 })
             }
             (Err(_), _) => i64::from(set.is_empty()),
         },
@@ -323,17 +325,17 @@ fn occurrence(element: &Value, within: &Value) -> i64 {
 }
 
 /// For each variable, its value without the identity of its elements, and with large numbers and
-/// sizes cut.
-pub fn shapes(state: &[(Name, Value)]) -> Vec<u64> {
-    const LARGE: usize = 6;
-    state.iter().map(|(name, value)| hash((name, shape(value, LARGE)))).collect()
+/// sizes cut. Those that `is_watched` are cut much later.
+pub fn shapes(state: &[(Name, Value)], is_watched: impl Fn(Name) -> bool) -> Vec<u64> {
+    let large = |name: &Name| if is_watched(*name) { 32 } else { 6 };
+    state.iter().map(|(name, value)| hash((name, shape(value, large(name))))).collect()
 }
 
 fn shape(value: &Value, large: usize) -> u64 {
     match value {
-        Value::Integer(number) => hash(
-            i64::try_from(number.clone().clamp(IBig::NEG_ONE, (large * large / 2).into())).ok(),
-        ),
+        Value::Integer(number) => {
+            hash(i64::try_from(number.clone().clamp(IBig::NEG_ONE, large.into())).ok())
+        }
         Value::Element(..) | Value::Symbolic(_) => 0,
         Value::Constant(id) => hash(id.index() as u64),
         Value::Constructed(id, argument) => hash((id.index() as u64, shape(argument, 2))),

@@ -111,7 +111,14 @@ impl Stepper<'_> {
             }
         };
         let (low, high) = self.bounds(&input.set);
-        let (low, high) = (low.unwrap_or(i32::MIN.into()), high.unwrap_or(i32::MAX.into()));
+        // Numbers stay within 32 bits, unless the specification compares them with larger ones.
+        let closed = [left, right].into_iter().filter(|side| side.free_variables().is_empty());
+        let stated: Vec<IBig> =
+            closed.filter_map(|it| self.value(it, &[])?.as_integer().cloned()).collect();
+        let low =
+            low.unwrap_or_else(|| stated.iter().cloned().fold((i32::MIN + 1).into(), IBig::min));
+        let high =
+            high.unwrap_or_else(|| stated.iter().cloned().fold((i32::MAX - 1).into(), IBig::max));
         let start = self.draw(&input.set, 0)?.as_integer()?.clone();
         let mut gap = |number: &IBig| {
             values.push((input.name, Value::Integer(number.clone())));

@@ -20,7 +20,7 @@ const GLANCE: u64 = 8_000;
 /// What a question to the solver counts as, in steps of evaluation. One without a verdict has
 /// used its whole budget.
 const QUESTION: u64 = 30_000;
-const UNDECIDED_QUESTION: u64 = 400_000;
+const UNDECIDED_QUESTION: u64 = 1_000_000;
 
 pub struct Stepper<'a> {
     pub judge: &'a Judge<'a>,
