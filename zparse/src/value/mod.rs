@@ -60,9 +60,17 @@ impl std::ops::Deref for Set {
 impl FromIterator<Value> for Set {
     fn from_iter<I: IntoIterator<Item = Value>>(elements: I) -> Set {
         let mut elements: Vec<Value> = elements.into_iter().collect();
-        elements.sort();
-        elements.dedup();
-        let (weight, has_symbolic) = (weight_of(&elements), !elements.iter().all(Value::is_plain));
+        // Most sets are made from a set, in its order.
+        if !elements.is_sorted_by(|a, b| a < b) {
+            elements.sort();
+            elements.dedup();
+        }
+        let (mut weight, mut has_symbolic) = (1u32, false);
+        for element in &elements {
+            let is_atom = matches!(element, Value::Integer(_) | Value::Element(..));
+            weight = weight.saturating_add(if is_atom { 1 } else { element.weight() });
+            has_symbolic |= !is_atom && !element.is_plain();
+        }
         Set { elements: elements.into(), weight, has_symbolic }
     }
 }

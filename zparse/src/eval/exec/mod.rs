@@ -14,7 +14,7 @@ use self::plan::{Block, End, Step};
 use super::logic::Outcome;
 use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, Truth};
-use crate::{Expr, Name, Pred, Value};
+use crate::{Builtin, Expr, ExprKind, Name, Pred, PredKind, Relation, Value};
 
 /// Values that make every conjunct of a plan true.
 #[derive(Clone, Debug)]
@@ -124,10 +124,22 @@ impl Evaluator<'_> {
         stop
     }
 
+    /// The truth of a test. The commonest asks for a key, which needs no domain to be built.
+    fn passes(&mut self, pred: &Pred) -> Outcome<bool> {
+        if let PredKind::Relation(relation @ (Relation::Member | Relation::NotMember), key, set) =
+            pred.kind()
+            && let ExprKind::Builtin(Builtin::Domain, of) = set.kind()
+            && let (Ok(pairs @ Value::Set(_)), Ok(key)) = (self.value(&of[0]), self.value(key))
+        {
+            return Ok(self.images(&pairs, &key)?.is_empty() == (*relation == Relation::NotMember));
+        }
+        self.holds(pred)
+    }
+
     /// Whether the step leaves the way open.
     fn take(&mut self, step: &Step, run: &mut Run) -> bool {
         let (name, value) = match step {
-            Step::Test(pred) => return run.known(self.holds(pred)) == Some(true),
+            Step::Test(pred) => return run.known(self.passes(pred)) == Some(true),
             Step::Define(name, expr) => (name, self.computed(expr)),
             Step::Any(name, set) => {
                 let any = self.value(set).map(|set| self.samples(&set, 1).pop());
