@@ -40,6 +40,7 @@ use self::start::Start;
 use self::stored::{CaseReader, Stored};
 use crate::failure::{Failure, Outcome};
 use crate::suite::Suite;
+pub use crate::traces::blame::{Breach, Cause, breaches};
 use crate::traces::machine::{Stepper, Style};
 use crate::tree::Judge;
 use crate::{output, wording};
