@@ -32,19 +32,12 @@ impl Evaluator<'_> {
                     {
                         Ok(false)
                     }
-                    // A comprehension is listed first, which shows whether it is undefined.
-                    _ if is_closure(right) => {
-                        and(Ok(self.defined(right)?), || self.mutual(right, left))
-                    }
-                    _ => and(Ok(self.defined(left)?), || self.mutual(left, right)),
+                    _ if is_closure(right) => self.mutual(right, left),
+                    _ => self.mutual(left, right),
                 }
             }
             _ => Ok(false),
         }
-    }
-
-    fn defined(&mut self, set: &Value) -> Outcome<bool> {
-        if is_closure(set) { self.try_list(set).map(|_| true) } else { Ok(true) }
     }
 
     fn mutual(&mut self, left: &Value, right: &Value) -> Outcome<bool> {

@@ -6,9 +6,7 @@ use super::logic::{Outcome, past_limit, unknown};
 use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, ill_typed};
 use crate::value::{Closure, Description};
-use crate::{
-    Builtin, Child, DefinitionKind, Expr, ExprKind, GlobalId, GlobalKind, Scope, Value, limits,
-};
+use crate::{Builtin, DefinitionKind, Expr, ExprKind, GlobalId, GlobalKind, Scope, Value, limits};
 
 impl Evaluator<'_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Outcome<Value> {
@@ -17,9 +15,11 @@ impl Evaluator<'_> {
             ExprKind::Number(number) => Ok(Value::Integer(number.clone())),
             ExprKind::Variable(name) => self.variable(*name),
             ExprKind::Global(id) => self.global(*id),
-            ExprKind::Builtin(operator, operands) => self.builtin(*operator, operands, expr),
+            ExprKind::Builtin(..) | ExprKind::Comprehension(..) | ExprKind::Lambda { .. } => {
+                self.whole(expr)
+            }
             ExprKind::Apply(function, argument) => {
-                let (function, argument) = (self.value(function)?, self.value(argument)?);
+                let (function, argument) = (self.pointwise(function)?, self.value(argument)?);
                 self.apply(&function, &argument)
             }
             ExprKind::Tuple(parts) => Ok(Value::Tuple(self.values(parts)?.into())),
@@ -47,8 +47,6 @@ impl Evaluator<'_> {
             ExprKind::Bag(items) => self
                 .values(items)
                 .and_then(|items| self.bag_of(items.into_iter().map(|item| (item, 1.into())))),
-            ExprKind::Comprehension(scope, term) => self.comprehension(expr, scope, term),
-            ExprKind::Lambda { .. } => self.closure(expr),
             ExprKind::Mu(scope, term) => self.results(scope, Vec::new(), term, 2).and_then(only),
             ExprKind::If(condition, then, otherwise) => {
                 let arm = if self.holds(condition)? { then } else { otherwise };
@@ -116,9 +114,13 @@ impl Evaluator<'_> {
         Some(all.iter().map(|id| (*id, has_argument(id))).collect())
     }
 
-    fn builtin(&mut self, operator: Builtin, operands: &[Expr], whole: &Expr) -> Outcome<Value> {
+    pub(super) fn builtin(
+        &mut self,
+        operator: Builtin,
+        mut values: Vec<Value>,
+        whole: &Expr,
+    ) -> Outcome<Value> {
         use Builtin::*;
-        let mut values = self.values(operands)?;
         // These are the only operators whose result depends on the type.
         match (operator, whole.ty().as_relation()) {
             (BigIntersection, _) => values
@@ -168,33 +170,6 @@ impl Evaluator<'_> {
         within_limit(Description::Closure(Closure { expr: expr.clone(), captured }).into())
     }
 
-    /// One undefined candidate makes a whole comprehension undefined, so one that can have such a
-    /// candidate is listed at once if it can be. A schema is a type, and is only ever tested.
-    pub(super) fn comprehension(
-        &mut self,
-        expr: &Expr,
-        scope: &Scope,
-        term: &Expr,
-    ) -> Outcome<Value> {
-        let closure = self.closure(expr)?;
-        let is_schema = matches!(term.kind(), ExprKind::Binding(fields) if fields.len() == scope.binders.len()
-            && fields.iter().all(|(name, field)| *field.kind() == ExprKind::Variable(*name)));
-        if is_schema {
-            return Ok(closure);
-        }
-        self.spend(expr.summary().size as usize / 8)?;
-        if let Some(ranges) = self.as_intervals(scope, term)? {
-            return Ok(ranges);
-        }
-        if is_bounded_in_size(scope, term) {
-            return self.value(&scope.binders[0].set).map(|_| closure);
-        }
-        match may_be_undefined(expr) {
-            true => Ok(self.try_list(&closure)?.map_or(closure, Value::Set)),
-            false => Ok(closure),
-        }
-    }
-
     /// The distinct values of `term` over a scope with further conditions; no more than `enough`.
     pub(super) fn results(
         &mut self,
@@ -233,38 +208,4 @@ pub(super) fn within_limit(value: Value) -> Outcome<Value> {
         true => past_limit(limits::VALUE_NODES, "values within a value"),
         false => Ok(value),
     }
-}
-
-/// Whether a comprehension is like `\{ x : \finset S | \# x \leq 1 \}`, which is defined if `S` is.
-/// Listing it would go through every subset of `S`.
-fn is_bounded_in_size(scope: &Scope, term: &Expr) -> bool {
-    let [binder] = scope.binders.as_slice() else { return false };
-    let is_plain = |side: &Expr| *side == term.size() || !may_be_undefined(side);
-    let compares = |pred: &crate::Pred| {
-        matches!(pred.kind(), crate::PredKind::Relation(relation, left, right)
-            if *relation < crate::Relation::Prefix && is_plain(left) && is_plain(right))
-    };
-    matches!(binder.set.kind(), ExprKind::Builtin(Builtin::Finite | Builtin::Finite1, _))
-        && *term == binder.variable()
-        && scope.guard.conjuncts().iter().all(compares)
-}
-
-/// Whether `expr` has a partial operator in it, or a global that may.
-fn may_be_undefined(expr: &Expr) -> bool {
-    use Builtin::*;
-    let mut found = false;
-    Child::Expr(expr).walk(&mut |node| {
-        found |= match node {
-            Child::Expr(expr) => match expr.kind() {
-                ExprKind::Apply(..) | ExprKind::Mu(..) | ExprKind::Global(_) => true,
-                ExprKind::Builtin(operator, _) => {
-                    matches!(operator, Divide | Modulo | Successor | Min | Max | Size) || *operator >= Concatenate
-                }
-                _ => false,
-            },
-            Child::Pred(pred) => matches!(pred.kind(), crate::PredKind::Relation(relation, ..) if *relation >= crate::Relation::Prefix),
-        };
-        !found
-    });
-    found
 }

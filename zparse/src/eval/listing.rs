@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::extent::Extent;
 use super::logic::{Outcome, not, past_limit, unknown};
-use super::{Evaluator, ill_typed};
+use super::search::{Condition, Goal};
+use super::{Evaluator, NoValue, ill_typed};
 use crate::value::{Closure, Description};
-use crate::{Builtin, Expr, ExprKind, GlobalId, Scope, Set, Value, limits};
+use crate::{Builtin, Expr, ExprKind, GlobalId, Scope, Set, Symbolic, Value, limits};
 
 /// The most elements that a set is listed with when it could also stay symbolic.
 const WORTH_LISTING: usize = 20_000;
@@ -25,8 +26,17 @@ impl Closure {
 }
 
 impl Evaluator<'_> {
-    /// The elements of `set`, if they are few and easy to find.
+    /// The elements of `set`, if they are few and easy to find, and no candidate is undefined.
     pub(super) fn try_list(&mut self, set: &Value) -> Outcome<Option<Set>> {
+        match self.list_if_small(set) {
+            Err(NoValue::Undefined) => Ok(None),
+            Ok(_) if matches!(set, Value::Symbolic(it) if self.thinned.contains(it)) => Ok(None),
+            outcome => outcome,
+        }
+    }
+
+    /// The elements of `set`, if they are few and easy to find.
+    pub(super) fn list_if_small(&mut self, set: &Value) -> Outcome<Option<Set>> {
         let Value::Symbolic(symbolic) = set else { return self.list(set).map(Some) };
         if self.unlisted.contains(symbolic)
             || self.trial(|this| this.extent(set))?.is_some_and(|e| e.exceeds(WORTH_LISTING))
@@ -61,6 +71,9 @@ impl Evaluator<'_> {
         let elements = match symbolic.description() {
             Description::Ranges(ranges) => ranges.elements().map(Value::Integer).collect(),
             Description::Whole(id) => self.list_type(*id)?,
+            Description::Closure(closure) if closure.expr.is_schema_type() => {
+                self.list_schema(symbolic, closure)?
+            }
             Description::Closure(closure) => {
                 let (scope, term) = closure.parts()?;
                 self.with_bound(&closure.captured, |this| {
@@ -78,6 +91,21 @@ impl Evaluator<'_> {
         let listed = self.set_of(elements)?.as_set().cloned().unwrap_or_default();
         self.lists.insert(symbolic.clone(), listed.clone());
         Ok(listed)
+    }
+
+    /// The bindings that make a schema's predicate true.
+    fn list_schema(&mut self, set: &Symbolic, closure: &Closure) -> Outcome<Vec<Value>> {
+        let (scope, term) = closure.parts()?;
+        let (mut conditions, mut found) = (Vec::new(), Vec::new());
+        Condition::add(&mut conditions, &scope.guard, true);
+        self.search(&scope.binders, conditions, Goal::Every, &mut |this, status| {
+            match status {
+                Err(NoValue::Undefined) => drop(this.thinned.insert(set.clone())),
+                status => found.push(status.and_then(|()| this.value(&term))?),
+            }
+            this.check_count(found.len()).map(|()| false)
+        })?;
+        Ok(found)
     }
 
     fn list_type(&mut self, id: GlobalId) -> Outcome<Vec<Value>> {

@@ -11,6 +11,7 @@ mod environment;
 pub(crate) mod exec;
 mod expr;
 mod extent;
+mod formers;
 mod images;
 mod listing;
 mod logic;
@@ -57,10 +58,13 @@ pub struct Evaluator<'a> {
     lists: FxHashMap<Symbolic, Set>,
     /// Sets that a trial has failed to list.
     unlisted: FxHashSet<Symbolic>,
+    /// Schema types whose lists leave out a binding at which the predicate is undefined.
+    thinned: FxHashSet<Symbolic>,
     /// The free types that are being measured or sampled.
     open_types: Vec<GlobalId>,
     fuel_per_call: u64,
     fuel: u64,
+    steps: u64,
     /// Where the stack stood at the start, and how much of it may be used.
     stack: (usize, usize),
     out_of_stack: bool,
@@ -78,9 +82,11 @@ impl<'a> Evaluator<'a> {
             call_depth: 0,
             lists: FxHashMap::default(),
             unlisted: FxHashSet::default(),
+            thinned: FxHashSet::default(),
             open_types: Vec::new(),
             fuel_per_call: limits::FUEL,
             fuel: 0,
+            steps: 0,
             stack: (0, 0),
             out_of_stack: false,
         }
@@ -89,6 +95,11 @@ impl<'a> Evaluator<'a> {
     /// Sets the number of steps that each call may take.
     pub fn with_fuel(self, steps: u64) -> Evaluator<'a> {
         Evaluator { fuel_per_call: steps, ..self }
+    }
+
+    /// The steps that all its calls have taken.
+    pub fn steps(&self) -> u64 {
+        self.steps
     }
 
     /// The truth of `pred`.
@@ -129,6 +140,7 @@ impl<'a> Evaluator<'a> {
                 Evaluator::new(self.specification, self.environment).with_fuel(self.fuel_per_call);
             outcome = stack::on_large_stack(|| attempt(self, stack::USABLE)).unwrap_or(outcome);
         }
+        self.steps += self.fuel_per_call.saturating_sub(self.fuel);
         match outcome {
             Err(NoValue::Unknown(_)) if self.out_of_stack => unknown("it is nested too deeply"),
             Err(NoValue::Unknown(_)) if self.fuel == 0 => {

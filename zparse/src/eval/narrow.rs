@@ -9,6 +9,7 @@ use super::samples::SAMPLES;
 use super::search::{Condition, Goal, Node, Test, Unbound, is_ready};
 use super::sources::{Source, position_of};
 use super::{Evaluator, ill_typed};
+use crate::value::Description;
 use crate::{
     Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Scope, Set, Type, Value,
 };
@@ -120,6 +121,10 @@ impl Evaluator<'_> {
                 usize::try_from(size).unwrap_or(usize::MAX).min(UNCOUNTED + 1)
             }
             Ok(Extent::Infinite) => UNLISTABLE,
+            // A space is dear to list, and the conditions usually offer something better.
+            _ if matches!(set.description(), Some(Description::Applied(kind, _)) if kind.is_space()) => {
+                UNCOUNTED
+            }
             _ => self.try_list(set).ok().flatten().map_or(UNCOUNTED, |listed| listed.len()),
         }
     }

@@ -11,7 +11,9 @@ impl Evaluator<'_> {
         match pred.kind() {
             PredKind::Truth(truth) => Ok(*truth),
             PredKind::Relation(relation, left, right) => {
-                match (self.value(left), self.value(right)) {
+                let right =
+                    if relation.is_pointwise() { self.pointwise(right) } else { self.value(right) };
+                match (self.value(left), right) {
                     (Ok(left), Ok(right)) => self.related(*relation, &left, &right),
                     (Err(NoValue::Undefined), _) | (_, Err(NoValue::Undefined)) => {
                         Err(NoValue::Undefined)
@@ -98,8 +100,12 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Whether the sets of any two different pairs of `family` have nothing in common.
+    /// Whether the sets of any two different pairs of `family` have nothing in common. In Spivey's
+    /// dialect the family must also be a function.
     fn is_disjoint(&mut self, family: &Value) -> Outcome<bool> {
+        if !self.specification.is_iso() && !self.is_function(family)? {
+            return Ok(false);
+        }
         let mut seen = Value::set([]);
         for pair in self.list(family)?.iter() {
             let operands = vec![seen, sides(pair)?.1.clone()];

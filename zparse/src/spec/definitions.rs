@@ -26,15 +26,16 @@ pub(super) fn find(globals: &[Global], axioms: &[Pred]) -> Vec<Definition> {
     let mut candidates: BTreeMap<GlobalId, (Vec<Piece>, Vec<usize>)> = BTreeMap::new();
     for (position, axiom) in rest {
         let mut pieces = Vec::new();
-        if finder.clauses(axiom, &[], &[], &mut pieces)
-            && let Some((constant, _)) = pieces.first()
-            && pieces.iter().all(|(other, _)| other == constant)
-        {
-            let (all, absorbed) = candidates.entry(*constant).or_default();
-            all.extend(pieces.into_iter().map(|(_, piece)| piece));
-            absorbed.push(position);
+        if finder.clauses(axiom, &[], &[], &mut pieces) {
+            for (constant, piece) in pieces {
+                let (all, absorbed) = candidates.entry(constant).or_default();
+                all.push(piece);
+                absorbed.extend((absorbed.last() != Some(&position)).then_some(position));
+            }
         }
     }
+    let mut by_clauses = Vec::new();
+    let mut unabsorbed = BTreeSet::new();
     for (constant, (pieces, axioms)) in candidates {
         let (mut functions, mut memberships) = (Vec::new(), Vec::new());
         for piece in pieces {
@@ -43,19 +44,24 @@ pub(super) fn find(globals: &[Global], axioms: &[Pred]) -> Vec<Definition> {
                 Piece::Membership(clause) => memberships.push(clause),
             }
         }
-        // A few values, or a small table, are better solved for like any other constant.
-        let is_general = functions.iter().any(|clause| {
-            !clause.binders.is_empty()
-                && clause.patterns.iter().any(|pattern| finder.may_be_infinite(pattern.ty()))
-        });
+        // A few values are better solved for like any other constant.
+        let is_general = functions.iter().any(|clause| !clause.binders.is_empty());
         let has_one_arity =
             functions.windows(2).all(|two| two[0].patterns.len() == two[1].patterns.len());
         let kind = match (functions.is_empty(), memberships.is_empty()) {
             (false, true) if is_general && has_one_arity => DefinitionKind::Function(functions),
             (true, false) => DefinitionKind::Membership(memberships),
-            _ => continue,
+            _ => {
+                unabsorbed.extend(axioms);
+                continue;
+            }
         };
-        finder.found.insert(constant, Definition { constant, kind, axioms });
+        by_clauses.push(Definition { constant, kind, axioms });
+    }
+    for mut definition in by_clauses {
+        // An axiom may also give values to a constant that it does not define.
+        definition.axioms.retain(|position| !unabsorbed.contains(position));
+        finder.found.insert(definition.constant, definition);
     }
     finder.found.into_values().collect()
 }
@@ -71,6 +77,10 @@ impl Finder<'_> {
     /// Takes `axiom` as a definition if it is `c = expr`.
     fn equation(&mut self, position: usize, axiom: &Pred) -> bool {
         let PredKind::Relation(Relation::Equal, left, right) = axiom.kind() else { return false };
+        // `f~0 = k` gives a value to `f`, and `k = f~0` to `k`.
+        if self.call(left).is_some() {
+            return false;
+        }
         for (name, value) in [(left, right), (right, left)] {
             let Some(constant) = self.undefined(name) else { continue };
             let kind = match value.kind() {
@@ -110,15 +120,6 @@ impl Finder<'_> {
         seen.contains(&constant)
     }
 
-    fn may_be_infinite(&self, ty: &Type) -> bool {
-        let has_arguments =
-            |id: &GlobalId| matches!(self.globals[id.index()].kind, GlobalKind::Constructor { .. });
-        ty.any(&mut |part| match part {
-            Type::Free(id) => matches!(&self.globals[id.index()].kind, GlobalKind::FreeType(all) if all.iter().any(has_arguments)),
-            _ => matches!(part, Type::Integer | Type::Set(_)),
-        })
-    }
-
     /// Splits `∀ binders | guards • pred` into clauses; false if some part of it is not one.
     fn clauses(
         &self,
@@ -155,28 +156,35 @@ impl Finder<'_> {
                 self.clauses(body, &binders, &guards, pieces)
             }
             PredKind::Relation(Relation::Equal, left, right) => {
-                let piece = [(left, right), (right, left)].into_iter().find_map(|(call, body)| {
-                    let (constant, patterns) = self.call(call)?;
+                let mut forms = vec![(left.clone(), right.clone()), (right.clone(), left.clone())];
+                forms.extend(forms.clone().iter().flat_map(|(side, other)| isolated(side, other)));
+                let piece = forms.into_iter().enumerate().find_map(|(form, (call, body))| {
+                    let (constant, patterns) = self.call(&call)?;
                     // `f(x, y) = f(y, x)` is a law, and `f x = y` for any `y` is no equation for `f`.
                     let is_law = guards.is_empty()
-                        && self.call(body).is_some_and(|(other, arguments)| {
+                        && self.call(&body).is_some_and(|(other, arguments)| {
                             other == constant
                                 && arguments.iter().map(size).sum::<u32>()
                                     >= patterns.iter().map(size).sum()
+                                && binders.windows(2).all(|two| {
+                                    two[0].set == two[1].set || two[0].ty() != two[1].ty()
+                                })
                         });
-                    let clause = self.clause(
-                        constant,
-                        binders,
-                        guards,
-                        patterns,
-                        body.clone(),
-                        body.free_variables(),
-                    )?;
-                    (!is_law).then_some((constant, Piece::Function(clause)))
+                    // `f x + g x = 0` relates two functions, and defines neither.
+                    let is_relation =
+                        form >= 2 && body.globals().iter().any(|id| self.is_function(*id));
+                    let used = body.free_variables();
+                    let clause =
+                        self.clause(constant, binders, guards, patterns, body.clone(), used)?;
+                    (!is_law && !is_relation).then_some((constant, Piece::Function(clause)))
                 });
                 piece.map(|piece| pieces.push(piece)).is_some()
             }
             PredKind::Iff(left, right) => {
+                let choice = self.as_choice(left, right).or_else(|| self.as_choice(right, left));
+                if let Some(equation) = choice {
+                    return self.clauses(&equation, binders, guards, pieces);
+                }
                 let piece = [(left, right), (right, left)].into_iter().find_map(|(test, body)| {
                     let PredKind::Relation(Relation::Member, element, set) = test.kind() else { return None };
                     let constant = self.undefined(set)?;
@@ -188,6 +196,38 @@ impl Finder<'_> {
             }
             _ => false,
         }
+    }
+
+    fn is_function(&self, id: GlobalId) -> bool {
+        let global = &self.globals[id.index()];
+        matches!(global.kind, GlobalKind::Constant(_)) && global.ty.as_relation().is_some()
+    }
+
+    /// `f x = IF condition THEN yes ELSE no`, if `test` is `f x = yes` in a type of two constants.
+    fn as_choice(&self, test: &Pred, condition: &Pred) -> Option<Pred> {
+        let PredKind::Relation(relation @ (Relation::Equal | Relation::NotEqual), left, right) =
+            test.kind()
+        else {
+            return None;
+        };
+        let Type::Free(id) = left.ty() else { return None };
+        let GlobalKind::FreeType(branches) = &self.globals[id.index()].kind else { return None };
+        let constant = |id: &GlobalId| {
+            let global = &self.globals[id.index()];
+            matches!(global.kind, GlobalKind::FreeConstant(_)).then(|| global.expr())
+        };
+        let [one, other] = branches.as_slice() else { return None };
+        let (one, other) = (constant(one)?, constant(other)?);
+        let (call, named) = if self.call(left).is_some() { (left, right) } else { (right, left) };
+        self.call(call).filter(|_| *named == one || *named == other)?;
+        let (then, otherwise) = if (*named == one) == (*relation == Relation::Equal) {
+            (one, other)
+        } else {
+            (other, one)
+        };
+        let choice = ExprKind::If(condition.clone(), then, otherwise);
+        let choice = Expr::new(choice, call.ty().clone(), condition.span());
+        Some(Pred::relation(Relation::Equal, call.clone(), choice))
     }
 
     /// The constant and the arguments of `f~a~b...`, if `f` is declared to be a function.
@@ -256,6 +296,25 @@ impl Finder<'_> {
             _ => false,
         }
     }
+}
+
+/// The equation `side = other`, solved for each term of the sum that `side` is.
+fn isolated(side: &Expr, other: &Expr) -> Vec<(Expr, Expr)> {
+    use Builtin::{Add, Negate, Subtract};
+    let ExprKind::Builtin(operator, terms) = side.kind() else { return Vec::new() };
+    let of = |operator, operands: &[&Expr]| {
+        Expr::builtin(operator, operands.iter().copied().cloned().collect(), Type::Integer)
+    };
+    let solved = match (operator, terms.as_slice()) {
+        (Add, [a, b]) => vec![(a, of(Subtract, &[other, b])), (b, of(Subtract, &[other, a]))],
+        (Subtract, [a, b]) => vec![(a, of(Add, &[other, b])), (b, of(Subtract, &[a, other]))],
+        (Negate, [a]) => vec![(a, of(Negate, &[other]))],
+        _ => Vec::new(),
+    };
+    let with_deeper = |(term, rest): (&Expr, Expr)| {
+        isolated(term, &rest).into_iter().chain([(term.clone(), rest)])
+    };
+    solved.into_iter().flat_map(with_deeper).collect()
 }
 
 fn size(expr: &Expr) -> u32 {

@@ -3,6 +3,7 @@
 //! Nodes are immutable and shared. Equality and hashing ignore spans and origins.
 
 mod builtin;
+mod definedness;
 mod expr;
 mod name;
 mod pred;
