@@ -29,7 +29,9 @@ fn every_example_has_a_complete_suite_and_no_fault() {
             let has_sat_child = classes
                 .iter()
                 .any(|child| child["parent"] == class["name"] && child["verdict"] == "sat");
-            let has_case = cases.iter().any(|case| case["class"] == class["name"]);
+            let has_case = cases.iter().any(|case| {
+                case["class"] == class["name"] || items(&case["also"]).contains(&class["name"])
+            });
             assert_eq!(has_case, class["verdict"] == "sat" && !has_sat_child, "{class}");
             assert_eq!(class["verdict"] == "unsat", !items(&class["reason"]).is_empty(), "{class}");
         }
@@ -40,6 +42,7 @@ fn every_example_has_a_complete_suite_and_no_fault() {
 fn the_expected_results_are_those_of_a_bank() {
     let suite = Sandbox::with_copy("specs/bank.zed").suite("--op Withdraw");
     let mut reports = std::collections::BTreeSet::new();
+    assert!(!all(&suite, "cases").is_empty());
     for case in all(&suite, "cases") {
         let amount = case["inputs"]["m?"].as_i64().unwrap();
         let mut balances = case["before"]["balance"].clone();
@@ -127,6 +130,7 @@ fn overlapping_disjuncts_make_a_result_loose() {
         zed(&[r"Op == [x?, r! : \nat | x? \leq 5 \land r! = 1 \lor x? \geq 5 \land r! = 2]"]);
     let suite = Sandbox::with_spec(&spec).suite("");
     assert!(all(&suite, "cases").iter().any(|case| case["inputs"]["x?"] == 5));
+    assert!(!all(&suite, "cases").is_empty());
     for case in all(&suite, "cases") {
         assert_eq!(case["loose"] == json!(["r!"]), case["inputs"]["x?"] == 5, "{case}");
     }
@@ -233,6 +237,7 @@ fn an_input_that_a_disjunct_ignores_still_fits_its_declaration() {
         r"Op == [on? : 0 \upto 1; s? : \seq \{7\} | on? = 1] \lor [on? : 0 \upto 1 | on? = 0]",
     ]);
     let suite = Sandbox::with_spec(&spec).suite("");
+    assert!(!all(&suite, "cases").is_empty());
     for case in all(&suite, "cases") {
         assert!(case["inputs"]["s?"].as_array().unwrap().iter().all(|item| item == 7), "{case}");
     }

@@ -1,4 +1,4 @@
-//! What large specifications need: repaired witnesses, functions of sets, and hidden values.
+//! What large specifications need: slices, functions of sets, and hidden values.
 
 use serde_json::Value;
 
@@ -18,9 +18,37 @@ fn plant(operations: &[&str]) -> Sandbox {
     Sandbox::with_spec(&zed(&[&common, operations].concat()))
 }
 
+fn cases(suite: &Value) -> Vec<&Value> {
+    let cases = all(suite, "cases");
+    assert!(!cases.is_empty());
+    cases
+}
+
 fn disjuncts(suite: &Value) -> Vec<&str> {
     let made = all(suite, "classes").into_iter().filter(|class| class["tactic"] == "DNF");
     made.map(|class| class["verdict"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn padding_a_state_changes_no_verdict_no_loose_result_and_no_frame() {
+    let outline = |padding: usize| {
+        let tables: Vec<String> = (0..padding).map(|number| format!("f{number}")).collect();
+        let suite = Sandbox::with_spec(&zed(&[
+            &format!(r"[KEY] \also Rest == [{} : KEY \pfun \nat]", tables.join(", ")),
+            r"Acc == [bal : KEY \pfun \nat]",
+            r"Op == [\Delta Acc; \Xi Rest; a? : KEY; m?, y!, z! : \nat | a? \in \dom bal \land m? \leq bal~a? \land
+                bal' = bal \oplus \{a? \mapsto bal~a? - m?\} \land 2 * y! = 6 \land z! < m? + 1]",
+        ]))
+        .suite("");
+        for case in cases(&suite) {
+            assert!(tables.iter().all(|name| items(&case["before"][name]).len() >= 2), "{case}");
+            let expected: &[&str] = if case["inputs"]["m?"] == 0 { &[] } else { &["z!"] };
+            assert_eq!(texts(&case["loose"]), expected);
+        }
+        let class = |it: &&Value| format!("{} {} {}", it["name"], it["predicate"], it["verdict"]);
+        all(&suite, "classes").iter().map(class).collect::<Vec<_>>()
+    };
+    assert_eq!(outline(1), outline(40));
 }
 
 #[test]
@@ -29,7 +57,7 @@ fn a_change_spreads_as_far_as_the_invariants_demand() {
     let suite = sandbox.suite("--op Op --jobs 1");
     assert_eq!(suite["summary"]["unknown"], 0);
     assert!(suite["summary"]["unsatisfiable"].as_u64() > Some(0));
-    for case in all(&suite, "cases") {
+    for case in cases(&suite) {
         assert!(case["before"]["c2"].as_u64() > Some(1000), "{case}");
         assert_eq!(case["after"]["c2"], case["before"]["c2"]);
         assert_eq!(texts(&case["loose"]), [""; 0]);
@@ -48,7 +76,7 @@ fn a_prefix_is_empty_only_if_every_later_alternative_fails() {
 fn a_composition_shows_its_results() {
     let suite = plant(&[r"Op == Start \semi Stop"]).suite("--op Op");
     assert_eq!(suite["summary"]["unknown"], 0);
-    for case in all(&suite, "cases") {
+    for case in cases(&suite) {
         assert_eq!(case["after"], case["before"]);
         assert_eq!(texts(&case["loose"]), [""; 0]);
     }
@@ -58,7 +86,7 @@ fn a_composition_shows_its_results() {
 fn a_result_that_differs_between_alternatives_is_loose() {
     let stay = r"[\Xi Plant | mode = idle \land c1 > 0]";
     let suite = plant(&[&format!(r"Op == Start \lor {stay}")]).suite("--op Op --tactics dnf");
-    assert!(all(&suite, "cases").iter().all(|case| texts(&case["loose"]) == ["mode'"]));
+    assert!(cases(&suite).iter().all(|case| texts(&case["loose"]) == ["mode'"]));
 }
 
 #[test]
@@ -74,8 +102,8 @@ fn a_function_of_subsets_is_found_on_as_large_a_carrier_as_it_takes() {
     let solved = sandbox.run("solve spec.zed --format json").json();
     let verdicts: Vec<_> = items(&solved["schemas"]).iter().map(|it| &it["verdict"]).collect();
     assert_eq!(verdicts[0], "sat");
-    assert_ne!(verdicts[1], "sat");
-    assert_ne!(verdicts[2], "unsat");
+    assert_eq!(verdicts[1], "unsat");
+    assert_eq!(verdicts[2], "sat");
 }
 
 #[test]

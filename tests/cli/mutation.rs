@@ -31,7 +31,8 @@ fn the_mutants_of_one_comparison_are_counted_exactly() {
     let suite = sandbox.suite("--tactics thorough");
     let mut cases = all(&suite, "cases").into_iter();
     assert!(
-        cases.any(|it| it["class"].as_str().unwrap().contains("MUT") && it["inputs"]["n?"] == 4)
+        cases.any(|it| format!("{}{}", it["class"], it["also"]).contains("MUT")
+            && it["inputs"]["n?"] == 4)
     );
 }
 

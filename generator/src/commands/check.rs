@@ -90,7 +90,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 fn faults(specification: &Specification, options: &SolverOptions) -> Outcome<Vec<Diagnostic>> {
-    let mut job = Job::new(specification, Plan::default(), options.timeout)?;
+    let mut job = Job::new(specification, Plan::default(), options.settings())?;
     job.judge.progress = output::progress_bar();
     let mut faults = job.specification_faults();
     faults.extend(workers::side_by_side(&job.tasks()?, |task| job.disjuncts(task).1).concat());

@@ -40,6 +40,6 @@ pub fn run(arguments: Arguments) -> Outcome {
             None if std::io::stdin().is_terminal() => Input::prompt()?,
             None => Input::script(Source::read_from("<stdin>".into(), std::io::stdin())?),
         };
-        fastest::run(input, &plan, arguments.solver.timeout)
+        fastest::run(input, &plan, arguments.solver.settings())
     })
 }

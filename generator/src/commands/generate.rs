@@ -12,10 +12,9 @@ use crate::formats::{self, Format};
 use crate::generation::Job;
 use crate::input::Source;
 use crate::library::making::{self, Extras, Made, Warning};
-use crate::solving::INTERNAL_ERROR;
 use crate::suite::shards::Part;
-use crate::suite::{self, Reason, Suite, Verdict};
-use crate::{loading, mutation, output, traces, wording};
+use crate::suite::{self, Suite};
+use crate::{loading, mutation, output, traces};
 
 /// Write the test suite of a specification
 #[derive(clap::Args)]
@@ -45,6 +44,10 @@ pub struct Arguments {
     /// Distinct cases for each class [default: 1]
     #[arg(long, value_name = "N")]
     per_class: Option<NonZeroUsize>,
+
+    /// Write few cases, which between them lie in every non-empty leaf
+    #[arg(long, conflicts_with = "per_class")]
+    minimal: bool,
 
     /// Give each case a sequence of operations that leads to it from the initial state
     #[arg(long)]
@@ -100,12 +103,13 @@ fn run_on(specification: &Specification, arguments: &Arguments, started: Instant
     let mut plan = arguments.plan.plan()?;
     plan.seed = arguments.seed.or(plan.seed);
     plan.per_class = arguments.per_class.map(NonZeroUsize::get).or(plan.per_class);
+    plan.minimal = arguments.minimal;
     let stored = arguments.check.as_deref().map(Source::read).transpose()?;
 
     let Arguments { shard, mutation_score, .. } = *arguments;
     let extras = Extras { trace_depth: arguments.trace_depth(), shard, mutation_score };
     let Made { suite, times, scores } = arguments.solver.in_pool(|| {
-        let mut job = Job::new(specification, plan, arguments.solver.timeout)?;
+        let mut job = Job::new(specification, plan, arguments.solver.settings())?;
         job.judge.progress = output::progress_bar();
         making::make(&job, &extras, &|warning| {
             job.judge.progress.suspend(|| match warning {
@@ -129,7 +133,7 @@ fn run_on(specification: &Specification, arguments: &Arguments, started: Instant
         }
     };
     if matches!(delivered, Ok(()) | Err(Failure::Check(_))) {
-        report_undecided(&suite);
+        suite::behaviours::undecided(&suite.operations).iter().for_each(output::warning);
         output::remark(suite::summary::table(&suite.operations, &times, started.elapsed()));
         if arguments.trace_depth().is_some() {
             output::remark(format_args!("\n{}", traces::summary(&suite)));
@@ -173,37 +177,8 @@ fn check(stored: &Source, fresh: &Suite, format: Format, specification: &Specifi
     )))
 }
 
-/// One warning for each reason why classes are undecided.
-fn report_undecided(suite: &Suite) {
-    /// The suite has the rest. Internal errors are always shown.
-    const MOST_REASONS: usize = 10;
-    let mut by_reason: indexmap::IndexMap<&str, Vec<&str>> = indexmap::IndexMap::new();
-    for class in suite.operations.iter().flat_map(|operation| &operation.classes) {
-        if let (Verdict::Unknown, Some(Reason::Sentence(reason))) = (class.verdict, &class.reason) {
-            by_reason.entry(reason).or_default().push(&class.name);
-        }
-    }
-    for (position, (reason, classes)) in by_reason.into_iter().enumerate() {
-        if position < MOST_REASONS || reason.starts_with(INTERNAL_ERROR) {
-            output::warning(format_args!(
-                "cannot decide {}: {}",
-                wording::list(classes),
-                wording::brief(&reason, 400)
-            ));
-        }
-    }
-}
-
 fn check_strictly(suite: &Suite) -> Outcome {
-    let mut problems = Vec::new();
-    if suite.summary.unknown > 0 {
-        problems.push(format!("{} undecided", wording::count(suite.summary.unknown, "class")));
-    }
-    let untested = suite
-        .operations
-        .iter()
-        .filter(|operation| operation.cases.iter().all(|case| case.negative));
-    problems.extend(untested.map(|operation| format!("{} has no case", operation.name)));
+    let mut problems = suite::behaviours::shortcomings(&suite.operations);
     problems.extend(traces::unreached(suite));
     if problems.is_empty() {
         Ok(())

@@ -2,15 +2,17 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::failure::Outcome;
 use crate::input::{Placed, Source};
 use crate::plan::{self, NamedElements, OperationPlan, Plan, Strategy};
-use crate::workers;
+use crate::solving::{Settings, Statistics};
+use crate::{output, workers};
 
 // Offered wherever solving happens. (A doc comment would become the command's description.)
-#[derive(clap::Args, Debug, Clone)]
+#[derive(clap::Args, Clone)]
 pub struct SolverOptions {
     /// Threads to solve on; the results do not depend on it [default: one for each core]
     #[arg(long, short, value_name = "N")]
@@ -19,12 +21,31 @@ pub struct SolverOptions {
     /// Give up on one goal after this long; a safety net, since budgets count steps
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
+
+    /// Multiply the solver's budgets
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..=10_000))]
+    pub effort: u64,
+
+    /// Show which step decided how many classes, and the dearest queries
+    #[arg(long)]
+    pub stats: bool,
+
+    #[arg(skip)]
+    statistics: Arc<Statistics>,
 }
 
 impl SolverOptions {
     /// Runs `work` with rayon's parallel iterators spread over `--jobs` threads.
     pub fn in_pool<T: Send>(&self, work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
-        workers::in_pool(self.jobs, work)
+        let outcome = workers::in_pool(self.jobs, work);
+        if self.stats && !self.statistics.is_empty() {
+            output::remark(format_args!("{}\n", self.statistics));
+        }
+        outcome
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings { effort: self.effort, statistics: self.statistics.clone(), ..self.timeout.into() }
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde::Serialize;
-use zparse::Schema;
+use zparse::{Pred, Schema};
 
 use super::options::{PinOptions, SolverOptions};
 use crate::failure::Outcome;
@@ -67,6 +67,8 @@ struct Solution {
     given: IndexMap<String, Vec<String>>,
     constants: Valuation,
     values: Valuation,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumes: Vec<String>,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -76,7 +78,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let schemas = generation::named_schemas(&specification, &arguments.schemas)?;
     let plan = arguments.pins.apply(Plan { seed: arguments.seed, ..Plan::default() });
     let schemas = arguments.solver.in_pool(|| {
-        let job = Job::new(&specification, plan, arguments.solver.timeout)?;
+        let job = Job::new(&specification, plan, arguments.solver.settings())?;
         let progress = output::progress_bar();
         progress.set_length(schemas.len() as u64);
         Ok(schemas
@@ -97,6 +99,7 @@ fn solve(job: &Job, schema: &Schema) -> Solution {
     let name = schema.name.as_str();
     let mut question = schema_question(schema);
     (question.revealing, question.seed) = (true, job.judge.seed_for(name));
+    question.label = Some(name.to_owned());
     let status = job.judge.status(&question);
     let (verdict, reason) = status.export();
     let (witness, encoder) = (status.witness().cloned().unwrap_or_default(), job.encoder());
@@ -107,5 +110,6 @@ fn solve(job: &Job, schema: &Schema) -> Solution {
         ))
     });
     let (given, constants) = (encoder.given(&witness), encoder.constants(&witness));
-    Solution { name, verdict, reason, given, constants, values: values.collect() }
+    let assumes = witness.assumes.iter().map(Pred::latex).collect();
+    Solution { name, verdict, reason, given, constants, values: values.collect(), assumes }
 }

@@ -6,7 +6,6 @@ mod input;
 mod session;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 pub use input::Input;
 
@@ -15,17 +14,18 @@ use self::session::Session;
 use crate::failure::{Failure, Outcome};
 use crate::input::{Place, Placed};
 use crate::plan::Plan;
+use crate::solving::Settings;
 use crate::{loading, output};
 
 /// Runs commands to their end.
 ///
 /// A script stops at its first error, but goes on past a command that zedgen does not have, and
 /// then fails at the end. A prompt goes on whatever happens.
-pub fn run(input: Input, plan: &Plan, timeout: Duration) -> Outcome {
+pub fn run(input: Input, plan: &Plan, settings: Settings) -> Outcome {
     let mut interpreter = Interpreter { input, refused: false };
     let mut loaded = interpreter.run_with(None)?;
     while let Some(specification) = loaded {
-        let session = Session::new(&specification, plan.clone(), timeout)?;
+        let session = Session::new(&specification, plan.clone(), settings.clone())?;
         loaded = interpreter.run_with(Some(session))?;
     }
     if interpreter.refused { Err(Failure::Reported) } else { Ok(()) }

@@ -1,7 +1,6 @@
 //! What Fastest remembers between commands about one specification, and the commands that change it.
 
 use std::path::Path;
-use std::time::Duration;
 
 use indexmap::IndexMap;
 use zparse::{GlobalKind, Specification};
@@ -14,6 +13,7 @@ use crate::generation::Job;
 use crate::input::{Place, Placed};
 use crate::operations::Operation;
 use crate::plan::{NamedElements, Plan};
+use crate::solving::Settings;
 use crate::tactics::{Partition, request};
 use crate::tree::{ClassId, ROOT, Status, Tree};
 use crate::{output, wording};
@@ -22,7 +22,7 @@ const NO_TREES: &str = "there are no trees yet; use `genalltt` first";
 
 pub struct Session<'s> {
     specification: &'s Specification,
-    timeout: Duration,
+    settings: Settings,
     job: Job<'s>,
     selected: IndexMap<&'static str, Operation<'s>>,
     trees: IndexMap<&'static str, Tree<'s>>,
@@ -37,11 +37,11 @@ struct Queued {
 }
 
 impl<'s> Session<'s> {
-    pub fn new(specification: &'s Specification, plan: Plan, timeout: Duration) -> Outcome<Self> {
-        let job = Job::new(specification, plan, timeout)?;
+    pub fn new(specification: &'s Specification, plan: Plan, settings: Settings) -> Outcome<Self> {
+        let job = Job::new(specification, plan, settings.clone())?;
         Ok(Session {
             specification,
-            timeout,
+            settings,
             job,
             selected: IndexMap::new(),
             trees: IndexMap::new(),
@@ -55,7 +55,7 @@ impl<'s> Session<'s> {
             Command::Reset => {
                 let plan =
                     Plan { constants: Vec::new(), given: Vec::new(), ..self.job.plan.clone() };
-                *self = Session::new(self.specification, plan, self.timeout)?;
+                *self = Session::new(self.specification, plan, self.settings.clone())?;
             }
             Command::Select(name) => {
                 self.select(self.job.roles.operation(self.specification, name).map_err(fail)?)
@@ -235,7 +235,7 @@ impl<'s> Session<'s> {
             plan.given.push(NamedElements { set: placed(set), names, complete: false });
         }
         plan.pin(placed(name), placed(value));
-        self.job = Job::new(self.specification, plan, self.timeout)?;
+        self.job = Job::new(self.specification, plan, self.settings.clone())?;
         self.trees.values_mut().for_each(Tree::reopen);
         Ok(())
     }

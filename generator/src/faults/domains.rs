@@ -31,10 +31,8 @@ impl Inspector<'_> {
         let suspects = self.suspects(state, &all, is_written_here).into_iter();
         suspects
             .filter_map(|(hazard, suspect)| {
-                let example = self.judge.counterexample(
-                    &Question::new(state.signature(), suspect),
-                    std::slice::from_ref(&hazard.condition),
-                )?;
+                let example =
+                    self.judge.counterexample(&Question::new(state.signature(), suspect))?;
                 let environment = example.environment();
                 let mut evaluator = Evaluator::new(self.judge.specification, &environment);
                 (none_is_false(&all, &mut evaluator) && seen.insert(hazard.term.clone()))

@@ -118,9 +118,10 @@ impl Inspector<'_> {
         let mut question = Question::new(tree.operation.stimulus(), [context, suspect].concat());
         question.near = tree[disjunct].witness().cloned();
         for _ in 0..RESCUES {
-            let example = self.judge.counterexample(&question, suspect)?;
+            let example = self.judge.counterexample(&question)?;
             let near = question.near.clone();
-            let mut outcome = Question { incidental: true, near, ..tree.question(ROOT) };
+            let mut outcome =
+                Question { incidental: true, near, label: None, ..tree.question(ROOT) };
             (outcome.fixed, outcome.constants_of) = (stimulus(&example), Some(example.clone()));
             let result = match self.judge.decide(&outcome) {
                 Decision::Sat(result) => result,

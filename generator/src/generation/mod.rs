@@ -4,8 +4,6 @@ mod pins;
 mod selection;
 mod strategy;
 
-use std::time::Duration;
-
 use zparse::{Diagnostic, Specification};
 
 pub use selection::{Task, named_schemas};
@@ -14,12 +12,12 @@ use self::pins::Pins;
 use crate::failure::{Failure, Outcome};
 use crate::faults::Inspector;
 use crate::operations::Roles;
-use crate::plan::{Plan, Split};
-use crate::solving::Solver;
+use crate::plan::{Plan, Split, Strategy};
+use crate::solving::{Settings, Solver, Stop};
 use crate::suite::values::{ElementNames, Encoder};
 use crate::tactics::partitions::Partitions;
 use crate::tactics::request;
-use crate::tree::{Judge, ROOT, Tree};
+use crate::tree::{ClassId, Judge, ROOT, Status, Tree};
 use crate::wording;
 
 /// How many non-empty DNF classes an operation may have, unless the plan says otherwise.
@@ -27,6 +25,8 @@ pub const DEFAULT_MAX_CLASSES: usize = 100;
 
 /// Each further case is solved against all the earlier ones.
 const MOST_PER_CLASS: usize = 1000;
+
+type Filter<'f> = &'f dyn Fn(&Tree, ClassId) -> bool;
 
 /// A plan, checked against its specification.
 pub struct Job<'s> {
@@ -41,13 +41,13 @@ impl<'s> Job<'s> {
     pub fn new(
         specification: &'s Specification,
         plan: Plan,
-        timeout: Duration,
+        settings: impl Into<Settings>,
     ) -> Outcome<Job<'s>> {
         if plan.per_class > Some(MOST_PER_CLASS) {
             let message = format!("the limit on cases for each class is {MOST_PER_CLASS}");
             return Err(Failure::Input(message));
         }
-        let Pins { settings, elements } = Pins::checked(specification, &plan, timeout)?;
+        let Pins { settings, elements } = Pins::checked(specification, &plan, settings.into())?;
         let solver = Solver::new(specification, settings);
         Ok(Job {
             roles: Roles::of(specification),
@@ -83,22 +83,63 @@ impl<'s> Job<'s> {
 
     /// The whole tree, whose leaves may be undecided yet, and the operation's faults.
     pub fn classes(&self, task: &Task<'s>) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
+        self.classes_where(task, &|_, _| true)
+    }
+
+    fn classes_where(
+        &self,
+        task: &Task<'s>,
+        is_divided: Filter,
+    ) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
         let (mut tree, faults) = self.disjuncts(task);
-        strategy::apply(task.strategy, &mut tree, &self.judge, &self.partitions);
+        // To divide an undecided disjunct would only multiply it. A plan counts on the usual numbers.
+        let mut disjuncts = tree.disjuncts();
+        disjuncts.retain(|id| {
+            task.strategy != Strategy::Dnf
+                && tree[*id].is_sat()
+                && (!task.splits.is_empty() || is_divided(&tree, *id))
+        });
+        strategy::apply(task.strategy, &mut tree, &disjuncts, &self.judge, &self.partitions);
         if self.plan.negative {
             tree.apply_negative(&self.judge);
         }
         for split in &task.splits {
             self.split(&mut tree, split)?;
         }
+        strategy::apply_late(&mut tree, &disjuncts, &self.judge, &self.partitions);
         Ok((tree, faults))
     }
 
     /// The whole tree with its cases, and the operation's faults.
     pub fn cases(&self, task: &Task<'s>) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
-        let (mut tree, faults) = self.classes(task)?;
+        self.cases_where(task, &|_, _| true)
+    }
+
+    /// The same, with tactics applied only to the disjuncts that pass a test.
+    pub fn cases_where(
+        &self,
+        task: &Task<'s>,
+        is_divided: Filter,
+    ) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
+        let (mut tree, faults) = self.classes_where(task, is_divided)?;
         let wanted = self.plan.per_class.unwrap_or(1);
         tree.find_cases(&self.judge, wanted);
+        if !self.plan.negative {
+            tree.drop_undeclared_cases(&self.judge);
+        }
+        if self.plan.minimal {
+            tree.minimise(&self.judge);
+        } else if task.strategy != Strategy::Dnf {
+            tree.enlarge_cases(&self.judge);
+        }
+        let internal = |id| match &tree[id].status {
+            Some(Status::Unknown(why)) if why.stop == Stop::Internal => {
+                Some(format!("{}: {why}", tree[id].name))
+            }
+            _ => None,
+        };
+        let errors: Vec<String> = tree.below(ROOT).into_iter().filter_map(internal).collect();
+        tree.shortfalls.extend(errors);
 
         let classes = tree.below(ROOT).into_iter().map(|id| &tree[id]);
         let short = classes.filter(|class| (1..wanted).contains(&class.cases.len()));

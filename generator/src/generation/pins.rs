@@ -1,7 +1,5 @@
 //! The constants and given sets that the tester pins, checked against the axioms.
 
-use std::time::Duration;
-
 use zparse::{
     Environment, Evaluator, Global, GlobalId, GlobalKind, Name, Pred, Relation, Specification,
     Type, Value,
@@ -24,8 +22,11 @@ pub struct Pins {
 type Stage = (Settings, Placed<GlobalId>);
 
 impl Pins {
-    pub fn checked(specification: &Specification, plan: &Plan, timeout: Duration) -> Outcome<Pins> {
-        let unpinned = Settings { timeout: Some(timeout), ..Settings::default() };
+    pub fn checked(
+        specification: &Specification,
+        plan: &Plan,
+        unpinned: Settings,
+    ) -> Outcome<Pins> {
         let mut reader = Reader {
             specification,
             settings: unpinned.clone(),

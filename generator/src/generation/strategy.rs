@@ -8,26 +8,14 @@ use crate::plan::Strategy;
 use crate::tactics::partitions::Partitions;
 use crate::tactics::{Partition, automatic};
 use crate::tree::{ClassId, Judge, MOST_CLASSES, Tree};
-use crate::wording;
 
-pub fn apply(strategy: Strategy, tree: &mut Tree, judge: &Judge, table: &Partitions) {
-    if strategy == Strategy::Dnf {
-        return;
-    }
-    // Dividing an undecided disjunct would only multiply it.
-    let (hard, disjuncts): (Vec<ClassId>, Vec<ClassId>) =
-        (tree.disjuncts().into_iter()).filter(|id| tree[*id].is_sat()).partition(|id| {
-            strategy == Strategy::Standard && tree[*id].witness().is_some_and(|it| it.was_hard)
-        });
-    if !hard.is_empty() {
-        let names = wording::list(hard.iter().map(|id| &tree[*id].name));
-        note(
-            tree,
-            format!(
-                "no tactics were applied to {names}, as solving was hard there; `--tactics thorough` applies them"
-            ),
-        );
-    }
+pub fn apply(
+    strategy: Strategy,
+    tree: &mut Tree,
+    disjuncts: &[ClassId],
+    judge: &Judge,
+    table: &Partitions,
+) {
     let found: Vec<_> = (disjuncts.par_iter())
         .map(|id| {
             automatic::partitions(judge.specification, table, &tree.operation, &tree.conjuncts(*id))
@@ -36,7 +24,7 @@ pub fn apply(strategy: Strategy, tree: &mut Tree, judge: &Judge, table: &Partiti
 
     let mut seen = FxHashSet::default();
     let mut applied: Vec<(Vec<Partition>, Vec<Vec<ClassId>>)> = Vec::new();
-    for (disjunct, (mut partitions, misfits)) in disjuncts.into_iter().zip(found) {
+    for (disjunct, (mut partitions, misfits)) in disjuncts.iter().copied().zip(found) {
         for misfit in misfits {
             note(tree, misfit);
         }
@@ -54,6 +42,21 @@ pub fn apply(strategy: Strategy, tree: &mut Tree, judge: &Judge, table: &Partiti
             add_pairs(tree, &partitions, children);
         }
         mutation::apply(tree, judge);
+    }
+}
+
+/// Applies the tactics that come after a plan's own, and so leave the numbers of its classes alone.
+pub fn apply_late(tree: &mut Tree, disjuncts: &[ClassId], judge: &Judge, table: &Partitions) {
+    let mut seen = FxHashSet::default();
+    for &disjunct in disjuncts {
+        let conjuncts = tree.conjuncts(disjunct);
+        for partition in
+            automatic::late_partitions(judge.specification, table, &tree.operation, &conjuncts)
+        {
+            if !tree.is_sampled || seen.insert(partition.clone()) {
+                split(tree, disjunct, &partition);
+            }
+        }
     }
 }
 

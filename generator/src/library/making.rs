@@ -66,12 +66,15 @@ pub fn make(job: &Job, extras: &Extras, warn: &dyn Fn(Warning)) -> Outcome<Made>
     let share: Vec<_> = extras.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks).collect();
     let done = workers::side_by_side(&share, |task| -> Outcome<_> {
         let started = Instant::now();
-        let (mut tree, faults) = job.cases(task)?;
+        let (mut tree, faults) = job.cases_where(task, &|tree, id| {
+            !tracer.as_ref().is_some_and(|it| it.is_out_of_reach(tree, id))
+        })?;
         let reach = tracer.as_ref().map(|tracer| tracer.reach(&mut tree));
         let mut operation = tree.export(job.encoder(), faults.iter().map(without_place).collect());
         if let Some(reach) = reach {
             reach.attach(&mut operation, job.encoder());
         }
+        operation.merge_repeats();
         let score = extras.mutation_score.then(|| Score::of(&tree, &job.judge));
         Ok((operation, started.elapsed(), score, faults, tree.shortfalls))
     });

@@ -45,7 +45,6 @@ impl Alternatives {
     }
 
     /// Those that a call exercises. The evaluator has the values of all the operation's variables.
-    #[allow(dead_code)]
     pub fn of_call(&self, evaluator: &mut Evaluator) -> Vec<Name> {
         let holds = |it: &&Alternative| evaluator.predicate(&it.predicate) == Truth::True;
         self.iter().filter(holds).map(|it| it.name).collect()

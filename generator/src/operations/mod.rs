@@ -15,7 +15,7 @@ use zparse::{
 };
 
 pub use alternatives::Alternatives;
-pub use narrowing::{all_unhidden, narrowed, unhidden};
+pub use narrowing::{all_unhidden, unhidden};
 pub use roles::Roles;
 
 /// An operation to be tested.

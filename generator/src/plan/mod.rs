@@ -19,6 +19,8 @@ pub struct Plan {
     pub per_class: Option<usize>,
     pub max_classes: Option<usize>,
     pub negative: bool,
+    /// Whether to write few cases, which between them lie in every leaf.
+    pub minimal: bool,
     /// Schemas that hold before every operation that has their variables.
     pub assume: Vec<Placed<String>>,
     /// Constants, each with its value in Z.
@@ -91,6 +93,7 @@ impl Plan {
             "{:?}",
             (self.strategy.unwrap_or_default(), self.per_class, self.max_classes, self.negative)
         );
+        text.extend(self.minimal.then_some("minimal"));
         let _ = write!(text, "{:?}", values(&self.assume));
         for (name, value) in &self.constants {
             let _ = write!(text, "{:?}", (&name.value, &value.value));

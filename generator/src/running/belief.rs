@@ -171,7 +171,7 @@ impl Belief {
                 )
             }
             Decision::Unsat(_) => Judgement::Refuted,
-            Decision::Unknown(reason) => Judgement::Undecided(reason),
+            Decision::Unknown(reason) => Judgement::Undecided(reason.to_string()),
         }
     }
 }

@@ -300,7 +300,7 @@ impl<'a> Session<'a> {
             elements.extend(new.map(|number| Value::Element(*set, number)));
         }
         (self.world, self.names) = (World::new(&witness), self.decoder.names());
-        Vec::new()
+        self.judge.solver.broken_axioms(&witness)
     }
 
     /// Notes which new elements the implementation made where a script foresaw others.

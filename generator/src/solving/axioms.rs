@@ -1,11 +1,41 @@
-//! Checks the axioms for consistency, each group of connected ones by itself.
+//! The axioms as assertions, with one model of them all. Every query starts from that model, and
+//! keeps the axioms true as it changes constants and given sets.
+//!
+//! Declarations and definitions are axioms too. One that is contradictory, or that can be neither
+//! satisfied nor refuted, binds only the queries that use its constants.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use zparse::{GlobalKind, Pred};
+use zparse::{Environment, Evaluator, GlobalId, GlobalKind, Pred, Relation, Truth};
 
-use super::dependencies::Dependencies;
-use super::{Decision, Question, Solver};
+use super::context::{Answer, Context, Source};
+use super::{Question, Solver, Witness, obligations};
+
+#[derive(Clone)]
+pub(super) struct Axiom {
+    pub(super) pred: Pred,
+    /// Whether it says that `pred` is not true, as the breach of a definition does.
+    pub(super) is_denied: bool,
+    /// The author's axioms that it stands for.
+    pub(super) written: Vec<Pred>,
+    /// The given sets and constants that it depends on.
+    pub(super) globals: Vec<GlobalId>,
+    /// Its constants, or else its given sets.
+    pub(super) subjects: Vec<GlobalId>,
+    /// The constant that it declares.
+    pub(super) declares: Option<GlobalId>,
+    pub(super) standing: Standing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standing {
+    /// The model satisfies it.
+    Satisfied,
+    /// It is taken on trust wherever the evaluator does not refute it.
+    Assumed,
+    Contradictory,
+}
 
 /// A group of axioms with no known model.
 #[derive(Clone, Debug)]
@@ -16,63 +46,279 @@ pub(crate) struct AxiomFault {
     pub(crate) undecided: Option<String>,
 }
 
+#[derive(Default)]
+pub(super) struct Theory {
+    pub(super) axioms: Vec<Axiom>,
+    /// For each global, the axioms that depend on it.
+    users: Vec<Vec<usize>>,
+    pub(super) model: Option<Arc<Witness>>,
+    pub(super) faults: Vec<AxiomFault>,
+}
+
+/// The part of the theory that bears on a query.
+#[derive(Default)]
+pub(super) struct Relevance {
+    /// The given sets and constants that its witness lists.
+    pub(super) shown: BTreeSet<GlobalId>,
+    /// Those, and all that a change to them may bear on.
+    pub(super) connected: BTreeSet<GlobalId>,
+    pub(super) asserted: Vec<usize>,
+    /// The assumed axioms that are not asserted.
+    pub(super) assumed: Vec<usize>,
+}
+
+impl Theory {
+    pub(super) fn of(solver: &Solver) -> Theory {
+        let users = vec![Vec::new(); solver.specification.globals().len()];
+        let mut theory = Theory { users, ..Theory::default() };
+        let (about_definitions, plain): (Vec<Axiom>, Vec<Axiom>) =
+            solver.axioms().into_iter().partition(|axiom| {
+                let has_clauses = |id: &GlobalId| {
+                    solver.dependencies.is_unfolded(*id) && solver.specification.body(*id).is_none()
+                };
+                axiom.is_denied || axiom.declares.is_none() && axiom.globals.iter().any(has_clauses)
+            });
+        groups(plain).into_iter().for_each(|group| theory.admit(solver, group));
+        for axiom in about_definitions {
+            if !theory.implies(solver, &axiom) {
+                theory.admit(solver, vec![axiom]);
+            }
+        }
+        theory
+    }
+
+    /// `named` are the given sets and constants that a query depends on.
+    pub(super) fn relevance(&self, named: impl IntoIterator<Item = GlobalId>) -> Relevance {
+        let spread = |from: Vec<GlobalId>, follows: &dyn Fn(&Axiom, GlobalId) -> bool| {
+            let (mut reached, mut followed, mut pending) = (BTreeSet::new(), BTreeSet::new(), from);
+            while let Some(id) = pending.pop() {
+                for &index in self.users[id.index()].iter().filter(|_| !reached.contains(&id)) {
+                    if follows(&self.axioms[index], id) && followed.insert(index) {
+                        pending.extend(&self.axioms[index].globals);
+                    }
+                }
+                reached.insert(id);
+            }
+            (reached, followed)
+        };
+        let (shown, binding) = spread(Vec::from_iter(named), &|axiom, id| match axiom.standing {
+            Standing::Assumed => false,
+            Standing::Satisfied if axiom.declares.is_some() => axiom.declares == Some(id),
+            _ => axiom.subjects.contains(&id),
+        });
+        let is_asserted = |axiom: &Axiom| match axiom.standing {
+            Standing::Satisfied => true,
+            Standing::Assumed => axiom.subjects.iter().all(|id| shown.contains(id)),
+            Standing::Contradictory => false,
+        };
+        let (connected, mut asserted) =
+            spread(shown.iter().copied().collect(), &|axiom, _| is_asserted(axiom));
+        asserted.extend(binding);
+        let assumed = (0..self.axioms.len()).filter(|index| {
+            self.axioms[*index].standing == Standing::Assumed && !asserted.contains(index)
+        });
+        let assumed = assumed.collect();
+        Relevance { shown, connected, asserted: asserted.into_iter().collect(), assumed }
+    }
+
+    /// Whether an axiom follows from those so far and the definitions.
+    fn implies(&self, solver: &Solver, axiom: &Axiom) -> bool {
+        let breach = match (axiom.is_denied, axiom.declares) {
+            (true, Some(id)) => obligations::by_induction(solver.specification, id, &axiom.pred),
+            _ => axiom.pred.negated(),
+        };
+        let question = Question { incidental: true, ..Question::new(Vec::new(), vec![breach]) };
+        matches!(Context::new(solver, self, &question).solve(), Answer::Unsat(_))
+    }
+
+    /// Adds axioms, with the standing that they turn out to have.
+    fn admit(&mut self, solver: &Solver, group: Vec<Axiom>) {
+        let start = self.axioms.len();
+        let reason = match self.extend(solver, &group, Standing::Satisfied, false) {
+            Answer::Sat(_) => return,
+            Answer::Unsat(core) => return self.refuted(solver, start, &core),
+            Answer::Unknown(reason) => reason.to_string(),
+        };
+        self.retract(start);
+        // One at a time, so that a hard axiom does not take the others with it.
+        let mut assumed = Vec::new();
+        for axiom in &group {
+            let (position, one) = (self.axioms.len(), std::slice::from_ref(axiom));
+            if group.len() > 1 {
+                match self.extend(solver, one, Standing::Satisfied, true) {
+                    Answer::Sat(_) => continue,
+                    Answer::Unsat(core) => {
+                        self.refuted(solver, position, &core);
+                        continue;
+                    }
+                    Answer::Unknown(_) => self.retract(position),
+                }
+            }
+            self.extend(solver, one, Standing::Assumed, true);
+            assumed.extend(axiom.written.iter().cloned());
+        }
+        let is_known = self.faults.iter().any(|it| it.undecided.is_some() && it.axioms == assumed);
+        if !assumed.is_empty() && !is_known {
+            self.faults.push(AxiomFault { axioms: assumed, undecided: Some(reason) });
+        }
+    }
+
+    /// Adds axioms, and looks for a model of them and the earlier ones.
+    fn extend(
+        &mut self,
+        solver: &Solver,
+        group: &[Axiom],
+        standing: Standing,
+        incidental: bool,
+    ) -> Answer {
+        for axiom in group {
+            axiom.globals.iter().for_each(|id| self.users[id.index()].push(self.axioms.len()));
+            self.axioms.push(Axiom { standing, ..axiom.clone() });
+        }
+        let earlier = self.model.iter().flat_map(|model| model.globals());
+        let mut question = Question { incidental, ..Question::default() };
+        question.globals = group.iter().flat_map(|it| it.globals.clone()).collect();
+        let closed = (self.axioms.len() - group.len()..self.axioms.len()).collect::<Vec<_>>();
+        let answer = Context::new(solver, self, &question).with_axioms(&closed).solve();
+        if let Answer::Sat(model) = &answer {
+            let earlier: Vec<_> = earlier.collect();
+            self.model = Some(Arc::new(model.with_globals(earlier)));
+        }
+        answer
+    }
+
+    fn retract(&mut self, from: usize) {
+        for axiom in self.axioms.split_off(from) {
+            axiom.globals.iter().for_each(|id| self.users[id.index()].retain(|it| *it < from));
+        }
+    }
+
+    /// Reports that the axioms from `start` on cannot be added, with as few of `core` as show it.
+    fn refuted(&mut self, solver: &Solver, start: usize, core: &[Source]) {
+        let indices: BTreeSet<usize> = core.iter().filter_map(|source| source.axiom()).collect();
+        let mut needed: Vec<Axiom> = indices.iter().map(|at| self.axioms[*at].clone()).collect();
+        if needed.is_empty() {
+            needed = self.axioms[start..].to_vec();
+        }
+        for position in (0..needed.len()).rev() {
+            let mut fewer = needed.clone();
+            fewer.remove(position);
+            let mut bare =
+                Theory { users: vec![Vec::new(); self.users.len()], ..Theory::default() };
+            if !fewer.is_empty()
+                && matches!(
+                    bare.extend(solver, &fewer, Standing::Satisfied, true),
+                    Answer::Unsat(_)
+                )
+            {
+                needed = fewer;
+            }
+        }
+        let mut axioms: Vec<Pred> = Vec::new();
+        for pred in needed.into_iter().flat_map(|axiom| axiom.written) {
+            axioms.extend((!axioms.contains(&pred)).then_some(pred));
+        }
+        self.faults.push(AxiomFault { axioms, undecided: None });
+        self.axioms[start..].iter_mut().for_each(|it| it.standing = Standing::Contradictory);
+    }
+}
+
+/// The axioms, in groups that share no subject.
+fn groups(axioms: Vec<Axiom>) -> Vec<Vec<Axiom>> {
+    let mut groups: Vec<(BTreeSet<GlobalId>, Vec<usize>)> = Vec::new();
+    for (index, axiom) in axioms.iter().enumerate() {
+        let mut joined = (BTreeSet::from_iter(axiom.subjects.clone()), vec![index]);
+        let is_linked =
+            |group: &mut (BTreeSet<_>, _)| axiom.subjects.iter().any(|id| group.0.contains(id));
+        for (subjects, members) in groups.extract_if(.., is_linked) {
+            joined.0.extend(subjects);
+            joined.1.extend(members);
+        }
+        joined.1.sort_unstable();
+        groups.push(joined);
+    }
+    groups.sort_by_key(|(_, members)| members[0]);
+    groups
+        .into_iter()
+        .map(|(_, all)| all.into_iter().map(|at| axioms[at].clone()).collect())
+        .collect()
+}
+
 impl Solver<'_> {
     /// The groups of axioms that are contradictory or undecided.
     pub(crate) fn check_axioms(&self) -> Vec<AxiomFault> {
-        self.axiom_groups().into_iter().filter_map(|group| self.fault_of(group)).collect()
+        self.theory().faults.clone()
     }
 
-    fn axiom_groups(&self) -> Vec<Vec<Pred>> {
-        let mut seen_globals = BTreeSet::new();
-        let mut unseen_axioms: BTreeSet<usize> = self.dependencies.plain_axioms().collect();
-        let mut groups = Vec::new();
-        // Later constants depend on earlier ones, so going backwards meets each group once.
-        for global in self.specification.globals().iter().rev() {
-            if !matches!(global.kind, GlobalKind::Constant(_)) || seen_globals.contains(&global.id)
-            {
-                continue;
-            }
-            let context = self.dependencies.context([global.id]);
-            groups.push(self.dependencies.assertions(self.specification, &context));
-            unseen_axioms.retain(|index| !context.axioms.contains(index));
-            seen_globals.extend(context.globals);
-        }
-        groups.extend(
-            unseen_axioms.into_iter().map(|index| vec![self.dependencies.axiom(index).clone()]),
-        );
-        groups
-    }
-
-    fn fault_of(&self, group: Vec<Pred>) -> Option<AxiomFault> {
-        match self.decide(&Question::new(Vec::new(), group.clone())) {
-            Decision::Sat(_) => None,
-            Decision::Unknown(reason) => {
-                Some(AxiomFault { axioms: group, undecided: Some(reason) })
-            }
-            Decision::Unsat(_) => {
-                Some(AxiomFault { axioms: self.contradiction_in(group), undecided: None })
-            }
-        }
-    }
-
-    /// Drops each axiom that the contradiction does not need.
-    fn contradiction_in(&self, mut axioms: Vec<Pred>) -> Vec<Pred> {
-        let bare = Solver {
-            specification: self.specification,
-            settings: self.settings.clone(),
-            dependencies: Dependencies::definitions_only(self.specification),
-            answers: Default::default(),
+    /// The axioms that cannot hold with exactly these given sets, and these constants.
+    pub(crate) fn broken_axioms(&self, world: &Witness) -> Vec<Pred> {
+        let globals =
+            world.given.iter().map(|it| it.0).chain(world.constants.iter().map(|it| it.0));
+        let question = Question {
+            globals: globals.collect(),
+            constants_of: Some(world.clone()),
+            incidental: true,
+            ..Question::default()
         };
-        for index in (0..axioms.len()).rev() {
-            let mut fewer = axioms.clone();
-            fewer.remove(index);
-            let question = Question::new(Vec::new(), fewer);
-            if !question.conjuncts.is_empty()
-                && matches!(bare.decide(&question), Decision::Unsat(_))
-            {
-                axioms = question.conjuncts;
-            }
+        let theory = self.theory();
+        let Answer::Unsat(core) =
+            Context::new(self, theory, &question).with_fixed_carriers().solve()
+        else {
+            return Vec::new();
+        };
+        // A table of the elements that were known says nothing of a new one.
+        let environment: Environment = world.environment();
+        let mut evaluator = Evaluator::new(self.specification, &environment);
+        let axioms = core.iter().filter_map(|source| Some(&theory.axioms[source.axiom()?]));
+        let broken = axioms
+            .filter(|it| it.declares.is_none() && evaluator.predicate(&it.pred) != Truth::True);
+        broken.flat_map(|axiom| axiom.written.clone()).collect()
+    }
+
+    /// The declarations, the axioms that no definition replaces, and the definitions' obligations.
+    fn axioms(&self) -> Vec<Axiom> {
+        let (specification, dependencies) = (self.specification, &self.dependencies);
+        let axiom = |pred: Pred, declares: Option<GlobalId>| {
+            let globals = dependencies.closure(pred.globals().into_iter().chain(declares));
+            let (constants, sets): (Vec<_>, Vec<_>) =
+                globals.iter().partition(|id| dependencies.is_constant(**id));
+            let subjects = if constants.is_empty() { sets } else { constants };
+            let (written, standing) = (vec![pred.clone()], Standing::Satisfied);
+            Axiom { pred, is_denied: false, written, globals, subjects, declares, standing }
+        };
+        let (mut found, mut absorbed) = (Vec::new(), BTreeSet::new());
+        for global in specification.globals() {
+            let GlobalKind::Constant(set) = &global.kind else { continue };
+            let declaration = Pred::relation(Relation::Member, global.expr(), set.clone());
+            let definition = specification.definition(global.id);
+            let Some(definition) = definition.filter(|_| dependencies.is_unfolded(global.id))
+            else {
+                found.push(axiom(declaration, Some(global.id)));
+                continue;
+            };
+            absorbed.extend(definition.axioms.iter().copied());
+            let clauses = definition.axioms.iter().map(|at| specification.axioms()[*at].clone());
+            let written: Vec<Pred> = [declaration.clone()].into_iter().chain(clauses).collect();
+            let (preds, is_denied) = match obligations::breaches(specification, definition) {
+                Some(breaches) => (breaches, true),
+                None => (vec![declaration], false),
+            };
+            found.extend(preds.into_iter().map(|pred| Axiom {
+                is_denied,
+                written: written.clone(),
+                ..axiom(pred, Some(global.id))
+            }));
         }
-        axioms
+        // An axiom may hold clauses both of an unfolded constant and of a listed one.
+        let listed =
+            specification.definitions().iter().filter(|it| dependencies.is_listed(it.constant));
+        for at in listed.flat_map(|definition| &definition.axioms) {
+            absorbed.remove(at);
+        }
+        let plain =
+            specification.axioms().iter().enumerate().filter(|(at, _)| !absorbed.contains(at));
+        let plain = plain.map(|(_, pred)| pred).chain(&self.settings.axioms);
+        found.extend(plain.map(|pred| axiom(pred.clone(), None)));
+        found
     }
 }

@@ -1,11 +1,12 @@
 //! Finds the results that a specification leaves open.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use zparse::Name;
 
 use super::uniqueness::not_plainly_unique;
-use super::{Decision, Question, Solver, Witness, is_large};
+use super::{Decision, Question, Solver, Witness};
 
 impl Solver<'_> {
     /// Those of `results` that are not shown to be unique, once the constants and the other
@@ -16,38 +17,30 @@ impl Solver<'_> {
         witness: &Witness,
         results: &[Name],
     ) -> Vec<Name> {
-        let is_result = |name: &Name| results.contains(name);
         let mut open =
             not_plainly_unique(self.specification, &question.conjuncts, witness, results);
-        let mut rival = Question::new(question.variables.clone(), question.conjuncts.clone());
-        rival.fixed = witness.values.iter().filter(|(name, _)| !is_result(name)).cloned().collect();
-        rival.constants_of = Some(witness.clone());
-        let mut loose = BTreeSet::new();
-        // In a large state, looking for rivals would cost more than all the rest.
-        if is_large(&question.variables) {
-            loose.append(&mut open);
+        if open.is_empty() {
+            return Vec::new();
         }
+        let mut rival = Question::new(question.variables.clone(), question.conjuncts.clone());
+        rival.fixed =
+            witness.values.iter().filter(|(name, _)| !open.contains(name)).cloned().collect();
+        (rival.constants_of, rival.near) = (Some(witness.clone()), Some(Arc::new(witness.clone())));
+        let mut loose = BTreeSet::new();
         while !open.is_empty() {
-            rival.excluded = vec![
-                witness.values.iter().filter(|(name, _)| open.contains(name)).cloned().collect(),
-            ];
-            // One rival that differs everywhere settles them all.
-            rival.avoided = rival.excluded[0].clone();
-            let differing: Vec<Name> = match self.decide(&rival) {
+            let own = witness.values.iter().filter(|(name, _)| open.contains(name));
+            rival.excluded = vec![own.cloned().collect()];
+            let other = match self.decide(&rival) {
                 Decision::Unsat(_) => break,
-                Decision::Sat(other) => results
-                    .iter()
-                    .copied()
-                    .filter(|&name| other.value(name) != witness.value(name))
-                    .collect(),
-                Decision::Unknown(_) => Vec::new(),
+                Decision::Sat(other) => Some(other),
+                Decision::Unknown(_) => None,
             };
-            let before = open.len();
-            open.retain(|name| !differing.contains(name));
-            loose.extend(differing);
-            if open.len() == before {
-                loose.append(&mut open);
-            }
+            let differs = |name: &Name| {
+                other.as_ref().is_none_or(|it| it.value(*name) != witness.value(*name))
+            };
+            let (differing, same) = open.iter().partition(|name| differs(name));
+            loose.extend::<BTreeSet<Name>>(differing);
+            open = same;
         }
         results.iter().copied().filter(|name| loose.contains(name)).collect()
     }

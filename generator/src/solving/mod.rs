@@ -1,52 +1,61 @@
-//! Answers questions about Z predicates: translates them to goals, solves those, and has the
-//! evaluator check each witness. The rest of the generator sees no goal and no solver.
+//! Answers questions about Z predicates. The rest of the generator sees no goal and no solver.
+//!
+//! Every question takes one path, through a [`context`]: start from the model of a similar
+//! question, mend it by [`labeling`], and give the core the slice that is still broken.
 
 mod axioms;
-mod carriers;
+mod context;
 mod dependencies;
-mod hidden;
+mod labeling;
+mod limits;
 mod looseness;
+mod memo;
+mod obligations;
 mod question;
-mod repair;
+mod statistics;
 mod translation;
 mod uniqueness;
 mod witness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use setlog::goal::Formula;
-use setlog::{Options, Verdict};
-use zparse::{GlobalId, Pred, Specification, Value};
+use zparse::{Environment, Evaluator, GlobalId, GlobalKind, Pred, Specification, Truth, Value};
 
 pub(crate) use axioms::AxiomFault;
-use carriers::Carriers;
+use axioms::Theory;
+use context::{Answer, Context, Finding, Opened};
 use dependencies::Dependencies;
-pub(crate) use question::{Decision, Question};
-pub(crate) use repair::is_large;
-use translation::Translation;
+pub(crate) use memo::Memo;
+pub(crate) use question::{Decision, Question, Stop, Undecided};
+pub(crate) use statistics::Statistics;
+use statistics::Step;
+use translation::{Slice, Translation};
 pub(crate) use witness::Witness;
 
-/// The budget for one goal: a few tenths of a second, and far more than a usual class needs.
-const STEPS: u64 = 3_000_000;
-
-/// The budget for a question that only looks for a fault or a shorter reason.
-const INCIDENTAL_STEPS: u64 = 150_000;
-
-/// A goal that takes more than this is hard.
-const HARD_STEPS: u64 = 400_000;
-
 /// What holds for every question of a run.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Settings {
     /// The safety net for one goal.
     pub(crate) timeout: Option<Duration>,
+    /// What the budgets are multiplied by, if it is more than 1.
+    pub(crate) effort: u64,
+    /// Where the work is counted.
+    pub(crate) statistics: Arc<Statistics>,
     /// Further axioms, such as `limit = 10` for a pinned constant.
     pub(crate) axioms: Vec<Pred>,
     /// Constants pinned to values, which may name elements of given sets.
     pub(crate) constants: Vec<(GlobalId, Value)>,
     /// Given sets pinned to exactly the elements numbered from 0 to `n - 1`.
     pub(crate) carriers: Vec<(GlobalId, u32)>,
+}
+
+impl From<Duration> for Settings {
+    fn from(timeout: Duration) -> Settings {
+        Settings { timeout: Some(timeout), ..Settings::default() }
+    }
 }
 
 /// The languages in which a goal can be printed.
@@ -60,21 +69,102 @@ pub(crate) enum GoalFormat {
 pub(crate) struct Solver<'a> {
     specification: &'a Specification,
     settings: Settings,
-    dependencies: Dependencies,
-    answers: repair::Answers,
+    dependencies: Dependencies<'a>,
+    /// The enumerated types, listed once for all evaluations.
+    enumerations: Environment,
+    theory: OnceLock<Theory>,
+    opened: Memo<Pred, Arc<Opened>>,
+    slices: Memo<Slice, Arc<(Finding, Step)>>,
+    /// By the constant, and the values that it depends on.
+    defined_sets: Memo<(GlobalId, Vec<Value>), Option<Value>>,
 }
 
 impl<'a> Solver<'a> {
     pub(crate) fn new(specification: &'a Specification, settings: Settings) -> Solver<'a> {
-        let dependencies = Dependencies::new(specification, &settings.axioms);
-        Solver { specification, settings, dependencies, answers: repair::Answers::default() }
+        let mut enumerations = Environment::new();
+        let is_constant =
+            |id: &GlobalId| matches!(specification.global(*id).kind, GlobalKind::FreeConstant(_));
+        for global in specification.globals() {
+            if let GlobalKind::FreeType(branches) = &global.kind
+                && branches.iter().all(is_constant)
+            {
+                enumerations.set_global(
+                    global.id,
+                    Value::set(branches.iter().copied().map(Value::Constant)),
+                );
+            }
+        }
+        Solver {
+            specification,
+            settings,
+            dependencies: Dependencies::new(specification),
+            enumerations,
+            theory: OnceLock::new(),
+            opened: Memo::default(),
+            slices: Memo::default(),
+            defined_sets: Memo::default(),
+        }
+    }
+
+    fn theory(&self) -> &Theory {
+        self.theory.get_or_init(|| Theory::of(self))
     }
 
     /// Decides a question. A witness has passed the evaluator; a panic costs this question alone.
     pub(crate) fn decide(&self, question: &Question) -> Decision {
-        let decide = || self.repair(question).unwrap_or_else(|| self.solve_whole(question));
-        catch_unwind(AssertUnwindSafe(decide))
-            .unwrap_or_else(|_| Decision::Unknown(format!("{INTERNAL_ERROR}: the solver panicked")))
+        let decide = || match self.solve(question) {
+            Decision::Sat(witness) => Decision::Sat(self.prefer(question, witness)),
+            decision => decision,
+        };
+        catch_unwind(AssertUnwindSafe(decide)).unwrap_or_else(|_| {
+            Decision::Unknown(Undecided::new(Stop::Internal, "internal error: the solver panicked"))
+        })
+    }
+
+    fn solve(&self, question: &Question) -> Decision {
+        let (theory, started) = (self.theory(), Instant::now());
+        let mut context = Context::new(self, theory, question);
+        let decision = match context.solve() {
+            Answer::Sat(witness) => Decision::Sat(witness),
+            Answer::Unsat(core) => {
+                Decision::Unsat(core.into_iter().filter_map(|it| it.conjunct()).collect())
+            }
+            Answer::Unknown(reason) => Decision::Unknown(reason),
+        };
+        self.settings.statistics.record(question, &decision, context.step, started.elapsed());
+        decision
+    }
+
+    /// A witness that meets all the question's preferences, or else as many as are found in turn.
+    fn prefer(&self, question: &Question, mut witness: Witness) -> Witness {
+        let holds = |witness: &Witness, preds: &[Pred]| {
+            let environment = witness.environment();
+            let mut evaluator = Evaluator::new(self.specification, &environment);
+            preds.iter().all(|pred| evaluator.predicate(pred) == Truth::True)
+        };
+        if question.preferences.is_empty() || holds(&witness, &question.preferences) {
+            return witness;
+        }
+        let mut narrower = Question { incidental: true, label: None, ..question.clone() };
+        let all = [&question.preferences[..]].into_iter().filter(|all| all.len() > 1);
+        for wanted in all.chain(question.preferences.chunks(1)) {
+            let kept = narrower.conjuncts.len();
+            narrower.conjuncts.extend_from_slice(wanted);
+            if !holds(&witness, wanted) {
+                narrower.near = Some(Arc::new(witness.clone()));
+                match self.solve(&narrower) {
+                    Decision::Sat(better) => witness = better,
+                    _ => narrower.conjuncts.truncate(kept),
+                }
+            }
+        }
+        witness
+    }
+
+    /// A witness among a few variations of [`Question::near`], found by evaluation alone.
+    pub(crate) fn vary(&self, question: &Question) -> Option<Witness> {
+        catch_unwind(AssertUnwindSafe(|| Context::new(self, self.theory(), question).label_only()))
+            .ok()?
     }
 
     /// The question's goal as text, or why it cannot be written in that language.
@@ -83,7 +173,8 @@ impl<'a> Solver<'a> {
         question: &Question,
         format: GoalFormat,
     ) -> Result<String, String> {
-        let goal = Translation::of(self, question, &Vec::new()).goal;
+        let slice = Context::new(self, self.theory(), question).whole_slice();
+        let goal = Translation::of(self.specification, &self.dependencies, &slice).goal;
         match format {
             // The solver recognises a loop in a recursive definition only in its nested form.
             GoalFormat::Setlog
@@ -95,35 +186,4 @@ impl<'a> Solver<'a> {
             GoalFormat::Smt2 => goal.to_smt2(),
         }
     }
-
-    fn translate_and_solve(
-        &self,
-        question: &Question,
-        carriers: &Carriers,
-        steps: u64,
-    ) -> Decision {
-        let translation = Translation::of(self, question, carriers);
-        let mut options = Options::default();
-        options.deadline =
-            self.settings.timeout.and_then(|limit| Instant::now().checked_add(limit));
-        options.revealing = question.revealing;
-        options.seed = question.seed;
-        options.preferences = translation.preferences.clone();
-        options.check_witness = false;
-        options.steps = steps;
-        let outcome = setlog::solve(&translation.goal, &options);
-        match outcome.verdict {
-            Verdict::Sat(found) => match Witness::checked(self, question, &translation, &found) {
-                Ok(witness) => {
-                    Decision::Sat(Witness { was_hard: outcome.steps > HARD_STEPS, ..witness })
-                }
-                Err(reason) => Decision::Unknown(reason),
-            },
-            Verdict::Unsat(core) => Decision::Unsat(translation.conjuncts_behind(&core)),
-            Verdict::Unknown(reason) => Decision::Unknown(reason),
-        }
-    }
 }
-
-/// How the reason of an `unknown` starts when the fault is ours.
-pub(crate) const INTERNAL_ERROR: &str = "internal error";

@@ -1,5 +1,6 @@
 //! What the generator asks of the solver, and what it gets back.
 
+use std::fmt;
 use std::sync::Arc;
 
 use zparse::{GlobalId, Name, Pred, Type, Value};
@@ -9,6 +10,8 @@ use super::Witness;
 /// Can values of the variables, and of the constants, make every conjunct true?
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Question {
+    /// The class or schema that it decides, for statistics.
+    pub(crate) label: Option<String>,
     /// The variables that a witness gives values to: at least the conjuncts' free ones.
     pub(crate) variables: Vec<(Name, Type)>,
     pub(crate) conjuncts: Vec<Pred>,
@@ -16,25 +19,21 @@ pub(crate) struct Question {
     pub(crate) denied: Vec<Pred>,
     /// Further given sets and constants that a witness gives values to.
     pub(crate) globals: Vec<GlobalId>,
-    /// Whether to spend time on values that show faults: distinct, non-zero, not empty.
+    /// Whether to spend time on values that show faults: varied, not empty, visibly changed.
     pub(crate) revealing: bool,
     pub(crate) seed: u64,
-    /// Whether no verdict rests on the answer, so that it deserves only a small budget.
+    /// Whether no verdict rests on the answer, so that it deserves only the first turn.
     pub(crate) incidental: bool,
     /// Predicates that a witness should satisfy if it can, the most wanted first.
     pub(crate) preferences: Vec<Pred>,
     /// Variables whose values are given.
     pub(crate) fixed: Vec<(Name, Value)>,
-    /// A witness whose constants are to be kept. Given sets may grow.
+    /// A witness whose constants and elements are to be kept. Given sets may grow.
     pub(crate) constants_of: Option<Witness>,
-    /// Whether the given sets must keep all the elements that they have there.
-    pub(crate) keeps_elements: bool,
-    /// A witness of a similar question. If the state is large, it is repaired.
+    /// A witness of a similar question, from which the search starts.
     pub(crate) near: Option<Arc<Witness>>,
     /// Assignments to some variables. A witness differs from each in at least one of them.
     pub(crate) excluded: Vec<Vec<(Name, Value)>>,
-    /// Values that their variables should not have, if that can be helped.
-    pub(crate) avoided: Vec<(Name, Value)>,
 }
 
 impl Question {
@@ -51,5 +50,37 @@ pub(crate) enum Decision {
     /// The conjuncts at these indices contradict each other, given the axioms and what is fixed.
     /// The list need not be minimal.
     Unsat(Vec<usize>),
-    Unknown(String),
+    Unknown(Undecided),
+}
+
+/// Why there is no verdict.
+#[derive(Clone, Debug)]
+pub(crate) struct Undecided {
+    pub(crate) stop: Stop,
+    pub(crate) message: String,
+}
+
+/// The reasons to stop without a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// A larger budget may help.
+    Budget,
+    /// No budget would: the core cannot take the goal, or the evaluator cannot check a candidate.
+    Unsupported,
+    /// Every solution is proved too large to write.
+    TooLarge,
+    /// The fault is ours.
+    Internal,
+}
+
+impl Undecided {
+    pub(crate) fn new(stop: Stop, message: impl Into<String>) -> Undecided {
+        Undecided { stop, message: message.into() }
+    }
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
+    }
 }

@@ -1,21 +1,12 @@
-//! Reads the solver's ground terms as Z values, and has the evaluator check them.
+//! Values that satisfy a question.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
 
-use setlog::goal::{Operator, Term, Var};
-use zparse::{
-    Builtin, Environment, Evaluator, Expr, ExprKind, GlobalId, GlobalKind, IBig, Name, Pred,
-    PredKind, Relation, Specification, Truth, Type, Value,
-};
+use rustc_hash::FxBuildHasher;
+use zparse::{Environment, GlobalId, Name, Pred, Value};
 
-use super::translation::{Translation, element_number};
-use super::{INTERNAL_ERROR, Question, Solver};
-use crate::wording::brief;
-
-/// How the reason starts when the evaluator cannot tell whether a witness is one.
-pub(super) const UNCHECKED: &str = "a candidate could not be checked against";
-
-/// Values that satisfy a question and the axioms that it depends on.
+/// Values that satisfy a question, and that extend to a model of the axioms.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Witness {
     /// The sorted carrier of each given set. Elements are numbered from 0.
@@ -24,8 +15,50 @@ pub(crate) struct Witness {
     pub(crate) constants: Vec<(GlobalId, Value)>,
     /// The question's variables, in its order.
     pub(crate) values: Vec<(Name, Value)>,
-    /// Whether it took so much of the budget that a narrower question may well exceed it.
-    pub(crate) was_hard: bool,
+    /// The axioms that it takes on trust.
+    pub(crate) assumes: Vec<Pred>,
+    pub(crate) background: Background,
+}
+
+/// What a search that starts from a witness can reuse. It plays no part in comparisons.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Background(Option<Arc<Checked>>);
+
+/// A predicate, whether it is denied, and whether it may pass unchecked.
+pub(super) type Claim = (Pred, bool, bool);
+
+#[derive(Debug, Default)]
+pub(super) struct Checked {
+    /// Of the witness's own values, so that a copy in which they were changed reuses nothing.
+    fingerprint: u64,
+    /// The given sets and constants that the witness does not list.
+    pub(super) globals: Vec<(GlobalId, Value)>,
+    /// The values behind existential quantifiers.
+    pub(super) hidden: Vec<(Name, Value)>,
+    /// The assertions that passed.
+    pub(super) truths: Vec<Claim>,
+}
+
+impl Checked {
+    pub(super) fn new(
+        globals: Vec<(GlobalId, Value)>,
+        hidden: Vec<(Name, Value)>,
+        truths: Vec<Claim>,
+    ) -> Checked {
+        Checked { fingerprint: 0, globals, hidden, truths }
+    }
+}
+
+impl PartialEq for Background {
+    fn eq(&self, _: &Background) -> bool {
+        true
+    }
+}
+
+impl Eq for Background {}
+
+impl Hash for Background {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 impl Witness {
@@ -37,275 +70,45 @@ impl Witness {
     /// All the values, for the evaluator.
     pub(crate) fn environment(&self) -> Environment {
         let mut environment = Environment::new();
-        self.given
-            .iter()
-            .for_each(|(id, elements)| environment.set_global(*id, Value::set(elements.clone())));
-        self.constants.iter().for_each(|(id, value)| environment.set_global(*id, value.clone()));
+        self.listed_globals().for_each(|(id, value)| environment.set_global(id, value));
         self.values.iter().for_each(|(name, value)| environment.set_variable(*name, value.clone()));
         environment
     }
 
-    /// The solver's answer in Z, or the reason why it cannot be trusted.
-    pub(super) fn checked(
-        solver: &Solver,
-        question: &Question,
-        translation: &Translation,
-        found: &setlog::Witness,
-    ) -> Result<Witness, String> {
-        let specification = solver.specification;
-        let mut reader =
-            Reader { specification, environment: Environment::new(), elements: BTreeMap::new() };
-        let mut witness = Witness::default();
-        for (id, type_id) in &translation.given {
-            let carrier = found.carriers.iter().find(|(other, _)| other == type_id);
-            witness.given.push((*id, reader.carrier(*id, carrier.map_or(&[], |(_, terms)| terms))));
-        }
-        let terms: BTreeMap<Var, &Term> =
-            found.values.iter().map(|(var, term)| (*var, term)).collect();
-        let unwritable =
-            |name: Name| format!("the value of {name} is infinite, and has no finite description");
-        for (id, var) in &translation.constants {
-            let global = specification.global(*id);
-            let value =
-                reader.subject(&global.expr(), terms.get(var).copied(), &translation.axioms);
-            let value = value.ok_or_else(|| unwritable(id.name()))?;
-            reader.environment.set_global(*id, value.clone());
-            witness.constants.push((*id, value));
-        }
-        for ((name, ty), var) in question.variables.iter().zip(&translation.variables) {
-            let variable = Expr::variable(*name, ty.clone());
-            let value = reader.subject(&variable, terms.get(var).copied(), &question.conjuncts);
-            let value = value.ok_or_else(|| unwritable(*name))?;
-            reader.environment.set_variable(*name, value.clone());
-            witness.values.push((*name, value));
-        }
-        let mut evaluator = Evaluator::new(specification, &reader.environment);
-        for pred in translation.axioms.iter().chain(&question.conjuncts) {
-            check(specification, &mut evaluator, pred, found.sampled)?;
-        }
-        for pred in &question.denied {
-            if evaluator.predicate(pred) != Truth::Undefined {
-                check(specification, &mut evaluator, &pred.negated(), found.sampled)?;
-            }
-        }
-        witness.add_defined_constants(specification, &mut evaluator, &translation.unfolded);
-        Ok(witness)
+    pub(super) fn listed_globals(&self) -> impl Iterator<Item = (GlobalId, Value)> {
+        let carriers = self.given.iter().map(|(id, elements)| (*id, Value::set(elements.clone())));
+        carriers.chain(self.constants.iter().cloned())
     }
 
-    /// A set that an equation defines is part of the case if it can be listed.
-    pub(super) fn add_defined_constants(
-        &mut self,
-        specification: &Specification,
-        evaluator: &mut Evaluator,
-        ids: &[GlobalId],
-    ) {
-        for &id in ids {
-            let by_equation =
-                |it: &zparse::Definition| matches!(it.kind, zparse::DefinitionKind::Equation(_));
-            // An instance of a generic constant, such as `nil[USER]`, is notation and not data.
-            let is_instance = id.name().as_str().ends_with(']');
-            if is_instance || !specification.definition(id).is_some_and(by_equation) {
-                continue;
-            }
-            match evaluator.expression(&specification.global(id).expr()) {
-                Ok(Value::Symbolic(set)) if set.as_ranges().is_none() => {}
-                Ok(value) => self.constants.push((id, value)),
-                Err(_) => {}
-            }
+    /// The given sets and constants, listed or not.
+    pub(super) fn globals(&self) -> impl Iterator<Item = (GlobalId, Value)> {
+        let unlisted = self.background.0.iter().flat_map(|checked| checked.globals.iter().cloned());
+        unlisted.chain(self.listed_globals())
+    }
+
+    /// The same, with those of `more` globals that it lacks.
+    pub(super) fn with_globals(&self, mut more: Vec<(GlobalId, Value)>) -> Witness {
+        let own: rustc_hash::FxHashSet<GlobalId> = self.globals().map(|(id, _)| id).collect();
+        more.retain(|(id, _)| !own.contains(id));
+        let mut checked = Checked::new(more, Vec::new(), Vec::new());
+        if let Some(known) = self.checked() {
+            checked.globals.extend(known.globals.iter().cloned());
+            checked.truths.clone_from(&known.truths);
         }
-        self.constants.sort_by_key(|(id, _)| *id);
-    }
-}
-
-fn check(
-    specification: &Specification,
-    evaluator: &mut Evaluator,
-    pred: &Pred,
-    sampled: bool,
-) -> Result<(), String> {
-    let truth = evaluator.predicate(pred);
-    if truth == Truth::True {
-        return Ok(());
-    }
-    let place = specification
-        .locate(pred.span())
-        .map_or(String::new(), |at| format!(" (line {})", at.line));
-    Err(match truth {
-        Truth::Unknown(reason) => {
-            format!("{UNCHECKED} {}{place}: {reason}", brief(pred, 300))
-        }
-        _ if sampled => format!(
-            "the solver could only sample an infinite domain, and found no values for {pred}{place}"
-        ),
-        _ => format!("{INTERNAL_ERROR}: the witness fails its check at {pred}{place}"),
-    })
-}
-
-struct Reader<'a> {
-    specification: &'a Specification,
-    environment: Environment,
-    elements: BTreeMap<(GlobalId, setlog::goal::Name), u32>,
-}
-
-impl Reader<'_> {
-    /// Numbers the elements: those that the question named keep their numbers.
-    fn carrier(&mut self, id: GlobalId, terms: &[Term]) -> Vec<Value> {
-        let names = || {
-            terms.iter().filter_map(|term| {
-                if let Term::Element(_, name) = term { Some(name) } else { None }
-            })
-        };
-        let mut used: BTreeSet<u32> = names().filter_map(|name| element_number(name)).collect();
-        let mut next = 0;
-        for name in names() {
-            let number = element_number(name).unwrap_or_else(|| {
-                while !used.insert(next) {
-                    next += 1;
-                }
-                next
-            });
-            self.elements.insert((id, name.clone()), number);
-        }
-        if used.is_empty() {
-            used.insert(0);
-        }
-        let carrier: Vec<Value> =
-            used.into_iter().map(|number| Value::Element(id, number)).collect();
-        self.environment.set_global(id, Value::set(carrier.clone()));
-        carrier
+        self.clone().with_checked(checked)
     }
 
-    /// The value of a constant or variable. Where its term describes an infinite set in a way that
-    /// Z values cannot, the predicates may: by an equation, or by declaring a function's domain.
-    fn subject(&self, subject: &Expr, term: Option<&Term>, preds: &[Pred]) -> Option<Value> {
-        self.value(term?, subject.ty()).or_else(|| {
-            preds.iter().flat_map(Pred::conjuncts).find_map(|pred| match (pred.kind(), term?) {
-                (PredKind::Relation(Relation::Equal, left, right), _) if left == subject => {
-                    self.evaluate(right)
-                }
-                (
-                    PredKind::Relation(Relation::Member, left, space),
-                    Term::Apply(Operator::Table, parts),
-                ) if left == subject => {
-                    self.table(self.evaluate(&self.total_source(space)?)?, parts, subject.ty())
-                }
-                _ => None,
-            })
-        })
+    pub(super) fn with_checked(mut self, mut checked: Checked) -> Witness {
+        checked.fingerprint = self.fingerprint();
+        self.background = Background(Some(Arc::new(checked)));
+        self
     }
 
-    fn total_source(&self, space: &Expr) -> Option<Expr> {
-        match space.kind() {
-            ExprKind::Builtin(Builtin::TotalFunctions, arguments) => arguments.first().cloned(),
-            ExprKind::Global(id) => match &self.specification.global(*id).kind {
-                GlobalKind::Abbreviation(body) => self.total_source(body),
-                _ => None,
-            },
-            _ => None,
-        }
+    pub(super) fn checked(&self) -> Option<&Checked> {
+        self.background.0.as_deref().filter(|checked| checked.fingerprint == self.fingerprint())
     }
 
-    fn evaluate(&self, expr: &Expr) -> Option<Value> {
-        Evaluator::new(self.specification, &self.environment).expression(expr).ok()
+    fn fingerprint(&self) -> u64 {
+        FxBuildHasher.hash_one((&self.given, &self.constants, &self.values))
     }
-
-    fn value(&self, term: &Term, ty: &Type) -> Option<Value> {
-        Some(match (term, ty) {
-            (Term::Int(number), _) => Value::Integer(number.clone()),
-            (Term::Element(_, name), Type::Given(id)) => {
-                Value::Element(*id, *self.elements.get(&(*id, name.clone()))?)
-            }
-            (Term::Atom(name), Type::Free(id)) => Value::Constant(self.branch(*id, name)?),
-            (Term::Compound(name, arguments), Type::Free(id)) => {
-                let branch = self.branch(*id, name)?;
-                let argument = self.specification.global(branch).ty.as_relation()?.0;
-                Value::Constructed(branch, self.value(arguments.first()?, argument)?.into())
-            }
-            (Term::List(parts, None), Type::Tuple(types)) => Value::Tuple(
-                parts
-                    .iter()
-                    .zip(types.iter())
-                    .map(|(part, ty)| self.value(part, ty))
-                    .collect::<Option<_>>()?,
-            ),
-            (Term::List(parts, None), Type::Schema(fields)) => {
-                let field = |(part, (name, ty)): (&Term, &(Name, Type))| {
-                    Some((*name, self.value(part, ty)?))
-                };
-                Value::binding(parts.iter().zip(fields.iter()).map(field).collect::<Option<_>>()?)
-            }
-            (Term::Set(elements, None), Type::Set(element)) => Value::Set(
-                elements.iter().map(|it| self.value(it, element)).collect::<Option<_>>()?,
-            ),
-            (Term::Universe(_), Type::Set(element)) => self.evaluate(&Expr::carrier(element))?,
-            (Term::Apply(Operator::Table, parts), _) => {
-                let domain = self.value(parts.first()?, &Type::set(ty.as_relation()?.0.clone()))?;
-                self.table(domain, parts, ty)?
-            }
-            (Term::Apply(operator, parts), Type::Set(element)) => match intervals(term) {
-                Some(intervals) => Value::ranges(intervals),
-                None => self.space(*operator, parts, element)?,
-            },
-            _ => return None,
-        })
-    }
-
-    fn branch(&self, free_type: GlobalId, name: &str) -> Option<GlobalId> {
-        let GlobalKind::FreeType(branches) = &self.specification.global(free_type).kind else {
-            return None;
-        };
-        branches.iter().copied().find(|branch| branch.name().as_str() == name)
-    }
-
-    fn table(&self, domain: Value, parts: &[Term], ty: &Type) -> Option<Value> {
-        let [_, pairs, default] = parts else { return None };
-        let pairs = self.value(pairs, ty)?;
-        let entries = pairs
-            .as_set()?
-            .iter()
-            .filter_map(Value::as_pair)
-            .map(|(key, it)| (key.clone(), it.clone()));
-        Some(Value::table_function(domain, entries, self.value(default, ty.as_relation()?.1)?))
-    }
-
-    /// A product, power set or sequence space of other sets.
-    fn space(&self, operator: Operator, parts: &[Term], element: &Type) -> Option<Value> {
-        let (builtin, types) = match (operator, element) {
-            (Operator::Product, Type::Tuple(types)) => (Builtin::Product, types.to_vec()),
-            (Operator::Subsets, Type::Set(inner)) => (Builtin::Power, vec![Type::clone(inner)]),
-            (Operator::FiniteSubsets, Type::Set(inner)) => {
-                (Builtin::Finite, vec![Type::clone(inner)])
-            }
-            (Operator::Sequences, _) => {
-                (Builtin::Sequences, vec![element.as_relation()?.1.clone()])
-            }
-            _ => return None,
-        };
-        let mut environment = self.environment.clone();
-        let mut operands = Vec::new();
-        for (position, (part, ty)) in parts.iter().zip(types).enumerate() {
-            let (name, ty) = (Name::new(&format!("<operand {position}>")), Type::set(ty));
-            environment.set_variable(name, self.value(part, &ty)?);
-            operands.push(Expr::variable(name, ty));
-        }
-        let space = Expr::builtin(builtin, operands, Type::set(element.clone()));
-        Evaluator::new(self.specification, &environment).expression(&space).ok()
-    }
-}
-
-/// A union of intervals of integers, where `None` is no bound.
-fn intervals(term: &Term) -> Option<Vec<(Option<IBig>, Option<IBig>)>> {
-    let Term::Apply(operator, parts) = term else { return None };
-    Some(match (operator, parts.as_slice()) {
-        (Operator::Interval, [Term::Int(low), Term::Int(high)]) => {
-            vec![(Some(low.clone()), Some(high.clone()))]
-        }
-        (Operator::AtLeast, [Term::Int(low)]) => vec![(Some(low.clone()), None)],
-        (Operator::Difference, [Term::Universe(_), rest]) => match intervals(rest)?.as_slice() {
-            [(Some(low), None)] => vec![(None, Some(low - 1))],
-            _ => return None,
-        },
-        (Operator::Union, [left, right]) => [intervals(left)?, intervals(right)?].concat(),
-        _ => return None,
-    })
 }

@@ -2,6 +2,7 @@
 //!
 //! Only [`values`] knows Z. Nothing here knows how a suite is made.
 
+pub mod behaviours;
 pub mod compare;
 pub mod shards;
 pub mod summary;
@@ -222,6 +223,22 @@ impl Case {
         let plain = self.before.iter().chain(&self.inputs).chain(self.outputs.iter().flatten());
         let after = self.after.iter().flatten().map(|(name, datum)| (format!("{name}'"), datum));
         plain.map(|(name, datum)| (name.clone(), datum)).chain(after)
+    }
+}
+
+impl Operation {
+    /// Keeps the first of cases that differ only in their names, and lets it stand for the others.
+    pub fn merge_repeats(&mut self) {
+        let mut distinct: IndexMap<String, Case> = IndexMap::new();
+        for case in std::mem::take(&mut self.cases) {
+            let Case { given, constants, before, inputs, outputs, after, trace, .. } = &case;
+            let key = serde_json::json!([given, constants, before, inputs, outputs, after, trace]);
+            match distinct.get_mut(&key.to_string()) {
+                Some(first) => first.also.extend([case.class].into_iter().chain(case.also)),
+                None => drop(distinct.insert(key.to_string(), case)),
+            }
+        }
+        self.cases = distinct.into_values().collect();
     }
 }
 

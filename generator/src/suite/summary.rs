@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Operation, Verdict};
+use super::{Operation, Verdict, behaviours};
 use crate::wording;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,7 +41,7 @@ impl Summary {
     }
 }
 
-/// A row for each operation with the time that it took, and a total with the time of the run.
+/// The behaviours that are tested, then a row for each operation with the time that it took, and a total with the time of the run.
 pub fn table(operations: &[Operation], times: &[Duration], total: Duration) -> String {
     const HEADINGS: [&str; 8] = [
         "operation",
@@ -70,5 +70,5 @@ pub fn table(operations: &[Operation], times: &[Duration], total: Duration) -> S
         rows.push(row(&operation.name, Summary::of([operation]), *time));
     }
     rows.push(row("total", Summary::of(operations), total));
-    wording::table(&rows)
+    format!("{}\n\n{}", behaviours::report(operations), wording::table(&rows))
 }

@@ -6,7 +6,8 @@ use zparse::{
     Relation, Scope, Specification, Truth, Type,
 };
 
-use super::disjuncts::conjuncts;
+use super::calls::{CALL_DEPTH, is_recursive, unfolded_call};
+use super::disjuncts::{conjuncts, negation};
 use super::existentials::exists;
 use super::partitions::{Operator, Partitions};
 use super::{Partition, boundaries, enumerations};
@@ -52,6 +53,42 @@ pub fn partitions(
         }
     }
     (worthwhile(specification, conjuncts, search.found), search.misfits)
+}
+
+/// DEF, which looks inside the defined functions that a disjunct calls, and OW, which divides
+/// the collections that it overwrites without reading.
+pub fn late_partitions(
+    specification: &Specification,
+    table: &Partitions,
+    operation: &Operation,
+    conjuncts: &[Pred],
+) -> Vec<Partition> {
+    let definitions = operation.definitions(conjuncts);
+    let (context, found, misfits) = Default::default();
+    let mut search =
+        Search { specification, table, operation, definitions, context, found, misfits };
+    let own: Vec<&Pred> =
+        conjuncts.iter().filter(|pred| operation.is_own(pred) && !is_frame(pred)).collect();
+    own.iter().for_each(|pred| search.calls(Child::Pred(pred), 0));
+    search.found.iter_mut().for_each(|partition| partition.tactic = "DEF");
+    let inside_calls = search.found.len();
+
+    let mentioned: FxHashSet<Name> =
+        own.iter().flat_map(|pred| pred.free_variables()).copied().collect();
+    for before in mentioned
+        .iter()
+        .filter_map(|name| name.unprimed())
+        .collect::<std::collections::BTreeSet<_>>()
+    {
+        if let Some(variable) = operation.schema.variable(before)
+            && variable.ty.element().is_some()
+            && !mentioned.contains(&before)
+        {
+            search.variable(variable);
+        }
+    }
+    search.found[inside_calls..].iter_mut().for_each(|partition| partition.tactic = "OW");
+    worthwhile(specification, conjuncts, search.found)
 }
 
 struct Search<'a> {
@@ -118,6 +155,48 @@ impl Search<'_> {
             }
             self.operands(child);
             self.context.truncate(outside);
+        });
+    }
+
+    /// Divides by the conditions in the bodies of the calls below `node`, and by how many rounds a
+    /// recursive call makes.
+    fn calls(&mut self, node: Child, depth: usize) {
+        match node {
+            Child::Pred(pred) if self.operation.is_background(pred) => return,
+            Child::Pred(pred) => {
+                if let PredKind::Quantified(Quantifier::Exists, scope, body) = pred.kind() {
+                    let guard = Pred::and([conjuncts(&scope.guard), conjuncts(body)].concat());
+                    self.context.push(Scope { guard: guard.clone(), ..scope.clone() });
+                    self.calls(Child::Pred(&guard), depth);
+                    return drop(self.context.pop());
+                }
+            }
+            Child::Expr(expr) => match (expr.kind(), unfolded_call(self.specification, expr)) {
+                (ExprKind::If(condition, ..), _) if depth > 0 => {
+                    let arms = [conjuncts(condition), conjuncts(&negation(condition))];
+                    self.add(
+                        boundaries::both_sides(condition).or(Some(Partition::new("DEF", arms))),
+                    );
+                }
+                (_, Some(body)) if depth < CALL_DEPTH => {
+                    if expr.ty().element().is_some() && depth == 0 {
+                        self.add(Some(boundaries::cardinality(expr, body.is_built_as_sequence())));
+                    }
+                    self.calls(Child::Expr(&body), depth + 1);
+                }
+                (ExprKind::Apply(function, argument), None) => {
+                    if matches!(function.kind(), ExprKind::Global(id) if is_recursive(self.specification, *id))
+                    {
+                        self.add(rounds(self.specification, argument));
+                    }
+                }
+                _ => {}
+            },
+        }
+        node.for_each_child(|child, scope| {
+            if scope.is_none() {
+                self.calls(child, depth);
+            }
         });
     }
 
@@ -218,6 +297,23 @@ impl Search<'_> {
         let binders =
             scope.binders.iter().filter(|binder| body.free_variables().contains(&binder.name));
         exists(Scope { binders: binders.cloned().collect(), guard: Pred::truth(true) }, body)
+    }
+}
+
+/// None, one and several rounds of a recursion over `argument`.
+fn rounds(specification: &Specification, argument: &Expr) -> Option<Partition> {
+    let is = |relation, number: u32| {
+        vec![Pred::relation(relation, argument.clone(), Expr::number(number))]
+    };
+    match argument.ty() {
+        Type::Integer => Some(Partition::new(
+            "DEF",
+            [is(Relation::Equal, 0), is(Relation::Equal, 1), is(Relation::Greater, 1)],
+        )),
+        // A variable has its own classes already.
+        _ if matches!(argument.kind(), ExprKind::Variable(_)) => None,
+        Type::Set(_) => Some(boundaries::cardinality(argument, false)),
+        _ => enumerations::free_type(specification, argument),
     }
 }
 

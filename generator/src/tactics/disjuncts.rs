@@ -3,8 +3,9 @@
 //! It works one level at a time, so nothing is expanded until somebody asks. It knows no solver.
 
 use rustc_hash::FxHashSet;
-use zparse::{Child, Expr, ExprKind, Pred, PredKind, Quantifier};
+use zparse::{Child, Expr, ExprKind, Pred, PredKind, Quantifier, Relation, Scope};
 
+use super::undefined::Hazards;
 use crate::operations::{Operation, is_guard, unhidden};
 
 /// The conjuncts of `pred`, with negations pushed inwards as far as that gives conjuncts.
@@ -55,7 +56,7 @@ pub fn distinct(preds: impl IntoIterator<Item = Pred>) -> Vec<Pred> {
 /// Decides what counts as a disjunction.
 #[derive(Clone, Copy)]
 pub struct Splitter<'a> {
-    operation: &'a Operation<'a>,
+    pub operation: &'a Operation<'a>,
     as_fastest: bool,
 }
 
@@ -75,7 +76,34 @@ impl<'a> Splitter<'a> {
         conjuncts.iter().enumerate().find_map(|(i, pred)| Some((i, self.alternatives(pred)?)))
     }
 
-    /// The ways in which a conjunct can hold, each a list of conjuncts.
+    /// The way in which a conjunct can hold that its alternatives leave out, if there is one: the
+    /// premise of an implication is undefined, and its conclusion is true.
+    pub fn remainder(self, pred: &Pred, hazards: &Hazards) -> Option<Vec<Pred>> {
+        match pred.kind() {
+            PredKind::Implies(premise, conclusion) => {
+                Some([conjuncts(&hazards.of(premise)?), conjuncts(conclusion)].concat())
+            }
+            PredKind::Quantified(Quantifier::Exists, scope, body) if unhidden(pred).is_none() => {
+                let inner = distinct(conjuncts(&scope.guard).into_iter().chain(conjuncts(body)));
+                let (position, _) = self.first_choice(&inner)?;
+                let declared = scope
+                    .binders
+                    .iter()
+                    .map(|it| Pred::relation(Relation::Member, it.variable(), it.set.clone()));
+                let outer = hazards
+                    .known
+                    .iter()
+                    .filter(|it| !it.free_variables().iter().any(|name| scope.binds(*name)));
+                let known: Vec<Pred> = outer.chain(&inner).cloned().chain(declared).collect();
+                let rest =
+                    self.remainder(&inner[position], &Hazards { known: &known, ..*hazards })?;
+                Some(vec![with_body(pred, scope, choose(&inner, position, &rest))])
+            }
+            _ => None,
+        }
+    }
+
+    /// The ways in which a conjunct can hold, each a list of conjuncts. See [`Self::remainder`].
     pub fn alternatives(self, pred: &Pred) -> Option<Vec<Vec<Pred>>> {
         let is_open = if self.as_fastest { has_guard(pred) } else { self.operation.is_own(pred) };
         if !is_open {
@@ -108,13 +136,10 @@ impl<'a> Splitter<'a> {
                 }
                 let inner = distinct(conjuncts(&scope.guard).into_iter().chain(conjuncts(body)));
                 let (position, alternatives) = self.first_choice(&inner)?;
-                let quantified = |alternative: &Vec<Pred>| {
-                    let scope = zparse::Scope { guard: Pred::truth(true), ..scope.clone() };
-                    let body = Pred::and(choose(&inner, position, alternative));
-                    let kind = PredKind::Quantified(Quantifier::Exists, scope, body);
-                    Pred::new(kind, pred.span()).with_origin(pred.origin())
-                };
-                alternatives.iter().map(quantified).collect()
+                alternatives
+                    .iter()
+                    .map(|way| with_body(pred, scope, choose(&inner, position, way)))
+                    .collect()
             }
             PredKind::Relation(..) => {
                 let conditional = first_conditional(Child::Pred(pred))?;
@@ -146,6 +171,13 @@ impl<'a> Splitter<'a> {
         }
         (done, !pending.is_empty())
     }
+}
+
+/// An existential quantifier with these conjuncts in place of its guard and body.
+fn with_body(quantified: &Pred, scope: &Scope, conjuncts: Vec<Pred>) -> Pred {
+    let scope = Scope { guard: Pred::truth(true), ..scope.clone() };
+    let kind = PredKind::Quantified(Quantifier::Exists, scope, Pred::and(conjuncts));
+    Pred::new(kind, quantified.span()).with_origin(quantified.origin())
 }
 
 /// Whether a precondition is among the operands of the connectives of `pred`.

@@ -4,11 +4,13 @@
 
 pub mod automatic;
 mod boundaries;
+pub mod calls;
 pub mod disjuncts;
 mod enumerations;
 mod existentials;
 pub mod partitions;
 pub mod request;
+pub mod undefined;
 
 use zparse::{Diagnostic, Pred};
 

@@ -11,7 +11,7 @@ use zparse::{Name, Pred, Truth};
 use super::candidates::{self, Modes};
 use super::machine::{Action, Machine, Stepper, Style, World};
 use super::route::Route;
-use crate::solving::{Decision, Question, Witness};
+use crate::solving::{Decision, Question, Stop, Undecided, Witness};
 use crate::tactics::disjuncts::distinct;
 
 /// How many of the states seen a candidate is tried on.
@@ -167,7 +167,7 @@ impl Prover<'_> {
                 if question.denied[0].is_true() {
                     return Decision::Unsat(Vec::new());
                 } else if meter.work > effort {
-                    return Decision::Unknown(String::new());
+                    return Decision::Unknown(Undecided::new(Stop::Budget, ""));
                 }
                 meter.decide(&if is_start {
                     question

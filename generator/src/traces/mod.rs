@@ -163,7 +163,6 @@ impl<'s> Tracer<'s> {
     }
 
     /// Whether it is proved that no trace leads into a class, which is then not worth dividing.
-    #[allow(dead_code)]
     pub fn is_out_of_reach(&self, tree: &Tree, id: ClassId) -> bool {
         self.space(tree).is_ok_and(|space| {
             let target = self.target(space, tree, id);

@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use zparse::{Evaluator, Expr, Name, Pred, PredKind, Relation, Truth, Value};
+use zparse::{
+    Child, Evaluator, Expr, ExprKind, Name, OriginKind, Pred, PredKind, Relation, Schema, Truth,
+    Value,
+};
 
 use super::{Case, ClassId, Judge, ROOT, Status, Tree};
 use crate::operations::{is_guard, is_result};
@@ -42,16 +45,36 @@ impl Tree<'_> {
         question.seed = judge.seed_for(&self[id].name);
         // A disjunct that does not declare a variable leaves it any value of its type, but a test
         // should still pass a natural number for `n? : \nat`.
-        question.preferences = (self.operation.schema.variables.iter())
-            .filter(|variable| !(self[id].negative && is_result(variable.name)))
-            .filter(|variable| {
-                variable.set != Expr::carrier(&variable.ty)
-                    && variable.set.free_variables().is_empty()
-            })
-            .map(|variable| Pred::relation(Relation::Member, variable.expr(), variable.set.clone()))
-            .filter(|declaration| !question.conjuncts.contains(declaration))
-            .collect();
+        let is_wanted = |pred: &&Pred| {
+            (!self[id].negative || is_guard(pred)) && !question.conjuncts.contains(pred)
+        };
+        question.preferences = self.declarations.iter().filter(is_wanted).cloned().collect();
         question
+    }
+
+    /// Drops the cases whose inputs no alternative declares. The specification allows them, but a
+    /// correct program may well refuse them.
+    pub fn drop_undeclared_cases(&mut self, judge: &Judge) {
+        let is_input = |pred: &&Pred| pred.free_variables().iter().all(|name| name.is_input());
+        let declared: Vec<Pred> = self.declarations.iter().filter(is_input).cloned().collect();
+        let mut dropped = Vec::new();
+        for id in self.below(ROOT).into_iter().filter(|_| !declared.is_empty()) {
+            let is_outside = |case: &Case| {
+                let environment = case.witness.environment();
+                let mut evaluator = Evaluator::new(judge.specification, &environment);
+                declared.iter().any(|pred| evaluator.predicate(pred) == Truth::False)
+            };
+            if self[id].cases.first().is_some_and(is_outside) {
+                self[id].cases.clear();
+                dropped.push(self[id].name.clone());
+            }
+        }
+        if !dropped.is_empty() {
+            self.shortfalls.push(format!(
+                "there is no case for {}, where an input is outside every set that is declared for it; `--negative` writes such cases",
+                crate::wording::list(dropped)
+            ));
+        }
     }
 
     /// The cases, and whether it is proved that there are no more.
@@ -60,15 +83,12 @@ impl Tree<'_> {
             return (Vec::new(), false);
         };
         let mut question = self.case_question(judge, id);
+        question.label = None;
         let better = if *revealing { None } else { judge.example(&question) };
-        let mut first = better.unwrap_or_else(|| Witness::clone(witness));
-        // The solver may pass over a preference, so insist. Further cases keep to it too.
-        let mut strict = question.clone();
-        strict.conjuncts.append(&mut strict.preferences);
+        let first = better.unwrap_or_else(|| Witness::clone(witness));
+        // Further cases keep to the declared sets if this one does.
         if judge.holds(&first, &question.preferences) {
-            question = strict;
-        } else if let Some(declared) = judge.example(&strict) {
-            (first, question) = (declared, strict);
+            question.conjuncts.append(&mut question.preferences);
         }
         let mut witnesses = vec![first];
         let mut exhausted = false;
@@ -104,6 +124,35 @@ impl Tree<'_> {
         let question = Question::new(self.operation.schema.signature(), remaining);
         judge.solver.loose(&question, witness, &self.operation.results())
     }
+}
+
+/// For each variable, that it is in one of the sets that some part of `schema` declares it in.
+pub(super) fn declarations(schema: &Schema) -> Vec<Pred> {
+    let mut sets: FxHashMap<Name, Vec<Expr>> = FxHashMap::default();
+    let mut pending: Vec<Child> = schema.conjuncts.iter().map(Child::Pred).collect();
+    while let Some(node) = pending.pop() {
+        let Child::Pred(pred) = node else { continue };
+        match (pred.kind(), pred.origin().map(|origin| origin.kind)) {
+            (PredKind::Relation(Relation::Member, element, set), Some(OriginKind::Declaration)) => {
+                if let ExprKind::Variable(name) = element.kind() {
+                    sets.entry(*name).or_default().push(set.clone());
+                }
+            }
+            (_, Some(OriginKind::Invariant)) => {}
+            _ => node.for_each_child(|child, _| pending.push(child)),
+        }
+    }
+    let declaration = |variable: &zparse::Variable| {
+        let mut all = vec![variable.set.clone()];
+        for set in sets.remove(&variable.name).into_iter().flatten() {
+            all.extend((!all.contains(&set) && set.ty() == variable.set.ty()).then_some(set));
+        }
+        let is_narrow =
+            |set: &Expr| *set != Expr::carrier(&variable.ty) && set.free_variables().is_empty();
+        let member = |set: &Expr| Pred::relation(Relation::Member, variable.expr(), set.clone());
+        all.iter().all(is_narrow).then(|| Pred::or(all.iter().map(member).collect()))
+    };
+    schema.variables.iter().filter_map(declaration).collect()
 }
 
 /// The state before and the inputs.

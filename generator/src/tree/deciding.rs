@@ -18,7 +18,8 @@ impl Tree<'_> {
             let ready: Vec<ClassId> =
                 (0..self.classes.len()).map(ClassId).filter(is_ready).collect();
             if ready.is_empty() {
-                return self.infer_parents(judge);
+                self.infer_parents(judge);
+                return self.challenge(judge);
             }
 
             judge.progress.inc_length(ready.len() as u64);
@@ -34,18 +35,8 @@ impl Tree<'_> {
     }
 
     fn status_of(&self, judge: &Judge, id: ClassId, for_cases: bool) -> Status {
-        let class = &self[id];
-        let is_case = for_cases && class.children.is_empty();
-        let question = if is_case { self.case_question(judge, id) } else { self.question(id) };
-        let Some(parent) = class.parent.filter(|_| class.whole.is_none()) else {
-            return judge.status(&question);
-        };
-        match self[parent].witness() {
-            Some(base) if !is_case && judge.holds(base, &class.predicate) => {
-                Status::plain(base.clone())
-            }
-            _ => judge.status_near(&question, &class.predicate),
-        }
+        let is_case = for_cases && self[id].children.is_empty();
+        judge.status(&if is_case { self.case_question(judge, id) } else { self.question(id) })
     }
 
     /// Where the solver gave up, the witness of the parent or of a sibling may do.

@@ -13,8 +13,9 @@ use zparse::{Name, OriginKind, Pred, PredKind, Type};
 
 use super::{Judge, ROOT, Status, Tree};
 use crate::operations::{is_guard, is_only_typing};
-use crate::solving::{Question, Witness, is_large};
+use crate::solving::{Question, Witness};
 use crate::tactics::disjuncts::{Splitter, choose, negation};
+use crate::tactics::undefined::Hazards;
 use crate::wording::count;
 
 /// How many empty classes may come with each allowed non-empty one.
@@ -42,6 +43,15 @@ struct Prefix {
     status: Option<Status>,
     /// Its witness, or else that of the nearest shorter prefix that has one.
     near: Option<Arc<Witness>>,
+    /// Whether it takes an implication whose premise is undefined. Such a class is listed last,
+    /// and only if it may have a member.
+    is_remainder: bool,
+}
+
+/// An alternative of a disjunction.
+struct Way {
+    conjuncts: Vec<Pred>,
+    is_remainder: bool,
 }
 
 impl Prefix {
@@ -60,11 +70,16 @@ impl Tree<'_> {
         let splitter = Splitter::new(&self.operation);
         let search = Search { judge, splitter, variables: self.operation.schema.signature() };
         let near = self.typical_state(judge);
-        let whole =
-            Prefix { conjuncts: self.conjuncts(ROOT), picks: Vec::new(), status: None, near };
+        let whole = Prefix {
+            conjuncts: self.conjuncts(ROOT),
+            picks: Vec::new(),
+            status: None,
+            near,
+            is_remainder: false,
+        };
 
         let budget = Budget { max_classes, live: 0.into(), empty: 0.into() };
-        let (disjuncts, never) = match search.expand(whole.clone(), &budget) {
+        let (mut disjuncts, never) = match search.expand(whole.clone(), &budget) {
             Some(disjuncts) => {
                 let never = never_taken(&disjuncts);
                 (disjuncts, never)
@@ -89,26 +104,38 @@ impl Tree<'_> {
                 (disjuncts, never)
             }
         };
-        let mut picks = disjuncts.iter().flat_map(|prefix| &prefix.picks);
-        let is_proved_empty = !self.is_sampled
-            && disjuncts.iter().all(Prefix::is_empty)
-            && picks.all(|pick| splits_exactly(&pick.disjunction));
+        let is_proved_empty = !self.is_sampled && disjuncts.iter().all(Prefix::is_empty);
+        disjuncts.sort_by_key(|prefix| prefix.is_remainder);
         for Prefix { conjuncts, status, .. } in disjuncts {
             self.add_disjunct(conjuncts, status);
         }
-        self.decide(judge, false);
-        if is_proved_empty && !self[ROOT].is_empty() {
-            self[ROOT].status = Some(Status::Unsat(self.conjuncts(ROOT)));
+        if is_proved_empty {
+            let reasons = self
+                .disjuncts()
+                .into_iter()
+                .filter_map(|id| self[id].status.as_ref()?.reason().map(<[_]>::to_vec));
+            let (reasons, whole): (Vec<_>, _) = (reasons.collect(), self.conjuncts(ROOT));
+            let shared =
+                reasons.into_iter().find(|reason| reason.iter().all(|pred| whole.contains(pred)));
+            let own = || whole.iter().filter(|pred| self.operation.is_own(pred)).cloned().collect();
+            let reason = shared.unwrap_or_else(|| {
+                match judge.status(&Question { incidental: true, ..self.question(ROOT) }) {
+                    Status::Unsat(reason) => reason,
+                    _ => own(),
+                }
+            });
+            self[ROOT].status = Some(Status::Unsat(reason));
         }
-        never
+        let warnings = self.shortfalls.len();
+        self.decide(judge, false);
+        // Where a refutation was overturned, no claim is made.
+        if self.shortfalls.len() > warnings { Vec::new() } else { never }
     }
 
-    /// For a large state, values that satisfy its declarations and invariants, to be repaired.
+    /// Values that satisfy the declarations and invariants, from which every class starts.
     fn typical_state(&self, judge: &Judge) -> Option<Arc<Witness>> {
         let mut question = self.case_question(judge, ROOT);
-        if !is_large(&question.variables) {
-            return None;
-        }
+        (question.label, question.incidental) = (None, true);
         question.globals = question.conjuncts.iter().flat_map(Pred::globals).collect();
         let (mut first, _) = Splitter::new(&self.operation).all_disjuncts(question.conjuncts, 1);
         question.conjuncts = first.pop()?;
@@ -178,12 +205,6 @@ impl Tree<'_> {
     }
 }
 
-/// Whether the alternatives leave nothing out. Those of an implication leave out the case in which
-/// its premise is undefined and its conclusion true.
-fn splits_exactly(disjunction: &Pred) -> bool {
-    !matches!(disjunction.kind(), PredKind::Implies(..) | PredKind::Quantified(..))
-}
-
 /// The alternatives that end a prefix as empty, and are in no class that may have a member.
 fn never_taken(disjuncts: &[Prefix]) -> Vec<Pick> {
     let live = disjuncts.iter().filter(|prefix| !prefix.is_empty());
@@ -219,10 +240,14 @@ impl Search<'_> {
         let choice =
             if prefix.is_empty() { None } else { self.splitter.first_choice(&prefix.conjuncts) };
         let Some((position, alternatives)) = choice else {
+            if prefix.is_empty() && prefix.is_remainder {
+                return Some(Vec::new());
+            }
             (if prefix.is_empty() { &budget.empty } else { &budget.live })
                 .fetch_add(1, Ordering::Relaxed);
             return (!budget.is_spent()).then(|| vec![prefix]);
         };
+        let alternatives = self.with_remainder(&prefix, position, alternatives);
         let below = (0..alternatives.len()).into_par_iter().map(|alternative| {
             if budget.is_spent() {
                 return None;
@@ -235,15 +260,24 @@ impl Search<'_> {
         Some(below.collect::<Option<Vec<_>>>()?.concat())
     }
 
+    fn with_remainder(&self, prefix: &Prefix, position: usize, usual: Vec<Vec<Pred>>) -> Vec<Way> {
+        let hazards =
+            Hazards { specification: self.judge.specification, known: &prefix.conjuncts, calls: 0 };
+        let remainder = self.splitter.remainder(&prefix.conjuncts[position], &hazards);
+        let usual = usual.into_iter().map(|conjuncts| Way { conjuncts, is_remainder: false });
+        usual.chain(remainder.map(|conjuncts| Way { conjuncts, is_remainder: true })).collect()
+    }
+
     /// `prefix` with one more choice, decided. `None` if the alternative is not worth a class.
     fn step(
         &self,
         prefix: &Prefix,
         position: usize,
-        alternatives: &[Vec<Pred>],
+        alternatives: &[Way],
         alternative: usize,
     ) -> Option<Prefix> {
-        let (disjunction, chosen) = (&prefix.conjuncts[position], &alternatives[alternative]);
+        let (disjunction, chosen) =
+            (&prefix.conjuncts[position], &alternatives[alternative].conjuncts);
         // The author's own alternatives are always listed; those that a negation or an implication
         // gives are not, where they deny in so many words what is already said.
         let denies = |pred: &Pred| prefix.conjuncts.contains(&negation(pred));
@@ -254,20 +288,17 @@ impl Search<'_> {
         picks.push(Pick { disjunction: disjunction.clone(), alternative });
         let mut conjuncts = choose(&prefix.conjuncts, position, chosen);
         conjuncts.retain(|pred| picks.iter().all(|pick| pick.disjunction != *pred));
-        let status = match prefix.witness() {
-            Some(witness) if self.judge.holds(witness, chosen) => Status::plain(witness.clone()),
-            _ => {
-                let mut question = Question::new(self.variables.clone(), conjuncts.clone());
-                // The cases of a large state are repairs of these witnesses, and inherit their values.
-                if is_large(&self.variables) {
-                    (question.near, question.revealing) = (prefix.near.clone(), true);
-                }
-                self.judge.status_near(&question, chosen)
-            }
+        let mut question = Question::new(self.variables.clone(), conjuncts.clone());
+        question.near = prefix.near.clone();
+        question.label = Some(format!("a disjunct of {}", self.splitter.operation.name()));
+        let is_remainder = prefix.is_remainder || alternatives[alternative].is_remainder;
+        let status = match is_remainder {
+            true => Status::without_reason(self.judge.decide(&question)),
+            false => self.judge.status(&question),
         };
         self.judge.progress.tick();
         let near = status.witness().or(prefix.near.as_ref()).cloned();
-        Some(Prefix { conjuncts, picks, status: Some(status), near })
+        Some(Prefix { conjuncts, picks, status: Some(status), near, is_remainder })
     }
 }
 
@@ -288,7 +319,8 @@ impl Cover<'_> {
                 .contains(disjunction)
                 .then(|| self.search.splitter.alternatives(disjunction));
             let Some(alternatives) = alternatives.flatten() else { continue };
-            for (alternative, chosen) in alternatives.iter().enumerate() {
+            let alternatives = self.search.with_remainder(prefix, position, alternatives);
+            for (alternative, Way { conjuncts: chosen, .. }) in alternatives.iter().enumerate() {
                 let pick = Pick { disjunction: disjunction.clone(), alternative };
                 if !self.is_wanted(&pick, chosen, &mut FxHashSet::default()) {
                     continue;
@@ -297,6 +329,9 @@ impl Cover<'_> {
                 else {
                     continue;
                 };
+                if longer.is_empty() && longer.is_remainder {
+                    continue;
+                }
                 *self.attempts.entry(pick.clone()).or_default() += 1;
                 if !self.covered.contains(&pick) {
                     self.complete(longer.clone());
@@ -338,12 +373,17 @@ impl Cover<'_> {
             let pick =
                 |alternative| Pick { disjunction: prefix.conjuncts[position].clone(), alternative };
             // First what is still uncovered, then what the witness in hand gives for nothing.
+            let alternatives = self.search.with_remainder(&prefix, position, alternatives);
             let mut order: Vec<usize> = (0..alternatives.len()).collect();
             order.sort_by_cached_key(|&alternative| {
                 let is_free = |witness: &Arc<Witness>| {
-                    self.search.judge.holds(witness, &alternatives[alternative])
+                    self.search.judge.holds(witness, &alternatives[alternative].conjuncts)
                 };
-                (self.covered.contains(&pick(alternative)), !prefix.witness().is_some_and(is_free))
+                (
+                    alternatives[alternative].is_remainder,
+                    self.covered.contains(&pick(alternative)),
+                    !prefix.witness().is_some_and(is_free),
+                )
             });
             let mut steps = order
                 .into_iter()

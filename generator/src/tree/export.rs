@@ -1,9 +1,10 @@
 //! A finished tree as a part of a suite.
 
-use zparse::{Name, Pred, Schema};
+use zparse::{Evaluator, Name, Pred, Schema, Truth};
 
-use super::{Case, Class, ROOT, Status, Tree};
-use crate::operations::is_result;
+use super::{Case, Class, ClassId, ROOT, Status, Tree};
+use crate::operations::{Alternatives, is_result};
+use crate::solving::Stop;
 use crate::suite::values::Encoder;
 use crate::suite::{self, Reason, Valuation, Verdict};
 
@@ -14,21 +15,49 @@ impl Tree<'_> {
         let is_repeat =
             |name: Name| name.unprimed().is_some_and(|before| schema.variable(before).is_some());
         let types = schema.variables.iter().filter(|variable| !is_repeat(variable.name));
-        let classes = || self.below(ROOT).into_iter().map(|id| &self[id]);
-        let cases = classes().flat_map(|class| {
-            let numbered = class.cases.iter().enumerate();
-            numbered
-                .map(move |(position, case)| export_case(encoder, schema, class, position, case))
-        });
+        let alternatives = Alternatives::of(encoder.specification, schema);
+        let names = |names: Vec<Name>| names.iter().map(Name::to_string).collect::<Vec<_>>();
+        let ids = self.below(ROOT);
+        let mut cases = Vec::new();
+        for &id in &ids {
+            for (position, case) in self[id].cases.iter().enumerate() {
+                let mut exported = export_case(encoder, schema, &self[id], position, case);
+                let environment = case.witness.environment();
+                let mut evaluator = Evaluator::new(encoder.specification, &environment);
+                if !self[id].negative {
+                    exported.alternatives = names(alternatives.of_call(&mut evaluator));
+                }
+                // A trace may have given the class another case, so the cover is checked.
+                let mut holds = |other: &&ClassId| {
+                    self[**other].covered_by == Some(id)
+                        && self
+                            .conjuncts(**other)
+                            .iter()
+                            .all(|it| evaluator.predicate(it) == Truth::True)
+                };
+                exported.also =
+                    ids.iter().filter(|it| holds(it)).map(|it| self[*it].name.clone()).collect();
+                cases.push(exported);
+            }
+        }
+        let mut untested = names(alternatives.iter().map(|it| it.name).collect());
+        untested.retain(|name| cases.iter().all(|case| !case.alternatives.contains(name)));
+        let class = |id: &ClassId| {
+            let mut class = self.export_class(&self[*id]);
+            if self[*id].tactic == "DNF" {
+                class.alternatives = names(alternatives.of_disjunct(&self.conjuncts(*id)));
+            }
+            class
+        };
         suite::Operation {
             name: schema.name.to_string(),
             types: types
                 .map(|variable| (variable.name.to_string(), variable.set.latex()))
                 .collect(),
             warnings: [warnings, self.shortfalls.clone()].concat(),
-            untested: Vec::new(),
-            classes: classes().map(|class| self.export_class(class)).collect(),
-            cases: cases.collect(),
+            untested,
+            classes: ids.iter().map(class).collect(),
+            cases,
         }
     }
 
@@ -48,7 +77,7 @@ impl Tree<'_> {
             mutant: class.mutant.clone(),
             verdict,
             reason,
-            too_large: false,
+            too_large: matches!(&class.status, Some(Status::Unknown(why)) if why.stop == Stop::TooLarge),
             exhausted: class.exhausted,
         }
     }
@@ -62,7 +91,9 @@ impl Status {
                 (Verdict::Unsat, Some(Reason::Sentence("the axioms contradict each other".into())))
             }
             Status::Unsat(reason) => (Verdict::Unsat, Some(Reason::Conjuncts(latex(reason)))),
-            Status::Unknown(reason) => (Verdict::Unknown, Some(Reason::Sentence(reason.clone()))),
+            Status::Unknown(reason) => {
+                (Verdict::Unknown, Some(Reason::Sentence(reason.to_string())))
+            }
         }
     }
 }
@@ -92,7 +123,7 @@ fn export_case(
         class: class.name.clone(),
         also: Vec::new(),
         alternatives: Vec::new(),
-        assumes: Vec::new(),
+        assumes: latex(&case.witness.assumes),
         negative: class.negative,
         given: encoder.given(&case.witness),
         constants: encoder.constants(&case.witness),

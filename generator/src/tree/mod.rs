@@ -1,10 +1,13 @@
 //! The testing tree of one operation: its classes, their verdicts and their cases.
 
 mod cases;
+mod challenge;
+mod cover;
 mod deciding;
 mod dnf;
 mod export;
 mod judge;
+mod large;
 mod negative;
 
 use std::sync::Arc;
@@ -42,6 +45,8 @@ pub struct Tree<'s> {
     pub is_sampled: bool,
     /// The whole operation, in the form that best shows which results it fixes.
     meaning: Pred,
+    /// What the parts of the operation declare of its variables.
+    declarations: Vec<Pred>,
 }
 
 pub struct Class {
@@ -61,9 +66,13 @@ pub struct Class {
     pub negative: bool,
     /// `None` until it is decided.
     pub status: Option<Status>,
+    /// Whether its refutation has been put to the evaluator.
+    is_challenged: bool,
     /// Whether the tester has cut it off by hand.
     pub pruned: bool,
     pub cases: Vec<Case>,
+    /// The class whose case stands for it in a minimal suite.
+    covered_by: Option<ClassId>,
     /// Whether it is proved to have no more cases.
     pub exhausted: bool,
 }
@@ -92,8 +101,10 @@ impl Class {
             whole: None,
             negative: false,
             status: None,
+            is_challenged: false,
             pruned: false,
             cases: Vec::new(),
+            covered_by: None,
             exhausted: false,
         }
     }
@@ -149,6 +160,7 @@ impl<'s> Tree<'s> {
         let meaning = all_unhidden(&Pred::and(whole.clone()));
         root.whole = Some(whole);
         Tree {
+            declarations: cases::declarations(operation.schema),
             operation,
             classes: vec![root],
             counts: FxHashMap::default(),
@@ -232,7 +244,8 @@ impl<'s> Tree<'s> {
     /// Whether the class has a member.
     pub fn question(&self, id: ClassId) -> Question {
         let near = self.lineage(id).find_map(|above| self[above].witness()).cloned();
-        Question { near, ..Question::new(self.variables(id), self.conjuncts(id)) }
+        let label = Some(self[id].name.clone());
+        Question { near, label, ..Question::new(self.variables(id), self.conjuncts(id)) }
     }
 
     /// Gives `parent` a child for each cell. With `as_fastest`, the cells that Fastest lacks are
@@ -306,7 +319,7 @@ impl<'s> Tree<'s> {
     /// Forgets all verdicts and cases, as when the axioms have changed.
     pub fn reopen(&mut self) {
         for class in &mut self.classes {
-            (class.status, class.cases) = (None, Vec::new());
+            (class.status, class.cases, class.is_challenged) = (None, Vec::new(), false);
         }
     }
 }

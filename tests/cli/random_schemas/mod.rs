@@ -19,7 +19,7 @@ enum Setting {
     Small,
     /// With unbounded integers, and `ATOM` of any size.
     Wide,
-    /// Among so many other variables that classes are solved by repairing their parents' witnesses.
+    /// Among so many other variables that classes are solved in slices.
     Crowded,
 }
 

@@ -1,26 +1,30 @@
-//! The conditions under which expressions and predicates have a value.
+//! The conditions under which expressions and predicates have a value, by zparse's rules.
 
-use setlog::goal::{Formula, Term};
+use setlog::goal::Formula;
 use zparse::{Builtin, Expr, ExprKind, Pred, PredKind, Scope};
 
 use super::Translator;
+use super::expressions::View;
 use super::terms::*;
 
 impl Translator<'_> {
-    /// That `expr` is defined.
+    /// That `expr` is defined, where all of it is used.
     pub(super) fn defined(&mut self, expr: &Expr) -> Formula {
         match expr.kind() {
             ExprKind::Number(_) | ExprKind::Variable(_) => Formula::Bool(true),
             ExprKind::Global(id) => self.global_defined(*id),
+            ExprKind::Builtin(builtin, arguments) if builtin.is_space() => {
+                self.all_defined(arguments)
+            }
             ExprKind::Builtin(builtin, arguments) => {
-                all([self.all_defined(arguments), self.precondition(expr, *builtin, arguments)])
+                all([self.operator_defined(expr, *builtin, arguments), self.is_exact(expr)])
             }
             ExprKind::Apply(function, argument) => {
                 let applicable = match self.as_constructor(function) {
                     Some((_, domain)) => member(self.term(argument), self.term(&domain)),
                     None => in_domain(self.term(expr)),
                 };
-                all([self.defined(function), self.defined(argument), applicable])
+                all([self.defined_pointwise(function), self.defined(argument), applicable])
             }
             ExprKind::Tuple(parts)
             | ExprKind::Set(parts)
@@ -29,7 +33,10 @@ impl Translator<'_> {
             ExprKind::Component(whole, _) | ExprKind::Field(whole, _) => self.defined(whole),
             ExprKind::Binding(fields) => self.all_defined(fields.iter().map(|(_, field)| field)),
             ExprKind::Comprehension(scope, body) | ExprKind::Lambda { scope, body, .. } => {
-                self.candidates_defined(scope, body)
+                match expr.is_schema_type() || expr.is_endless() {
+                    true => self.sets_defined(scope),
+                    false => self.candidates_defined(scope, body),
+                }
             }
             ExprKind::Mu(scope, body) => {
                 all([self.candidates_defined(scope, body), in_domain(self.term(expr))])
@@ -44,6 +51,66 @@ impl Translator<'_> {
                 }
             }
         }
+    }
+
+    /// That `set` is defined, where it is only asked about single elements.
+    pub(super) fn defined_pointwise(&mut self, set: &Expr) -> Formula {
+        if !self.specification.has_partial_former(set, false) {
+            return self.defined(set);
+        }
+        match set.kind() {
+            ExprKind::Comprehension(scope, _) | ExprKind::Lambda { scope, .. } => {
+                self.sets_defined(scope)
+            }
+            ExprKind::Builtin(builtin, arguments) => {
+                self.operator_defined(set, *builtin, arguments)
+            }
+            _ => match self.unfolded_body(set) {
+                Some(body) => self.defined_pointwise(body),
+                None => Formula::Bool(true),
+            },
+        }
+    }
+
+    /// That no undefined candidate of a former among its operands bears on the value of `set`.
+    fn is_exact(&mut self, set: &Expr) -> Formula {
+        let ExprKind::Builtin(builtin, arguments) = set.kind() else { return Formula::Bool(true) };
+        if !self.specification.has_partial_former(set, false) {
+            return Formula::Bool(true);
+        }
+        let kept = match builtin {
+            Builtin::Filter => Builtin::RangeRestrict,
+            Builtin::Extract => Builtin::DomainRestrict,
+            _ => *builtin,
+        };
+        let set = Expr::builtin(kept, arguments.clone(), set.ty().clone());
+        let [upper, lower] = [View::Upper, View::Lower].map(|view| self.set_term(&set, view));
+        subset(upper, lower)
+    }
+
+    /// That the operands are defined, and lie in the operator's domain.
+    fn operator_defined(&mut self, whole: &Expr, builtin: Builtin, arguments: &[Expr]) -> Formula {
+        let mut parts = Vec::new();
+        for (position, argument) in arguments.iter().enumerate() {
+            parts.push(match builtin.pointwise(position) {
+                Some(_) => self.defined_pointwise(argument),
+                None => self.defined(argument),
+            });
+        }
+        match builtin {
+            // The solver has its own test for these, which it need not expand.
+            Builtin::Min | Builtin::Max | Builtin::Size | Builtin::Squash | Builtin::Flatten => {
+                parts.push(in_domain(self.term(whole)))
+            }
+            _ => {
+                for condition in whole.precondition() {
+                    if let PredKind::Relation(relation, left, right) = condition.kind() {
+                        parts.push(self.relation(*relation, left, right, true));
+                    }
+                }
+            }
+        }
+        all(parts)
     }
 
     fn all_defined<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Formula {
@@ -69,6 +136,12 @@ impl Translator<'_> {
     fn determined(&mut self, pred: &Pred) -> Formula {
         let total = match pred.kind() {
             PredKind::Truth(_) => true,
+            PredKind::Relation(relation, _, right)
+                if relation.is_pointwise()
+                    && self.specification.has_partial_former(right, true) =>
+            {
+                false
+            }
             PredKind::Relation(_, left, right) => return self.all_defined([left, right]),
             PredKind::Disjoint(family) => return self.defined(family),
             PredKind::Not(inner) => return self.determined(inner),
@@ -91,38 +164,5 @@ impl Translator<'_> {
 
     fn always_determined<'p>(&mut self, preds: impl IntoIterator<Item = &'p Pred>) -> bool {
         preds.into_iter().all(|pred| self.determined(pred) == Formula::Bool(true))
-    }
-
-    /// That the arguments, which are defined, lie in the operator's domain.
-    fn precondition(&mut self, whole: &Expr, builtin: Builtin, arguments: &[Expr]) -> Formula {
-        let (Some(first), Some(last)) = (arguments.first(), arguments.last()) else {
-            return Formula::Bool(true);
-        };
-        match builtin {
-            Builtin::Divide | Builtin::Modulo => match last.kind() {
-                ExprKind::Number(divisor) => Formula::Bool(!divisor.is_zero()),
-                _ => Formula::test(
-                    setlog::goal::Test::NumericEqual,
-                    vec![self.term(last), Term::int(0)],
-                )
-                .negated(),
-            },
-            Builtin::Successor => at_most(Term::int(0), self.term(first)),
-            Builtin::Min | Builtin::Max | Builtin::Size | Builtin::Squash | Builtin::Flatten => {
-                in_domain(self.term(whole))
-            }
-            Builtin::Concatenate => all([self.is_sequence(first), self.is_sequence(last)]),
-            Builtin::Reverse | Builtin::Filter | Builtin::Items => self.is_sequence(first),
-            Builtin::Extract => self.is_sequence(last),
-            Builtin::Head | Builtin::Last | Builtin::Tail | Builtin::Front => {
-                all([self.is_sequence(first), not_empty(self.term(first))])
-            }
-            Builtin::Count => self.is_bag(first),
-            Builtin::BagScale => all([at_most(Term::int(0), self.term(first)), self.is_bag(last)]),
-            Builtin::BagUnion | Builtin::BagDifference => {
-                all([self.is_bag(first), self.is_bag(last)])
-            }
-            _ => Formula::Bool(true),
-        }
     }
 }

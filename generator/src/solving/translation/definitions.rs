@@ -33,18 +33,6 @@ impl ClauseBody for Pred {
 }
 
 impl Translator<'_> {
-    pub(super) fn equated(&mut self, global: &Global, declared: &Expr, body: &Expr) -> Term {
-        let term = self.named(global, body);
-        self.globals.insert(global.id, term.clone());
-        // That such a set fits its declaration is as a rule a claim about infinitely many values.
-        if !matches!(body.kind(), ExprKind::Lambda { .. } | ExprKind::Comprehension(..)) {
-            let defined = self.defined(body);
-            self.push(defined, None);
-            self.assert(&Pred::relation(Relation::Member, global.expr(), declared.clone()), None);
-        }
-        term
-    }
-
     pub(super) fn unfolded(
         &mut self,
         global: &Global,

@@ -106,7 +106,7 @@ impl<'a> Translator<'a> {
                 set_of(binder, Formula::Bool(true), Term::pair(argument, constructed))
             }
             GlobalKind::Abbreviation(body) => self.named(global, body),
-            GlobalKind::Constant(_) if !self.dependencies.is_unfolded(id) => {
+            GlobalKind::Constant(_) if self.dependencies.is_listed(id) => {
                 Term::Var(self.constant(global))
             }
             GlobalKind::Constant(set) => self.defined_constant(global, set),
@@ -177,9 +177,9 @@ impl<'a> Translator<'a> {
         Term::Var(set)
     }
 
-    /// That a global has a value: only an abbreviation can fail to.
+    /// That a global has a value: only one that stands for an expression can fail to.
     pub(super) fn global_defined(&mut self, id: GlobalId) -> Formula {
-        let GlobalKind::Abbreviation(body) = &self.specification.global(id).kind else {
+        let Some(body) = self.unfolded_body(&self.specification.global(id).expr()) else {
             return Formula::Bool(true);
         };
         if !self.conditions.contains_key(&id) {
@@ -191,7 +191,7 @@ impl<'a> Translator<'a> {
 
     fn defined_constant(&mut self, global: &Global, declared: &Expr) -> Term {
         match self.specification.definition(global.id).map(|definition| &definition.kind) {
-            Some(DefinitionKind::Equation(body)) => self.equated(global, declared, body),
+            Some(DefinitionKind::Equation(body)) => self.named(global, body),
             Some(DefinitionKind::Function(clauses)) => self.unfolded(global, declared, clauses),
             Some(DefinitionKind::Membership(clauses)) => self.unfolded(global, declared, clauses),
             _ => Term::Var(self.constant(global)),

@@ -4,6 +4,7 @@ use setlog::goal::{Binder, Formula, Operator, Term, Test};
 use zparse::{Expr, ExprKind, Pred, PredKind, Quantifier, Relation, Scope, Type};
 
 use super::Translator;
+use super::expressions::View;
 use super::terms::*;
 
 impl Translator<'_> {
@@ -15,8 +16,12 @@ impl Translator<'_> {
         match pred.kind() {
             PredKind::Truth(truth) => Formula::Bool(*truth == value),
             PredKind::Relation(relation, left, right) => {
-                let atom = self.relation(*relation, left, right);
-                all([self.defined(left), self.defined(right), signed(atom, value)])
+                let atom = self.relation(*relation, left, right, value);
+                let right = match relation.is_pointwise() {
+                    true => self.defined_pointwise(right),
+                    false => self.defined(right),
+                };
+                all([self.defined(left), right, signed(atom, value)])
             }
             PredKind::Disjoint(family) => {
                 all([self.defined(family), signed(self.disjoint(family), value)])
@@ -114,17 +119,29 @@ impl Translator<'_> {
         Term::Var(self.goal.local(name, None))
     }
 
-    fn relation(&mut self, relation: Relation, left: &Expr, right: &Expr) -> Formula {
+    /// The atom, for a formula which says that it has the truth value `value`.
+    pub(super) fn relation(
+        &mut self,
+        relation: Relation,
+        left: &Expr,
+        right: &Expr,
+        value: bool,
+    ) -> Formula {
         if let (Relation::Equal, ExprKind::Binding(ours), ExprKind::Binding(theirs)) =
             (relation, left.kind(), right.kind())
         {
             let fields = ours
                 .iter()
                 .zip(theirs)
-                .map(|((_, one), (_, other))| self.relation(relation, one, other));
+                .map(|((_, one), (_, other))| self.relation(relation, one, other, value));
             return all(Vec::from_iter(fields));
         }
-        let (one, other) = (self.term(left), self.term(right));
+        let one = self.term(left);
+        let other = match (relation.is_pointwise(), value != (relation == Relation::NotMember)) {
+            (false, _) => self.term(right),
+            (true, true) => self.set_term(right, View::Lower),
+            (true, false) => self.set_term(right, View::Upper),
+        };
         match relation {
             Relation::Equal | Relation::NotEqual => {
                 let numeric = *left.ty() == Type::Integer
@@ -194,6 +211,10 @@ impl Translator<'_> {
             Binder::new(Term::pair(index.clone(), set.clone()), family.clone())
         };
         let entries = vec![entry(&index, &set), entry(&other_index, &other_set)];
+        if self.specification.is_iso() {
+            let same = all([equal(index, other_index), equal(set.clone(), other_set.clone())]);
+            return for_all(entries, any([same, apart(set, other_set)]));
+        }
         let pairwise = for_all(entries, any([equal(index, other_index), apart(set, other_set)]));
         all([Formula::test(Test::IsFunction, vec![family]), pairwise])
     }

@@ -70,6 +70,18 @@ pub(super) fn partial_functions(source: Term, target: Term) -> Term {
     apply(Operator::Functions(FunctionKind::default()), [source, target])
 }
 
+/// The range of a sequence does not depend on its positions, which are dear to work out.
+fn range_of(relation: &Term) -> Term {
+    match relation {
+        Term::Apply(Operator::Squash | Operator::Reverse, of) => range_of(&of[0]),
+        Term::Apply(Operator::Concatenate, halves) => {
+            Term::Apply(Operator::Union, halves.iter().map(range_of).collect())
+        }
+        Term::Apply(Operator::Sequence, items) => Term::set(items.clone()),
+        _ => apply(Operator::Range, [relation.clone()]),
+    }
+}
+
 /// How often `item` occurs in `bag`.
 pub(super) fn occurrences(bag: Term, item: Term) -> Term {
     let present = member(item.clone(), apply(Operator::Domain, [bag.clone()]));
@@ -77,22 +89,15 @@ pub(super) fn occurrences(bag: Term, item: Term) -> Term {
 }
 
 impl Translator<'_> {
-    pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], ty: &Type) -> Term {
-        // A constructor's range is infinite as a rule, and membership of this form needs no listing.
-        if let (Builtin::Ran, [function]) = (builtin, arguments)
-            && let Some((name, domain)) = self.as_constructor(function)
-        {
-            let argument = self.local("argument");
-            let constructed = Term::Compound(name.as_str().into(), vec![argument.clone()]);
-            return set_of(
-                Binder::new(argument, self.term(&domain)),
-                Formula::Bool(true),
-                constructed,
-            );
-        }
-        let operands = self.terms(arguments);
+    pub(super) fn builtin(&mut self, builtin: Builtin, operands: Vec<Term>, ty: &Type) -> Term {
         if let Some(operator) = counterpart(builtin) {
-            return Term::Apply(operator, operands);
+            return match (operator, &operands[..]) {
+                (Operator::Range, [relation]) => range_of(relation),
+                (Operator::Size, [Term::Apply(Operator::Squash, of)]) => {
+                    Term::Apply(operator, of.clone())
+                }
+                _ => Term::Apply(operator, operands),
+            };
         }
         let mut operands = operands.into_iter();
         let [first, second] = [(); 2].map(|()| operands.next().unwrap_or(Term::int(0)));
@@ -223,25 +228,16 @@ impl Translator<'_> {
     }
 
     pub(super) fn is_sequence(&mut self, expr: &Expr) -> Formula {
-        use Builtin::{Concatenate, Extract, Filter, Flatten, Front, Reverse, Squash, Tail};
-        match expr.kind() {
-            zparse::ExprKind::Sequence(_)
-            | zparse::ExprKind::Builtin(
-                Concatenate | Flatten | Reverse | Tail | Front | Extract | Filter | Squash,
-                _,
-            ) => Formula::Bool(true),
-            _ => member(self.term(expr), apply(Operator::Sequences, [self.side_of(expr, 1)])),
+        match expr.is_built_as_sequence() {
+            true => Formula::Bool(true),
+            false => member(self.term(expr), apply(Operator::Sequences, [self.side_of(expr, 1)])),
         }
     }
 
     pub(super) fn is_bag(&mut self, expr: &Expr) -> Formula {
-        use Builtin::{BagDifference, BagScale, BagUnion, Items};
-        match expr.kind() {
-            zparse::ExprKind::Bag(_)
-            | zparse::ExprKind::Builtin(BagScale | BagUnion | BagDifference | Items, _) => {
-                Formula::Bool(true)
-            }
-            _ => member(self.term(expr), partial_functions(self.side_of(expr, 0), at_least(1))),
+        match expr.is_built_as_bag() {
+            true => Formula::Bool(true),
+            false => member(self.term(expr), partial_functions(self.side_of(expr, 0), at_least(1))),
         }
     }
 }

@@ -1,45 +1,54 @@
 //! Z values as ground terms, for questions that fix or exclude them.
 
 use setlog::goal::{Formula, Operator, Sort, Term};
-use zparse::{Expr, GlobalId, IBig, Value};
+use zparse::{Expr, ExprKind, GlobalId, IBig, Value};
 
 use super::Translator;
 use super::terms::*;
 
 /// The number of an element that a question named. The solver's own elements have none.
-pub(in crate::solving) fn element_number(name: &str) -> Option<u32> {
+pub(super) fn element_number(name: &str) -> Option<u32> {
     name.strip_prefix('e')?.parse().ok()
 }
 
 impl Translator<'_> {
-    /// That `subject` has this value.
+    /// That `subject` has this value, as far as ground terms can say so.
     pub(super) fn has_value(&mut self, subject: &Expr, value: &Value) -> Formula {
+        let is_constant =
+            matches!(subject.kind(), ExprKind::Global(id) if self.dependencies.is_constant(*id));
         let subject = self.term(subject);
-        let ground = self.ground(value, &subject);
-        equal(subject, ground)
-    }
-
-    /// The same, but a set of elements is not replaced by its list. The solver would go through
-    /// that wherever a variable ranges over the set.
-    pub(super) fn has_members(&mut self, subject: &Expr, value: &Value) -> Formula {
-        if !matches!(value.as_set().map(|set| &set[..]), Some([Value::Element(..), _, ..])) {
-            return self.has_value(subject, value);
+        let ground = match value {
+            // Where the domain has no ground term, it is the function's own.
+            Value::Symbolic(set)
+                if set.as_table_function().is_some_and(|it| is_described(&it.domain)) =>
+            {
+                let mut table = self.ground(value);
+                if let Term::Apply(_, parts) = &mut table {
+                    parts[0] = apply(Operator::Domain, [subject.clone()]);
+                }
+                table
+            }
+            _ if is_described(value) => return Formula::Bool(true),
+            _ => self.ground(value),
+        };
+        match value.as_set().map(|set| &set[..]) {
+            // An equation would have the core go through the list wherever a variable ranges over the set.
+            Some([Value::Element(..), _, ..]) if is_constant => {
+                all([subset(subject.clone(), ground.clone()), subset(ground, subject)])
+            }
+            _ => equal(subject, ground),
         }
-        let subject = self.term(subject);
-        let ground = self.ground(value, &subject);
-        all([subset(subject.clone(), ground.clone()), subset(ground, subject)])
     }
 
     /// That a given set has at least these elements.
-    pub(super) fn has_elements(&mut self, given: GlobalId, elements: &[Value]) -> Formula {
+    pub(super) fn has_elements(&mut self, given: GlobalId, elements: &Value) -> Formula {
         let whole = self.global(given);
-        subset(Term::set(elements.iter().map(|it| self.ground(it, &whole)).collect()), whole)
+        subset(self.ground(elements), whole)
     }
 
-    /// Some infinite sets have no ground term. Then `place`, whose value this is, stands in.
-    fn ground(&mut self, value: &Value, place: &Term) -> Term {
-        let component =
-            |position: usize| apply(Operator::Component(position as u32), [place.clone()]);
+    /// Some infinite sets have no ground term. A free variable stands in, so that the goal says less
+    /// than it might, and a refutation of it still holds.
+    fn ground(&mut self, value: &Value) -> Term {
         match value {
             Value::Integer(number) => Term::Int(number.clone()),
             Value::Element(id, number) => {
@@ -51,47 +60,42 @@ impl Translator<'_> {
             }
             Value::Constant(id) => self.global(*id),
             Value::Constructed(id, argument) => {
-                Term::Compound(id.name().as_str().into(), vec![self.ground(argument, place)])
+                self.as_constructor(&self.specification.global(*id).expr());
+                Term::Compound(id.name().as_str().into(), vec![self.ground(argument)])
             }
-            Value::Tuple(parts) => Term::List(
-                parts
-                    .iter()
-                    .enumerate()
-                    .map(|(at, part)| self.ground(part, &component(at)))
-                    .collect(),
-                None,
-            ),
+            Value::Tuple(parts) => Term::List(self.grounds(parts), None),
             Value::Binding(fields) => {
-                let field =
-                    |(at, (_, field)): (usize, &(_, Value))| self.ground(field, &component(at));
-                Term::List(fields.iter().enumerate().map(field).collect(), None)
+                Term::List(fields.iter().map(|(_, field)| self.ground(field)).collect(), None)
             }
             Value::Set(elements) => match value.as_sequence().filter(|items| !items.is_empty()) {
-                Some(items) => Term::Apply(
-                    Operator::Sequence,
-                    items.iter().map(|it| self.ground(it, place)).collect(),
-                ),
-                None => {
-                    Term::set(elements.iter().map(|element| self.ground(element, place)).collect())
-                }
+                Some(items) => Term::Apply(Operator::Sequence, self.grounds(&items)),
+                None => Term::set(self.grounds(elements)),
             },
             Value::Symbolic(set) => {
                 if let Some(function) = set.as_table_function() {
-                    let pairs = Term::set(
-                        function.table.iter().map(|pair| self.ground(pair, place)).collect(),
+                    let (domain, pairs) =
+                        (self.ground(&function.domain), self.grounds(&function.table));
+                    return apply(
+                        Operator::Table,
+                        [domain, Term::set(pairs), self.ground(&function.default)],
                     );
-                    let default = self.ground(&function.default, place);
-                    let keys = apply(Operator::Domain, [place.clone()]);
-                    let domain = self.ground(&function.domain, &keys);
-                    return apply(Operator::Table, [domain, pairs, default]);
                 }
                 let intervals = set.as_intervals().into_iter().flatten().map(interval);
                 intervals
                     .reduce(|left, right| apply(Operator::Union, [left, right]))
-                    .unwrap_or_else(|| place.clone())
+                    .unwrap_or_else(|| self.local("infinite"))
             }
         }
     }
+
+    fn grounds(&mut self, values: &[Value]) -> Vec<Term> {
+        values.iter().map(|value| self.ground(value)).collect()
+    }
+}
+
+/// Whether it is a set that is neither listed, nor a table, nor ranges.
+fn is_described(value: &Value) -> bool {
+    matches!(value, Value::Symbolic(set) if set.as_table_function().is_none() && set.as_intervals().is_none())
 }
 
 fn interval(ends: (Option<IBig>, Option<IBig>)) -> Term {

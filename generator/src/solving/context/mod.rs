@@ -1,0 +1,243 @@
+//! The context of one query: a candidate that starts as the parent's model, and the assertions that
+//! it must come to satisfy.
+//!
+//! Labeling changes the candidate by evaluation, and the core solves or refutes the slice around
+//! what is broken. They take turns on a growing budget. `sat` rests on the evaluator, which has
+//! found every assertion true, and `unsat` on a refutation of some of the assertions.
+
+mod assertions;
+mod candidate;
+mod conflicts;
+mod plan;
+mod result;
+mod slicing;
+mod start;
+
+use std::collections::BTreeSet;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
+use zparse::Truth;
+
+use self::assertions::{Choice, Conflict};
+pub(super) use self::assertions::{Opened, Source};
+pub(super) use self::candidate::{Candidate, Role};
+pub(super) use self::slicing::Finding;
+use super::axioms::{Relevance, Theory};
+use super::dependencies::named_types;
+use super::labeling::Labeling;
+use super::limits::{MENDING_MOVES, MOVES_PER_ASSERTION, SLICES, TURNS, Turn};
+use super::statistics::Step;
+use super::translation::Slice;
+use super::witness::Claim;
+use super::{Question, Solver, Stop, Undecided, Witness};
+
+pub(super) enum Answer {
+    Sat(Witness),
+    Unsat(Vec<Source>),
+    Unknown(Undecided),
+}
+
+pub(super) struct Context<'a> {
+    solver: &'a Solver<'a>,
+    theory: &'a Theory,
+    question: &'a Question,
+    relevance: Relevance,
+    candidate: Candidate<'a>,
+    rng: ChaCha8Rng,
+    /// The assertions in the slice.
+    active: BTreeSet<usize>,
+    withdrawn: FxHashMap<Choice, Conflict>,
+    /// Unless it is empty, the assertions say less than the question; see [`assertions::Parts`].
+    exhausted: Vec<Vec<Claim>>,
+    /// Whether the core's last model had a value that Z values cannot describe.
+    has_unread: bool,
+    /// Whether the core has found a model of some slice.
+    has_adopted: bool,
+    /// The step that had the last word.
+    pub(super) step: Step,
+}
+
+/// How a turn ends.
+enum Progress {
+    Satisfied,
+    Refuted(Vec<usize>),
+    Stopped(Undecided),
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(
+        solver: &'a Solver<'a>,
+        theory: &'a Theory,
+        question: &'a Question,
+    ) -> Context<'a> {
+        let dependencies = &solver.dependencies;
+        let types = question.variables.iter().flat_map(|(_, ty)| named_types(ty));
+        let mut named = dependencies.closure(types.chain(question.globals.iter().copied()));
+        for pred in question.conjuncts.iter().chain(&question.denied).chain(&question.preferences) {
+            named.extend(&dependencies.reach(pred).globals);
+        }
+        let mut context = Context {
+            solver,
+            theory,
+            question,
+            relevance: theory.relevance(named),
+            candidate: Candidate::new(solver),
+            rng: ChaCha8Rng::seed_from_u64(question.seed),
+            active: BTreeSet::new(),
+            withdrawn: FxHashMap::default(),
+            exhausted: Vec::new(),
+            has_unread: false,
+            has_adopted: false,
+            step: Step::Inheritance,
+        };
+        context.declare_unknowns();
+        context
+    }
+
+    /// Also asserts these axioms, whatever they speak of.
+    pub(super) fn with_axioms(mut self, axioms: &[usize]) -> Context<'a> {
+        let all = BTreeSet::from_iter(self.relevance.asserted.iter().chain(axioms).copied());
+        self.relevance.asserted = all.into_iter().collect();
+        self
+    }
+
+    /// Keeps the given sets of [`Question::constants_of`] from growing.
+    pub(super) fn with_fixed_carriers(mut self) -> Context<'a> {
+        for (id, _) in self.question.constants_of.iter().flat_map(|world| &world.given) {
+            self.candidate
+                .global(*id)
+                .into_iter()
+                .for_each(|it| self.candidate.unknowns[it].is_fixed = true);
+        }
+        self
+    }
+
+    fn start(&mut self) {
+        let (known, differs) = self.inheritance();
+        self.assert_all(&known, differs);
+    }
+
+    pub(super) fn solve(&mut self) -> Answer {
+        self.start();
+        self.activate(self.candidate.broken.iter().copied().collect());
+        let turns = if self.question.incidental { &TURNS[..1] } else { &TURNS[..] };
+        let (effort, mut reason) = (self.solver.settings.effort.max(1), None);
+        for (number, turn) in turns.iter().enumerate() {
+            let turn = Turn {
+                moves: turn.moves.saturating_mul(effort),
+                steps: turn.steps.saturating_mul(effort),
+            };
+            match self.take_turn(turn, number > 0) {
+                Progress::Satisfied => return Answer::Sat(self.witness()),
+                Progress::Refuted(core) => {
+                    let sources =
+                        core.into_iter().map(|it| self.candidate.assertions[it].assertion.source);
+                    return Answer::Unsat(sources.collect());
+                }
+                Progress::Stopped(why) if why.stop == Stop::TooLarge && !self.has_choices() => {
+                    return Answer::Unknown(why);
+                }
+                Progress::Stopped(why) => reason = Some(why),
+            }
+        }
+        Answer::Unknown(self.explain(reason))
+    }
+
+    /// A witness that labeling alone finds in its first turn.
+    pub(super) fn label_only(&mut self) -> Option<Witness> {
+        self.start();
+        self.label(TURNS[0].moves).then(|| self.witness())
+    }
+
+    /// The slice of all the assertions, with no choice made.
+    pub(super) fn whole_slice(&mut self) -> Slice {
+        self.start();
+        let theory = self.theory;
+        let mut slice = self.slice(&Vec::from_iter(0..self.candidate.assertions.len()), 0);
+        let missing = self
+            .question
+            .variables
+            .iter()
+            .map(|(name, ty)| zparse::Expr::variable(*name, ty.clone()));
+        slice.unknowns.retain(|unknown| unknown.free_variables().is_empty());
+        slice.unknowns.extend(missing);
+        let axioms = self.relevance.asserted.iter().map(|it| &theory.axioms[*it]);
+        let axioms = axioms.filter(|it| !it.is_denied).map(|it| it.pred.clone());
+        slice.assertions =
+            axioms.chain(self.question.conjuncts.clone()).map(|pred| (pred, false)).collect();
+        slice.assertions.extend(self.question.denied.iter().map(|pred| (pred.clone(), true)));
+        slice
+    }
+
+    /// Whether labeling makes the candidate a model.
+    fn label(&mut self, moves: u64) -> bool {
+        if !self.candidate.broken.is_empty() {
+            if !Labeling::new(&mut self.candidate, &mut self.rng).search(moves) {
+                return false;
+            }
+            self.step = if self.step == Step::Inheritance { Step::Labeling } else { self.step };
+        }
+        let mut conjuncts = self.question.conjuncts.iter();
+        self.exhausted.is_empty() || conjuncts.all(|pred| self.candidate.truth(pred) == Truth::True)
+    }
+
+    fn take_turn(&mut self, turn: Turn, is_later: bool) -> Progress {
+        self.step = Step::Inheritance;
+        let mut moves = turn.moves;
+        for _ in 0..SLICES {
+            let core = match self.evident_conflict() {
+                Some(core) => core,
+                None if self.label(std::mem::replace(&mut moves, MENDING_MOVES)) => {
+                    return Progress::Satisfied;
+                }
+                None => match self.solve_slice(turn.steps, is_later) {
+                    Some(Progress::Refuted(core)) => core,
+                    Some(progress) => return progress,
+                    None => continue,
+                },
+            };
+            if let Some(core) = self.withdraw_choice(core) {
+                return Progress::Refuted(core);
+            }
+        }
+        Progress::Stopped(Undecided::new(Stop::Budget, "too many alternatives had to be tried"))
+    }
+
+    /// Has the core solve the slice. `None` if its model breaks other assertions, which now join it.
+    fn solve_slice(&mut self, steps: u64, is_later: bool) -> Option<Progress> {
+        let active = Vec::from_iter(self.active.iter().copied());
+        let slice = self.slice(&active, steps);
+        // A slice that has had a model is likely to have one again, so the cheap way comes first.
+        let held = self.with_constants_held(&slice);
+        let answer = match held.as_ref().filter(|_| self.has_adopted).map(|held| self.consult(held))
+        {
+            Some(answer) if matches!(answer.0, Finding::Model(..)) => answer,
+            _ => self.consult_softly(&slice, is_later),
+        };
+        let (values, is_sampled) = match &answer.0 {
+            Finding::Open(why) => return Some(Progress::Stopped(why.clone())),
+            Finding::Core(core) => {
+                let core = core.iter().map(|position| active[*position]).collect();
+                return Some(Progress::Refuted(self.confirmed(core, active, steps)));
+            }
+            Finding::Model(values, is_sampled) => (values, *is_sampled),
+        };
+        self.has_unread = slice.unknowns.iter().any(|it| values.iter().all(|(own, _)| own != it));
+        match held.filter(|_| !self.has_adopted).map(|held| self.consult(&held)).as_deref() {
+            Some((Finding::Model(better, _), _)) => self.adopt(better),
+            _ => self.adopt(values),
+        }
+        self.has_adopted = true;
+        let broken = Vec::from_iter(self.candidate.broken.iter().copied());
+        let rejected = broken.iter().copied().find(|index| self.active.contains(index));
+        let rejected = rejected.map(|index| self.rejection(index, is_sampled));
+        // The larger the next slice would be, the more it is worth to do without it.
+        if self.label(MENDING_MOVES + MOVES_PER_ASSERTION * self.active.len() as u64) {
+            return Some(Progress::Satisfied);
+        }
+        let weakened = || Undecided::new(Stop::Budget, "no alternative could be satisfied");
+        (!self.activate(broken)).then(|| Progress::Stopped(rejected.unwrap_or_else(weakened)))
+    }
+}

@@ -1,0 +1,63 @@
+//! The budgets and thresholds on the way from a class to a case, each with its reason.
+
+/// What one turn of a query may spend. Labeling and the core take turns on a growing budget.
+#[derive(Clone, Copy)]
+pub(super) struct Turn {
+    /// Moves of labeling.
+    pub(super) moves: u64,
+    /// Steps of the core, for each slice.
+    pub(super) steps: u64,
+}
+
+/// The first turn decides nearly every class. The last takes a few tenths of a second.
+pub(super) const TURNS: [Turn; 3] = [
+    Turn { moves: 24, steps: 150_000 },
+    Turn { moves: 400, steps: 500_000 },
+    Turn { moves: 1_200, steps: 3_000_000 },
+];
+
+/// The evaluator's steps that a move may take on average, which bounds labeling on large values.
+pub(super) const STEPS_PER_MOVE: u64 = 600;
+
+/// The evaluator's steps for one formula during labeling. A dearer one counts as broken.
+pub(super) const LABELING_FUEL: u64 = 250_000;
+
+/// The moves that mend a candidate after one value has been drawn again, or a slice solved.
+pub(super) const MENDING_MOVES: u64 = 16;
+
+/// After a slice is solved, the further moves for each of its assertions. A move costs about a
+/// tenth of what the core spends on an assertion.
+pub(super) const MOVES_PER_ASSERTION: u64 = 6;
+
+/// The evaluator's steps, for each unknown, that may go into making a case revealing.
+pub(super) const REVEALING_STEPS: u64 = 2_500;
+
+/// Labeling starts again after this many moves without progress.
+pub(super) const STALE_MOVES: u64 = 30;
+
+/// How deep a move may go into a formula and the definitions behind it.
+pub(super) const MOVE_DEPTH: usize = 24;
+
+/// A given set starts with this many elements: three entries, and one key that is absent.
+pub(super) const CARRIER: u32 = 4;
+
+/// The sizes of carrier that the core tries for given sets whose subsets are parts of values.
+/// It spells out quantifiers and subsets over them.
+pub(super) const SMALL_CARRIERS: [u32; 2] = [2, 3];
+
+/// A total function with more keys than this is a table with a default, and a defined relation
+/// with more pairs is left out of a case.
+pub(super) const LISTED_KEYS: usize = 64;
+
+/// The largest collection that labeling builds. The core is better at larger ones.
+pub(super) const LARGEST_DRAWN: usize = 300;
+
+/// A disjunction of more variables than this would tie them all into one slice, so one of its
+/// alternatives is chosen at a time.
+pub(super) const WIDE_DISJUNCTION: usize = 8;
+
+/// How many slices one turn may solve, as the slice grows and choices are withdrawn.
+pub(super) const SLICES: usize = 40;
+
+/// How many answers for slices are remembered.
+pub(super) const REMEMBERED: usize = 20_000;
