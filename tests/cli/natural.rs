@@ -1,0 +1,89 @@
+//! The idioms of Z as people write it get cases, under the names that they gave.
+
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, all, items, texts, zed};
+use crate::soundness::{fixture, verdicts};
+
+#[test]
+fn small_witnesses_are_found() {
+    assert_eq!(verdicts(&fixture("constructor-only")), "K sat");
+    assert_eq!(verdicts(&fixture("relation-sizes")), "R2 sat");
+    assert_eq!(verdicts(&fixture("two-sizes")), "Two sat, Overlap sat, Tiny sat");
+    assert_eq!(
+        fixture("gcd").run("solve spec.zed --format json").json()["schemas"][0]["values"]["x"],
+        6
+    );
+    for name in ["finite-comprehension", "recursive-sum", "loose-axioms"] {
+        fixture(name).run("generate spec.zed --tactics dnf --strict").exits(0);
+    }
+}
+
+#[test]
+fn an_equivalence_or_an_implicit_equation_defines_a_function() {
+    let answers = |name: &str, input: i32| {
+        let sandbox = fixture(name);
+        sandbox.write(
+            "spec.zed",
+            sandbox.read("spec.zed") + &zed(&[&format!("At == [Ask | v? = {input}]")]),
+        );
+        sandbox.run("solve spec.zed --schema At --format json").json()["schemas"][0]["values"]["r!"]
+            .clone()
+    };
+    assert_eq!([answers("boolean-function", 10), answers("boolean-function", 11)], ["no", "yes"]);
+    assert_eq!(answers("implicit-equation", -3), 3);
+}
+
+#[test]
+fn one_quantifier_may_define_several_functions() {
+    let axioms = r"\begin{axdef} twice, next : \nat \fun \nat \where
+        \forall n : \nat @ twice~n = 2 * n \land next~n = twice~n + 1 \end{axdef}";
+    let sandbox =
+        Sandbox::with_spec(&(axioms.to_owned() + &zed(&[r"S == [x : \nat | x = next~20]"])));
+    assert_eq!(sandbox.run("solve spec.zed --format json").json()["schemas"][0]["values"]["x"], 41);
+}
+
+#[test]
+fn a_hard_axiom_is_assumed_and_sinks_no_other_operation() {
+    let axioms = r"\begin{axdef} top : \nat; rise : \nat \fun \nat \where \forall n : \nat @ rise~n > n * n + top \end{axdef}";
+    let sandbox =
+        Sandbox::with_spec(&(axioms.to_owned() + &zed(&[r"Op == [x? : \nat | x? < top]"])));
+    let suite = sandbox.suite("--tactics dnf --strict");
+    assert_eq!(
+        texts(&all(&suite, "cases")[0]["assumes"]),
+        [r"\forall n : \nat @ rise~n > n * n + top"]
+    );
+    fixture("unrelated-axiom").run("generate spec.zed --op Drop --strict").exits(0);
+}
+
+#[test]
+fn a_fold_that_is_well_defined_is_not_assumed() {
+    let sum = r"\begin{axdef} sum : \finset \nat \fun \nat \where sum~\emptyset = 0 \\
+        \forall s : \finset \nat; x : \nat | x \notin s @ sum(s \cup \{x\}) = x + sum~s \end{axdef}";
+    let operation = zed(&[r"Op == [s? : \finset \nat; t! : \nat | \# s? = 3 \land t! = sum~s?]"]);
+    let suite = Sandbox::with_spec(&(sum.to_owned() + &operation)).suite("--tactics dnf");
+    let case = all(&suite, "cases")[0];
+    assert_eq!(
+        case["outputs"]["t!"],
+        items(&case["inputs"]["s?"]).iter().map(|it| it.as_u64().unwrap()).sum::<u64>()
+    );
+    assert!(case.get("assumes").is_none() && suite.get("warnings").is_none(), "{suite}");
+}
+
+#[test]
+fn the_summary_leads_with_the_named_behaviours() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"Low == [n?, r! : \nat | n? < 5 \land r! = 0]",
+        r"High == [n?, r! : \nat | n? \geq 5 \land r! = 1]",
+        r"Never == [n?, r! : \nat | n? < 0 \land r! = 2]",
+        r"Op == Low \lor High \lor Never",
+    ]));
+    let suite = sandbox.suite("--tactics dnf");
+    assert_eq!(suite["operations"][0]["untested"], json!(["Never"]));
+    let named: Vec<_> =
+        all(&suite, "cases").iter().map(|case| texts(&case["alternatives"])).collect();
+    assert_eq!(named, [["Low"], ["High"]]);
+    sandbox
+        .run("generate spec.zed")
+        .says("2 of 3 behaviours tested; untested:\n  Never of Op: it can never apply");
+}
