@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use zparse::Name;
 
+use super::context::Context;
 use super::uniqueness::not_plainly_unique;
 use super::{Decision, Question, Solver, Witness};
 
@@ -26,7 +27,9 @@ impl Solver<'_> {
         rival.fixed =
             witness.values.iter().filter(|(name, _)| !open.contains(name)).cloned().collect();
         (rival.constants_of, rival.near) = (Some(witness.clone()), Some(Arc::new(witness.clone())));
-        let mut loose = BTreeSet::new();
+        let suspects = Vec::from_iter(open.iter().copied());
+        let mut loose = BTreeSet::from_iter(Context::new(self, self.theory(), &rival).variable_ones(&suspects));
+        open.retain(|name| !loose.contains(name));
         while !open.is_empty() {
             let own = witness.values.iter().filter(|(name, _)| open.contains(name));
             rival.excluded = vec![own.cloned().collect()];

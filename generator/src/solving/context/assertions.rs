@@ -126,18 +126,24 @@ impl Splitter<'_> {
 
     /// Takes the alternative that comes nearest to holding, of those not withdrawn.
     fn choose(&mut self, whole: &Assertion, alternatives: &[Pred], found: &mut Parts) {
+        let mut open = Vec::new();
         let mut best: Option<(usize, Parts)> = None;
         for (position, alternative) in alternatives.iter().enumerate() {
             let choice = (whole.pred.clone(), position);
-            if self.withdrawn.contains_key(&choice) || matches!(best, Some((0, _))) {
+            if best.is_some() || self.withdrawn.contains_key(&choice) {
                 continue;
             }
             let mut parts = Parts::default();
-            let chosen =
-                Assertion { pred: alternative.clone(), choice: Some(choice), ..whole.clone() };
-            self.split(chosen, &mut parts);
+            self.split(Assertion { pred: alternative.clone(), choice: Some(choice), ..whole.clone() }, &mut parts);
+            // The operation's own conjuncts come last, and are the likeliest to fail.
+            match parts.assertions.iter().rev().all(|it| (self.holds)(&it.pred)) {
+                true => best = Some((0, parts)),
+                false => open.push(parts),
+            }
+        }
+        for parts in open {
             let (least, mut distance) = (best.as_ref().map_or(usize::MAX, |it| it.0), 0);
-            for Assertion { pred, .. } in &parts.assertions {
+            for Assertion { pred, .. } in parts.assertions.iter().rev() {
                 if distance < least && !(self.holds)(pred) {
                     distance += pred.free_variables().len().max(1);
                 }

@@ -18,7 +18,7 @@ use std::collections::BTreeSet;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
-use zparse::Truth;
+use zparse::{Name, Pred, Truth};
 
 use self::assertions::{Choice, Conflict};
 pub(super) use self::assertions::{Opened, Source};
@@ -27,7 +27,7 @@ pub(super) use self::slicing::Finding;
 use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
-use super::limits::{MENDING_MOVES, MOVES_PER_ASSERTION, SLICES, TURNS, Turn};
+use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SLICES, TURNS, Turn};
 use super::statistics::Step;
 use super::translation::Slice;
 use super::witness::Claim;
@@ -49,6 +49,8 @@ pub(super) struct Context<'a> {
     /// The assertions in the slice.
     active: BTreeSet<usize>,
     withdrawn: FxHashMap<Choice, Conflict>,
+    /// What guides the choices: whether a predicate was true of the candidate when it was first asked.
+    hints: FxHashMap<Pred, bool>,
     /// Unless it is empty, the assertions say less than the question; see [`assertions::Parts`].
     exhausted: Vec<Vec<Claim>>,
     /// Whether the core's last model had a value that Z values cannot describe.
@@ -87,6 +89,7 @@ impl<'a> Context<'a> {
             rng: ChaCha8Rng::seed_from_u64(question.seed),
             active: BTreeSet::new(),
             withdrawn: FxHashMap::default(),
+            hints: FxHashMap::default(),
             exhausted: Vec::new(),
             has_unread: false,
             has_adopted: false,
@@ -139,6 +142,8 @@ impl<'a> Context<'a> {
                 Progress::Stopped(why) if why.stop == Stop::TooLarge && !self.has_choices() => {
                     return Answer::Unknown(why);
                 }
+                // The last turn is the core's, and more steps would not help it.
+                Progress::Stopped(why) if why.stop == Stop::Unsupported && number > 0 => return Answer::Unknown(why),
                 Progress::Stopped(why) => reason = Some(why),
             }
         }
@@ -149,6 +154,17 @@ impl<'a> Context<'a> {
     pub(super) fn label_only(&mut self) -> Option<Witness> {
         self.start();
         self.label(TURNS[0].moves).then(|| self.witness())
+    }
+
+    /// Those of the variables to which labeling gives another value, in a model of the question.
+    pub(super) fn variable_ones(&mut self, names: &[Name]) -> Vec<Name> {
+        self.start();
+        if !self.candidate.broken.is_empty() {
+            return Vec::new();
+        }
+        let unknowns: Vec<usize> = names.iter().filter_map(|name| self.candidate.variable(*name)).collect();
+        let varied = Labeling::new(&mut self.candidate, &mut self.rng).rivals(&unknowns);
+        varied.into_iter().flat_map(|unknown| self.candidate.unknowns[unknown].term.free_variables()).copied().collect()
     }
 
     /// The slice of all the assertions, with no choice made.
@@ -225,6 +241,8 @@ impl<'a> Context<'a> {
             Finding::Model(values, is_sampled) => (values, *is_sampled),
         };
         self.has_unread = slice.unknowns.iter().any(|it| values.iter().all(|(own, _)| own != it));
+        // The check of the core's model may take a few times what the core could.
+        self.candidate.fuel = LABELING_FUEL.max(steps.saturating_mul(3));
         match held.filter(|_| !self.has_adopted).map(|held| self.consult(&held)).as_deref() {
             Some((Finding::Model(better, _), _)) => self.adopt(better),
             _ => self.adopt(values),
@@ -233,6 +251,7 @@ impl<'a> Context<'a> {
         let broken = Vec::from_iter(self.candidate.broken.iter().copied());
         let rejected = broken.iter().copied().find(|index| self.active.contains(index));
         let rejected = rejected.map(|index| self.rejection(index, is_sampled));
+        self.candidate.fuel = LABELING_FUEL;
         // The larger the next slice would be, the more it is worth to do without it.
         if self.label(MENDING_MOVES + MOVES_PER_ASSERTION * self.active.len() as u64) {
             return Some(Progress::Satisfied);

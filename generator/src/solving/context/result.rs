@@ -99,8 +99,7 @@ impl Context<'_> {
             |unknown: &usize| matches!(self.candidate.value(*unknown), Some(Value::Symbolic(_)));
         let is_partial = is_sampled || watched.unknowns.iter().any(is_described);
         let pred = watched.assertion.pred.clone();
-        let environment = &self.candidate.environment;
-        let truth = zparse::Evaluator::new(self.solver.specification, environment).predicate(&pred);
+        let truth = self.candidate.truth(&pred);
         let place = self.place(index);
         let (stop, message) = match truth {
             Truth::Unknown(why) => (

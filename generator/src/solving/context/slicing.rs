@@ -217,7 +217,6 @@ impl Context<'_> {
     /// Takes over a model of the slice. Given sets keep their other elements if they can.
     pub(super) fn adopt(&mut self, model: &[(Expr, Value)]) {
         let candidate = &mut self.candidate;
-        let labeling_fuel = std::mem::replace(&mut candidate.fuel, zparse::limits::FUEL);
         let open = model.iter().filter_map(|(term, value)| Some((candidate.find(term)?, value)));
         let (carriers, mut others): (Vec<_>, Vec<_>) = open
             .filter(|(unknown, _)| !candidate.unknowns[*unknown].is_fixed)
@@ -241,6 +240,5 @@ impl Context<'_> {
                 .for_each(|(unknown, elements)| candidate.set(unknown, elements.clone()));
             candidate.settle();
         }
-        candidate.fuel = labeling_fuel;
     }
 }

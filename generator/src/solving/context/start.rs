@@ -12,6 +12,7 @@ use crate::operations::{is_result, unfold};
 use crate::solving::Witness;
 use crate::solving::axioms::Standing;
 use crate::solving::labeling::Labeling;
+use crate::solving::limits::HINT_FUEL;
 use crate::solving::witness::Claim;
 
 impl Context<'_> {
@@ -126,7 +127,7 @@ impl Context<'_> {
     pub(super) fn assert_all(&mut self, known: &FxHashSet<Claim>, mut differs: Vec<bool>) {
         let (question, candidate) = (self.question, &mut self.candidate);
         let mut parts = Parts::default();
-        let mut truths = FxHashMap::default();
+        let (truths, fuel) = (&mut self.hints, std::mem::replace(&mut candidate.fuel, HINT_FUEL));
         let mut holds = |pred: &Pred| {
             known.contains(&(pred.clone(), false, false))
                 || *truths
@@ -143,6 +144,7 @@ impl Context<'_> {
                 Assertion { is_own, ..Assertion::new(pred.clone(), Source::Conjunct(index)) };
             splitter.split(whole, &mut parts);
         }
+        self.candidate.fuel = fuel;
         let Parts { mut assertions, hidden, exhausted } = parts;
         self.exhausted = exhausted;
         // Of two copies, one that rests on no choice is kept.

@@ -22,7 +22,7 @@ use zparse::{Expr, Name, Type, Value};
 
 use self::drawing::Style;
 use super::context::{Candidate, Role};
-use super::limits::{CARRIER, MOVE_DEPTH, SMALL_CARRIERS, STALE_MOVES, STEPS_PER_MOVE};
+use super::limits::{CARRIER, MENDING_MOVES, MOVE_DEPTH, SMALL_CARRIERS, STALE_MOVES, STEPS_PER_MOVE};
 
 /// The names that a move can give to values. No Z name can be spelt like them.
 static TEMPORARIES: LazyLock<Vec<Name>> =
@@ -144,6 +144,28 @@ impl<'l, 'a> Labeling<'l, 'a> {
             self.candidate.undo(best);
         }
         self.candidate.broken.is_empty()
+    }
+
+    /// Those of `unknowns` that have another value in some model near the present one.
+    pub(super) fn rivals(&mut self, unknowns: &[usize]) -> Vec<usize> {
+        let own: Vec<Option<Value>> = unknowns.iter().map(|it| self.candidate.value(*it).cloned()).collect();
+        let mut differs = vec![false; unknowns.len()];
+        for (position, unknown) in unknowns.iter().enumerate() {
+            if differs[position] {
+                continue;
+            }
+            let (mark, term) = (self.candidate.mark(), self.candidate.unknowns[*unknown].term.clone());
+            (self.deadline, self.temporaries) = (self.candidate.spent + MENDING_MOVES * STEPS_PER_MOVE, Vec::new());
+            self.vary(&term);
+            self.candidate.settle();
+            if self.search(MENDING_MOVES / 4) {
+                for (position, unknown) in unknowns.iter().enumerate() {
+                    differs[position] |= self.candidate.value(*unknown) != own[position].as_ref();
+                }
+            }
+            self.candidate.undo(mark);
+        }
+        unknowns.iter().zip(differs).filter(|(_, differs)| *differs).map(|(unknown, _)| *unknown).collect()
     }
 
     /// Draws again what the broken assertions and their neighbours depend on, with every collection
