@@ -85,6 +85,15 @@ impl Evaluator<'_> {
                     low
                 }
             }
+            None if set.as_set().is_none() && self.is_periodic(set) => {
+                let outline = self.outline(set)?;
+                let bounded = outline
+                    .filter(|it| if greatest { it.is_bounded_above } else { it.is_bounded_below });
+                let members = bounded.map(|outline| outline.members).unwrap_or_default();
+                if greatest { members.last() } else { members.first() }
+                    .and_then(Value::as_integer)
+                    .cloned()
+            }
             None => {
                 let elements = self.list(set)?;
                 if greatest { elements.last() } else { elements.first() }

@@ -87,7 +87,20 @@ impl Evaluator<'_> {
                 .map_or_else(super::ill_typed, |listed| Ok(Extent::of(listed.len())));
         };
         self.spend(1)?;
-        match symbolic.description() {
+        match self.extent_by_form(set, symbolic.description())? {
+            Unknown => Ok(match self.outline(set) {
+                Ok(Some(it)) if it.is_bounded_below && it.is_bounded_above => {
+                    Extent::of(it.members.len())
+                }
+                Ok(Some(_)) => Infinite,
+                _ => Unknown,
+            }),
+            extent => Ok(extent),
+        }
+    }
+
+    fn extent_by_form(&mut self, set: &Value, description: &Description) -> Outcome<Extent> {
+        match description {
             Description::Ranges(ranges) => Ok(ranges.size().map_or(Infinite, Exactly)),
             Description::Whole(id) => self.type_extent(*id),
             Description::Table(function) => self.extent(&function.domain),

@@ -58,7 +58,9 @@ impl Evaluator<'_> {
         if let Some(known) = self.lists.get(symbolic) {
             return Ok(known.clone());
         }
-        match self.extent(set)? {
+        let extent = self.extent(set)?;
+        let is_periodic = matches!(extent, Extent::Exactly(_)) && self.is_periodic(set);
+        match extent {
             Extent::Infinite => return unknown("it needs every element of an infinite set"),
             extent if extent.exceeds(limits::SET_ELEMENTS) => {
                 return past_limit(limits::SET_ELEMENTS, "elements in a set");
@@ -69,6 +71,9 @@ impl Evaluator<'_> {
             _ => {}
         }
         let elements = match symbolic.description() {
+            Description::Applied(..) | Description::Closure(_) if is_periodic => {
+                self.outline(set)?.map_or_else(Vec::new, |outline| outline.members.to_vec())
+            }
             Description::Ranges(ranges) => ranges.elements().map(Value::Integer).collect(),
             Description::Whole(id) => self.list_type(*id)?,
             Description::Closure(closure) if closure.expr.is_schema_type() => {

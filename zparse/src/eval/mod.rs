@@ -17,6 +17,7 @@ mod listing;
 mod logic;
 mod membership;
 mod narrow;
+mod periodic;
 mod piecewise;
 mod pred;
 mod relations;
@@ -58,6 +59,7 @@ pub struct Evaluator<'a> {
     lists: FxHashMap<Symbolic, Set>,
     /// Sets that a trial has failed to list.
     unlisted: FxHashSet<Symbolic>,
+    outlines: FxHashMap<Value, periodic::Outline>,
     /// Schema types whose lists leave out a binding at which the predicate is undefined.
     thinned: FxHashSet<Symbolic>,
     /// The free types that are being measured or sampled.
@@ -82,6 +84,7 @@ impl<'a> Evaluator<'a> {
             call_depth: 0,
             lists: FxHashMap::default(),
             unlisted: FxHashSet::default(),
+            outlines: FxHashMap::default(),
             thinned: FxHashSet::default(),
             open_types: Vec::new(),
             fuel_per_call: limits::FUEL,

@@ -112,6 +112,16 @@ fn huge_and_infinite_sets_are_not_listed() {
 }
 
 #[test]
+fn one_period_shows_whether_a_set_of_remainders_is_finite() {
+    all_true(
+        r"
+        \{ k : \num | k \mod 2 = 0 \} \cap \nat \notin \finset \num \land min (\{ k : \num | k \mod 3 = 1 \} \cap \nat_1 \setminus \{1\}) = 4
+        \{ k : \nat | k \mod 2 = 0 \} \cap \{ k : \num | k \mod 4 = 1 \lor k < 3 \} = \{0, 2\}
+        max (\{ k : \num | k \mod 5 = 0 \} \setminus \nat) = -5",
+    );
+}
+
+#[test]
 fn definitions_are_unfolded() {
     all_true(
         r"
