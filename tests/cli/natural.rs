@@ -44,6 +44,17 @@ fn one_quantifier_may_define_several_functions() {
 }
 
 #[test]
+fn a_relation_is_defined_by_cases_of_a_free_type() {
+    let axioms = r"\begin{axdef} ends : LIST \rel \nat \where \forall n : \nat @ (nil, n) \notin ends \\
+        \forall h, n : \nat; t : LIST @ (cons(h, t), n) \in ends \iff (t = nil \land h = n) \lor (t, n) \in ends \end{axdef}";
+    let schemas = zed(&[r"S == [n : 0 \upto 9 | (cons(1, cons(7, nil)), n) \in ends]"]);
+    let sandbox = Sandbox::with_spec(
+        &(zed(&[r"LIST ::= nil | cons \ldata \nat \cross LIST \rdata"]) + axioms + &schemas),
+    );
+    assert_eq!(sandbox.run("solve spec.zed --format json").json()["schemas"][0]["values"]["n"], 7);
+}
+
+#[test]
 fn a_hard_axiom_is_assumed_and_sinks_no_other_operation() {
     let axioms = r"\begin{axdef} top : \nat; rise : \nat \fun \nat \where \forall n : \nat @ rise~n > n * n + top \end{axdef}";
     let sandbox =

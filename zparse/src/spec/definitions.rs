@@ -50,7 +50,12 @@ pub(super) fn find(globals: &[Global], axioms: &[Pred]) -> Vec<Definition> {
             functions.windows(2).all(|two| two[0].patterns.len() == two[1].patterns.len());
         let kind = match (functions.is_empty(), memberships.is_empty()) {
             (false, true) if is_general && has_one_arity => DefinitionKind::Function(functions),
-            (true, false) => DefinitionKind::Membership(memberships),
+            // Such clauses alone only bound a set.
+            (true, false)
+                if memberships.iter().any(|it| !matches!(it.body.kind(), PredKind::Truth(_))) =>
+            {
+                DefinitionKind::Membership(memberships)
+            }
             _ => {
                 unabsorbed.extend(axioms);
                 continue;
@@ -77,8 +82,9 @@ impl Finder<'_> {
     /// Takes `axiom` as a definition if it is `c = expr`.
     fn equation(&mut self, position: usize, axiom: &Pred) -> bool {
         let PredKind::Relation(Relation::Equal, left, right) = axiom.kind() else { return false };
-        // `f~0 = k` gives a value to `f`, and `k = f~0` to `k`.
-        if self.call(left).is_some() {
+        // `f~0 = k` and `\dom f = s` speak of `f`, where `k = f~0` defines `k`.
+        let is_domain = matches!(left.kind(), ExprKind::Builtin(Builtin::Domain, of) if self.undefined(&of[0]).is_some());
+        if self.call(left).is_some() || is_domain {
             return false;
         }
         for (name, value) in [(left, right), (right, left)] {
@@ -178,6 +184,27 @@ impl Finder<'_> {
                         self.clause(constant, binders, guards, patterns, body.clone(), used)?;
                     (!is_law && !is_relation).then_some((constant, Piece::Function(clause)))
                 });
+                piece.map(|piece| pieces.push(piece)).is_some()
+            }
+            // `\forall u : U @ (rest, u) \in matches` is a clause whose condition is `true`.
+            PredKind::Relation(
+                relation @ (Relation::Member | Relation::NotMember),
+                element,
+                set,
+            ) => {
+                let body = Pred::truth(*relation == Relation::Member);
+                let piece =
+                    self.undefined(set).filter(|_| !binders.is_empty()).and_then(|constant| {
+                        let clause = self.clause(
+                            constant,
+                            binders,
+                            guards,
+                            vec![element.clone()],
+                            body,
+                            &[],
+                        )?;
+                        Some((constant, Piece::Membership(clause)))
+                    });
                 piece.map(|piece| pieces.push(piece)).is_some()
             }
             PredKind::Iff(left, right) => {
