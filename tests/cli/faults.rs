@@ -118,3 +118,22 @@ fn a_result_that_nothing_constrains() {
     );
     assert_warns(&[r"S == [m, n : \nat | n = 2 * m]", r"Op == [\Delta S | m' = 1]"], &[]);
 }
+
+#[test]
+fn what_an_operation_asks_of_its_results_is_part_of_its_guard() {
+    let warnings = |operation: &str| {
+        let state = r"S == [n : 0 \upto 20; f : \nat \pfun \nat]";
+        Sandbox::with_spec(&zed(&[state, operation])).run("check spec.zed").exits(0).stderr
+    };
+    assert_eq!(
+        warnings(r"Add == [\Delta S; k? : \nat | n' = n + k? \land n' \leq 10 \land f' = f]"),
+        ""
+    );
+    assert!(
+        warnings(r"Add == [\Delta S; k? : \nat | n' = n + k? \land n' \leq 30 \land f' = f]")
+            .contains("the guard of")
+    );
+    let guarded =
+        r"Get == [\Xi S; k?, j!, v! : \nat | j! = k? + 1 \land j! \in \dom f \land v! = f(k? + 1)]";
+    assert_eq!(warnings(guarded), "");
+}

@@ -45,9 +45,19 @@ impl Inspector<'_> {
         let operation = &tree.operation;
         let in_disjunct = |id| {
             let conjuncts = tree.conjuncts(id);
-            let guards: Vec<Pred> =
-                conjuncts.iter().filter(|pred| is_guard(pred)).cloned().collect();
             let definitions = operation.definitions(&conjuncts);
+            // A conjunct about a result is a guard too, if equations give the result.
+            let as_guard = |pred: &Pred| {
+                let demand = if operation.is_own(pred) {
+                    pred.substitute(&definitions)
+                } else {
+                    pred.clone()
+                };
+                let is_definition =
+                    matches!(demand.kind(), PredKind::Relation(Relation::Equal, a, b) if a == b);
+                (is_guard(&demand) && !is_definition).then_some(demand)
+            };
+            let guards: Vec<Pred> = conjuncts.iter().filter_map(as_guard).collect();
             let mut faults: Vec<(Expr, Diagnostic)> = Vec::new();
             for (mut hazard, suspect) in
                 self.suspects(operation.schema, &conjuncts, |pred| operation.is_own(pred))
@@ -58,7 +68,7 @@ impl Inspector<'_> {
                 {
                     continue;
                 }
-                let suspect = suspect.into_iter().filter(is_guard).collect::<Vec<_>>();
+                let suspect = suspect.iter().filter_map(as_guard).collect::<Vec<_>>();
                 if let Some(example) = self.stuck_stimulus(
                     tree,
                     id,

@@ -6,9 +6,10 @@ use zparse::{Binder, Diagnostic, Expr, Name, Pred, PredKind, Relation, Scope, Ty
 
 use super::{Inspector, brief};
 use crate::operations::{is_guard, is_only_typing, is_result};
+use crate::solving::{Question, Witness};
 use crate::tactics::disjuncts::negation;
 use crate::tactics::exists;
-use crate::tree::{ClassId, Tree};
+use crate::tree::{ClassId, Tree, stimulus};
 
 impl Inspector<'_> {
     pub(super) fn broken_invariants(self, tree: &Tree) -> Vec<Diagnostic> {
@@ -39,9 +40,25 @@ impl Inspector<'_> {
                 Some((invariant, broken_by_all_numbers(tree, demand, &substituted)?))
             })
             .collect();
+        // What the operation itself asks of its results is part of its guard.
+        let own =
+            effects.iter().zip(&substituted).filter(|(pred, _)| !operation.is_background(pred));
+        let (said, demands): (Vec<Pred>, Vec<Pred>) =
+            own.map(|(pred, demand)| (pred.clone(), demand.clone())).unzip();
+        let guards =
+            [guards, demands.into_iter().filter(|it| is_guard(it) && !is_trivial(it)).collect()]
+                .concat();
+        let is_allowed = |example: &Witness| {
+            let mut question = Question::new(operation.schema.signature(), said.clone());
+            (question.fixed, question.constants_of) = (stimulus(example), Some(example.clone()));
+            question.near = tree[disjunct].witness().cloned();
+            self.judge.counterexample(&question).is_some()
+        };
         // One at a time they are easier to solve than together, and the culprit is known.
         let (invariant, example) = breaches.iter().find_map(|(invariant, breach)| {
-            let example = self.stuck_stimulus(tree, disjunct, &guards, breach, |_| true)?;
+            let example = self
+                .stuck_stimulus(tree, disjunct, &guards, breach, |_| true)
+                .filter(is_allowed)?;
             Some((invariant, example))
         })?;
 
