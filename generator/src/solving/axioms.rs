@@ -78,10 +78,10 @@ impl Theory {
                 };
                 axiom.is_denied || axiom.declares.is_none() && axiom.globals.iter().any(has_clauses)
             });
-        groups(plain).into_iter().for_each(|group| theory.admit(solver, group));
+        groups(plain).into_iter().for_each(|group| theory.admit(solver, group, false));
         for axiom in about_definitions {
             if !theory.implies(solver, &axiom) {
-                theory.admit(solver, vec![axiom]);
+                theory.admit(solver, vec![axiom], true);
             }
         }
         theory
@@ -132,9 +132,9 @@ impl Theory {
     }
 
     /// Adds axioms, with the standing that they turn out to have.
-    fn admit(&mut self, solver: &Solver, group: Vec<Axiom>) {
+    fn admit(&mut self, solver: &Solver, group: Vec<Axiom>, incidental: bool) {
         let start = self.axioms.len();
-        let reason = match self.extend(solver, &group, Standing::Satisfied, false) {
+        let reason = match self.extend(solver, &group, Standing::Satisfied, incidental) {
             Answer::Sat(_) => return,
             Answer::Unsat(core) => return self.refuted(solver, start, &core),
             Answer::Unknown(reason) => reason.to_string(),

@@ -22,6 +22,9 @@ pub(super) const STEPS_PER_MOVE: u64 = 600;
 /// The evaluator's steps for one formula during labeling. A dearer one counts as broken.
 pub(super) const LABELING_FUEL: u64 = 250_000;
 
+/// The evaluator's steps for an assumed axiom, in which it may find a counterexample.
+pub(super) const SAMPLING_FUEL: u64 = 20_000;
+
 /// The evaluator's steps for a formula whose truth only guides a choice.
 pub(super) const HINT_FUEL: u64 = 3_000;
 

@@ -27,8 +27,11 @@ impl Solver<'_> {
         rival.fixed =
             witness.values.iter().filter(|(name, _)| !open.contains(name)).cloned().collect();
         (rival.constants_of, rival.near) = (Some(witness.clone()), Some(Arc::new(witness.clone())));
+        // A result that is not shown to be unique is only compared more leniently.
+        rival.incidental = true;
         let suspects = Vec::from_iter(open.iter().copied());
-        let mut loose = BTreeSet::from_iter(Context::new(self, self.theory(), &rival).variable_ones(&suspects));
+        let mut loose =
+            BTreeSet::from_iter(Context::new(self, self.theory(), &rival).variable_ones(&suspects));
         open.retain(|name| !loose.contains(name));
         while !open.is_empty() {
             let own = witness.values.iter().filter(|(name, _)| open.contains(name));

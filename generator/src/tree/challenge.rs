@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Evaluator, Pred, Truth};
 
 use super::{ClassId, Judge, ROOT, Status, Tree};
 use crate::solving::{Question, Witness};
+
+/// The evaluator's steps for one conjunct at one witness. A dearer one is left to the variations.
+const FUEL: u64 = 20_000;
 
 impl Tree<'_> {
     /// Evaluates each newly empty class at the operation's witnesses, and at variations of one.
@@ -19,39 +23,13 @@ impl Tree<'_> {
         if empty.is_empty() {
             return;
         }
-        let mut seen = FxHashSet::default();
-        let found = classes.iter().filter_map(|id| self[*id].witness());
-        let witnesses: Vec<&Arc<Witness>> =
-            found.filter(|it| seen.insert(Arc::as_ptr(it))).collect();
-
-        // A reason is a few of its class's conjuncts, and many classes have the same one.
-        let reason =
-            |id: ClassId| self[id].status.as_ref().and_then(Status::reason).unwrap_or_default();
-        let reasons: indexmap::IndexSet<&[Pred]> = empty.iter().map(|id| reason(*id)).collect();
-        let met: Vec<(&[Pred], &Arc<Witness>)> = (witnesses.par_iter())
-            .flat_map_iter(|witness| {
-                let environment = witness.environment();
-                let mut evaluator = Evaluator::new(judge.specification, &environment);
-                let holds = |reason: &&&[Pred]| {
-                    reason.iter().rev().all(|it| evaluator.predicate(it) == Truth::True)
-                };
-                reasons.iter().filter(holds).map(|reason| (*reason, *witness)).collect::<Vec<_>>()
-            })
+        let mut families: IndexMap<Option<ClassId>, Vec<ClassId>> = IndexMap::new();
+        empty.iter().for_each(|id| families.entry(self[*id].parent).or_default().push(*id));
+        let families = Vec::from_iter(families);
+        let overturned: Vec<(ClassId, Witness)> = families
+            .par_iter()
+            .flat_map(|(parent, empty)| self.members(judge, *parent, empty))
             .collect();
-
-        let member = |&id: &ClassId| {
-            let suspects =
-                met.iter().filter(|(own, _)| *own == reason(id)).map(|(_, witness)| *witness);
-            let seed = judge.seed_for(&self[id].name);
-            let other = witnesses.get(seed as usize % witnesses.len().max(1)).copied();
-            let starts = suspects.take(2).map(Some).chain([other]);
-            let question = Question { seed, ..self.question(id) };
-            let mut members = starts.filter_map(|near| {
-                judge.solver.vary(&Question { near: near.cloned(), ..question.clone() })
-            });
-            Some((id, members.next()?))
-        };
-        let overturned: Vec<(ClassId, Witness)> = empty.par_iter().filter_map(member).collect();
         empty.into_iter().for_each(|id| self[id].is_challenged = true);
         for (id, witness) in overturned {
             let message =
@@ -65,6 +43,65 @@ impl Tree<'_> {
                 }
             }
         }
+    }
+
+    /// Members of empty classes that have one parent. Any witness that could be one lies below that.
+    fn members(
+        &self,
+        judge: &Judge,
+        parent: Option<ClassId>,
+        empty: &[ClassId],
+    ) -> Vec<(ClassId, Witness)> {
+        let mut seen = FxHashSet::default();
+        let below =
+            self.below(parent.unwrap_or(ROOT)).into_iter().filter_map(|id| self[id].witness());
+        let witnesses: Vec<&Arc<Witness>> =
+            below.filter(|it| seen.insert(Arc::as_ptr(it))).collect();
+
+        // A reason is a few of its class's conjuncts, and most witnesses fail its plainest one.
+        let reason = |id: &ClassId| {
+            let mut reason =
+                self[*id].status.as_ref().and_then(Status::reason).unwrap_or_default().to_vec();
+            reason.sort_by_key(|pred| pred.free_variables().len());
+            reason
+        };
+        let reasons: Vec<Vec<Pred>> = empty.iter().map(reason).collect();
+        let mut suspects: Vec<Vec<&Arc<Witness>>> = vec![Vec::new(); empty.len()];
+        let mut undecidable = FxHashSet::default();
+        for witness in &witnesses {
+            let environment = witness.environment();
+            let mut evaluator = Evaluator::new(judge.specification, &environment).with_fuel(FUEL);
+            let mut truths = FxHashMap::default();
+            let mut holds = |pred: &Pred| {
+                !undecidable.contains(pred)
+                    && *truths.entry(pred.clone()).or_insert_with(|| {
+                        let truth = evaluator.predicate(pred);
+                        if let Truth::Unknown(_) = truth {
+                            undecidable.insert(pred.clone());
+                        }
+                        truth == Truth::True
+                    })
+            };
+            for (reason, suspects) in reasons.iter().zip(&mut suspects) {
+                suspects.extend(
+                    (suspects.len() < 2 && reason.iter().all(&mut holds)).then_some(witness),
+                );
+            }
+        }
+
+        let member = |(&id, suspects): (&ClassId, Vec<&Arc<Witness>>)| {
+            let seed = judge.seed_for(&self[id].name);
+            let other = witnesses.get(seed as usize % witnesses.len().max(1)).copied();
+            let question = Question { seed, ..self.question(id) };
+            let mut starts = suspects.into_iter().map(Some).chain([other]);
+            Some((
+                id,
+                starts.find_map(|near| {
+                    judge.solver.vary(&Question { near: near.cloned(), ..question.clone() })
+                })?,
+            ))
+        };
+        empty.par_iter().zip(suspects).filter_map(member).collect()
     }
 }
 

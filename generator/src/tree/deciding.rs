@@ -70,7 +70,9 @@ impl Tree<'_> {
         }
         if self[ROOT].status.is_none() {
             // A class that was too hard is no easier with the other disjuncts beside it.
-            let hard = self.disjuncts().into_iter().find_map(|id| self[id].status.clone().filter(|it| matches!(it, Status::Unknown(_))));
+            let hard = self.disjuncts().into_iter().find_map(|id| {
+                self[id].status.clone().filter(|it| matches!(it, Status::Unknown(_)))
+            });
             self[ROOT].status = Some(hard.unwrap_or_else(|| judge.status(&self.question(ROOT))));
         }
     }

@@ -45,7 +45,12 @@ impl Tree<'_> {
         let class = |id: &ClassId| {
             let mut class = self.export_class(&self[*id]);
             if self[*id].tactic == "DNF" {
-                class.alternatives = names(alternatives.of_disjunct(&self.conjuncts(*id)));
+                class.alternatives =
+                    names(match self[*id].witness().map(|witness| witness.environment()) {
+                        Some(environment) => alternatives
+                            .of_call(&mut Evaluator::new(encoder.specification, &environment)),
+                        None => alternatives.of_disjunct(&self.conjuncts(*id)),
+                    });
             }
             class
         };

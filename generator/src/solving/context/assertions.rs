@@ -134,7 +134,10 @@ impl Splitter<'_> {
                 continue;
             }
             let mut parts = Parts::default();
-            self.split(Assertion { pred: alternative.clone(), choice: Some(choice), ..whole.clone() }, &mut parts);
+            self.split(
+                Assertion { pred: alternative.clone(), choice: Some(choice), ..whole.clone() },
+                &mut parts,
+            );
             // The operation's own conjuncts come last, and are the likeliest to fail.
             match parts.assertions.iter().rev().all(|it| (self.holds)(&it.pred)) {
                 true => best = Some((0, parts)),

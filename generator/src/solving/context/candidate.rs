@@ -12,7 +12,7 @@ use zparse::{
 
 use super::assertions::Assertion;
 use crate::solving::Solver;
-use crate::solving::limits::LABELING_FUEL;
+use crate::solving::limits::{LABELING_FUEL, SAMPLING_FUEL};
 
 /// The kinds of unknown. An equation computes one from those of its own and earlier kinds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -208,15 +208,18 @@ impl<'a> Candidate<'a> {
         }
         let mut evaluator =
             Evaluator::new(self.solver.specification, &self.environment).with_fuel(self.fuel);
+        let mut sampler =
+            Evaluator::new(self.solver.specification, &self.environment).with_fuel(SAMPLING_FUEL);
         let is_broken = |index: usize| {
             let assertion = &self.assertions[index].assertion;
+            let evaluator = if assertion.is_assumed { &mut sampler } else { &mut evaluator };
             match evaluator.predicate(&assertion.pred) {
                 Truth::Unknown(_) => (index, !assertion.is_assumed),
                 truth => (index, (truth == Truth::True) == assertion.is_denied),
             }
         };
         let findings: Vec<_> = std::mem::take(&mut self.stale).into_iter().map(is_broken).collect();
-        self.spent += evaluator.steps();
+        self.spent += evaluator.steps() + sampler.steps();
         findings.into_iter().for_each(|(index, is_broken)| self.record(index, is_broken));
     }
 

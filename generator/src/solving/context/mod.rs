@@ -132,6 +132,15 @@ impl<'a> Context<'a> {
                 moves: turn.moves.saturating_mul(effort),
                 steps: turn.steps.saturating_mul(effort),
             };
+            // More steps would not help the core where two turns have ended in the same dead end.
+            if number > 1
+                && reason.as_ref().is_some_and(|it: &Undecided| it.stop == Stop::Unsupported)
+            {
+                if self.label(turn.moves) {
+                    return Answer::Sat(self.witness());
+                }
+                continue;
+            }
             match self.take_turn(turn, number > 0) {
                 Progress::Satisfied => return Answer::Sat(self.witness()),
                 Progress::Refuted(core) => {
@@ -142,8 +151,6 @@ impl<'a> Context<'a> {
                 Progress::Stopped(why) if why.stop == Stop::TooLarge && !self.has_choices() => {
                     return Answer::Unknown(why);
                 }
-                // The last turn is the core's, and more steps would not help it.
-                Progress::Stopped(why) if why.stop == Stop::Unsupported && number > 0 => return Answer::Unknown(why),
                 Progress::Stopped(why) => reason = Some(why),
             }
         }
@@ -162,9 +169,14 @@ impl<'a> Context<'a> {
         if !self.candidate.broken.is_empty() {
             return Vec::new();
         }
-        let unknowns: Vec<usize> = names.iter().filter_map(|name| self.candidate.variable(*name)).collect();
+        let unknowns: Vec<usize> =
+            names.iter().filter_map(|name| self.candidate.variable(*name)).collect();
         let varied = Labeling::new(&mut self.candidate, &mut self.rng).rivals(&unknowns);
-        varied.into_iter().flat_map(|unknown| self.candidate.unknowns[unknown].term.free_variables()).copied().collect()
+        varied
+            .into_iter()
+            .flat_map(|unknown| self.candidate.unknowns[unknown].term.free_variables())
+            .copied()
+            .collect()
     }
 
     /// The slice of all the assertions, with no choice made.

@@ -27,6 +27,8 @@ pub(super) enum Style {
     Edges,
     /// As `Distinct`, with this many entries in each collection.
     Sized(usize),
+    /// The same, with bounded numbers at their greatest, as when a quota is to be filled.
+    Full(usize),
 }
 
 impl Labeling<'_, '_> {
@@ -198,6 +200,7 @@ impl Labeling<'_, '_> {
         };
         let style = self.style;
         let special = match style {
+            Style::Full(_) => high.clone(),
             Style::Edges if self.chance(0.7) => {
                 EDGES.choose(self.rng).map(|edge| IBig::from(*edge))
             }
@@ -238,8 +241,8 @@ impl Labeling<'_, '_> {
     /// Three entries have a first, a middle and a last. Inner collections are smaller.
     fn size(&mut self) -> usize {
         match (self.style, self.depth) {
-            (Style::Sized(size), 0 | 1) => size,
-            (Style::Sized(size), _) => self.rng.random_range(0..=size.min(2)),
+            (Style::Sized(size) | Style::Full(size), 0 | 1) => size,
+            (Style::Sized(size) | Style::Full(size), _) => self.rng.random_range(0..=size.min(2)),
             (_, 0 | 1) => [2, 3, 3][self.rng.random_range(0..3)],
             (_, 2..=4) => self.rng.random_range(1..=2),
             _ => self.rng.random_range(0..=1),

@@ -50,12 +50,23 @@ impl Labeling<'_, '_> {
             }
             _ => {
                 let pick = |this: &mut Self| {
-                    let member = this.draw(set)?;
+                    let member = this.nearest(&value, set).or_else(|| this.draw(set))?;
                     this.assign(element, member)
                 };
                 self.either(self.odds(element, set), pick, |this| this.insert(set, &value))
             }
         }
+    }
+
+    /// Half the time, the end of an interval that a number has overshot.
+    fn nearest(&mut self, number: &Value, set: &Expr) -> Option<Value> {
+        let (ExprKind::Builtin(Builtin::Range, ends), Some(number)) =
+            (set.kind(), number.as_integer())
+        else {
+            return None;
+        };
+        let (low, high) = (self.integer(&ends[0])?, self.integer(&ends[1])?);
+        self.chance(0.5).then(|| Value::Integer(if *number < low { low } else { high }))
     }
 
     pub(super) fn leave(&mut self, element: &Expr, set: &Expr) -> Attempt {

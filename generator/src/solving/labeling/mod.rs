@@ -22,7 +22,9 @@ use zparse::{Expr, Name, Type, Value};
 
 use self::drawing::Style;
 use super::context::{Candidate, Role};
-use super::limits::{CARRIER, MENDING_MOVES, MOVE_DEPTH, SMALL_CARRIERS, STALE_MOVES, STEPS_PER_MOVE};
+use super::limits::{
+    CARRIER, MENDING_MOVES, MOVE_DEPTH, SMALL_CARRIERS, STALE_MOVES, STEPS_PER_MOVE,
+};
 
 /// The names that a move can give to values. No Z name can be spelt like them.
 static TEMPORARIES: LazyLock<Vec<Name>> =
@@ -121,7 +123,7 @@ impl<'l, 'a> Labeling<'l, 'a> {
             let is_restart = stale % STALE_MOVES == 0;
             if is_restart {
                 self.candidate.undo(best);
-                self.restart();
+                self.restart(3 + (stale / (2 * STALE_MOVES)).min(3) as usize);
             } else {
                 let assertion = &self.candidate.assertions[target].assertion;
                 let (pred, is_denied) = (assertion.pred.clone(), assertion.is_denied);
@@ -148,14 +150,17 @@ impl<'l, 'a> Labeling<'l, 'a> {
 
     /// Those of `unknowns` that have another value in some model near the present one.
     pub(super) fn rivals(&mut self, unknowns: &[usize]) -> Vec<usize> {
-        let own: Vec<Option<Value>> = unknowns.iter().map(|it| self.candidate.value(*it).cloned()).collect();
+        let own: Vec<Option<Value>> =
+            unknowns.iter().map(|it| self.candidate.value(*it).cloned()).collect();
         let mut differs = vec![false; unknowns.len()];
         for (position, unknown) in unknowns.iter().enumerate() {
             if differs[position] {
                 continue;
             }
-            let (mark, term) = (self.candidate.mark(), self.candidate.unknowns[*unknown].term.clone());
-            (self.deadline, self.temporaries) = (self.candidate.spent + MENDING_MOVES * STEPS_PER_MOVE, Vec::new());
+            let (mark, term) =
+                (self.candidate.mark(), self.candidate.unknowns[*unknown].term.clone());
+            (self.deadline, self.temporaries) =
+                (self.candidate.spent + MENDING_MOVES * STEPS_PER_MOVE, Vec::new());
             self.vary(&term);
             self.candidate.settle();
             if self.search(MENDING_MOVES / 4) {
@@ -165,13 +170,19 @@ impl<'l, 'a> Labeling<'l, 'a> {
             }
             self.candidate.undo(mark);
         }
-        unknowns.iter().zip(differs).filter(|(_, differs)| *differs).map(|(unknown, _)| *unknown).collect()
+        unknowns
+            .iter()
+            .zip(differs)
+            .filter(|(_, differs)| *differs)
+            .map(|(unknown, _)| *unknown)
+            .collect()
     }
 
     /// Draws again what the broken assertions and their neighbours depend on, with every collection
     /// of one small size and from few elements.
-    fn restart(&mut self) {
-        let style = Style::Sized(self.rng.random_range(0..=3));
+    fn restart(&mut self, largest: usize) {
+        let size = self.rng.random_range(0..=largest);
+        let style = if self.chance(0.3) { Style::Full(size) } else { Style::Sized(size) };
         let style = std::mem::replace(&mut self.style, style);
         let unknowns_of = |this: &Self, assertions: Vec<usize>| {
             this.sources(
