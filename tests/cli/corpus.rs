@@ -97,6 +97,21 @@ fn nearly_every_class_of_the_accepted_specifications_is_decided() {
 
 #[test]
 #[ignore = "needs the corpus"]
+fn nearly_every_behaviour_of_the_natural_specifications_has_a_case() {
+    let (mut tested, mut untested) = (0, Vec::new());
+    for file in files_in("natural", |name| name.ends_with(".zed")) {
+        let arguments =
+            ["generate", &file.display().to_string(), "--tactics", "dnf", "--format", "json"];
+        let suite = Sandbox::new().run_with(&arguments, "").json();
+        assert!(!suite.to_string().contains("internal error"), "{}", file.display());
+        tested += all(&suite, "cases").len();
+        untested.extend(all(&suite, "untested").into_iter().cloned());
+    }
+    assert!(tested > 130 && untested.len() <= 2, "{tested} cases, and none for {untested:?}");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
 fn the_course_script_gives_fastests_trees() {
     let file = |name: &str| {
         std::fs::read_to_string(corpus(&format!("z/katherinesullivan--TPSoftEng/{name}"))).unwrap()

@@ -38,6 +38,27 @@ fn every_example_has_a_complete_suite_and_no_fault() {
     }
 }
 
+/// Steps stand in for time here, since they are the same on every machine.
+#[test]
+fn no_example_gets_looser_or_dearer() {
+    for (name, satisfiable, loose, most_steps) in [
+        ("bank", 265, 0, 150_000),
+        ("lift", 202, 0, 25_000),
+        ("scheduler", 111, 3, 1_000_000),
+        ("sensors", 492, 14, 180_000),
+        ("symbol-table", 209, 16, 65_000),
+    ] {
+        let sandbox = Sandbox::with_copy(&format!("specs/{name}.zed"));
+        let run = sandbox.run("generate spec.zed --format json --jobs 1 --stats");
+        let steps = run.stderr.split("the core took ").nth(1).unwrap().split(' ').next().unwrap();
+        let (steps, suite): (u64, _) = (steps.parse().unwrap(), run.json());
+        let found: usize =
+            all(&suite, "cases").iter().map(|case| items(&case["loose"]).len()).sum();
+        assert_eq!(suite["summary"]["satisfiable"], satisfiable, "{name}");
+        assert!(found <= loose && steps <= most_steps, "{name}: {found} loose, {steps} steps");
+    }
+}
+
 #[test]
 fn the_expected_results_are_those_of_a_bank() {
     let suite = Sandbox::with_copy("specs/bank.zed").suite("--op Withdraw");
