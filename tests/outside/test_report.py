@@ -96,6 +96,18 @@ def test_text_from_a_specification_is_never_markup(report, tmp_path):
     expect(page.locator("img")).to_have_count(0)
 
 
+def test_it_leads_with_the_named_alternatives_and_says_why_one_is_untested(report, tmp_path):
+    spec = tmp_path / "s.zed"
+    spec.write_text(
+        r"""\begin{zed} Small == [n? : \nat | n? < 5] \also Never == [n? : \nat | n? < 0] \also
+        Op == Small \lor Never \also Toss == [c! : \nat | c! = 0 \lor c! = 1] \end{zed}"""
+    )
+    small, never, heads, tails = behaviours(report(spec))
+    assert (small[:2], small[3]) == (["Small", "tested"], "n? < 5")
+    assert never[:3] == ["Never", "untested", "0"] and "can never apply" in never[3]
+    assert (heads[0], tails[0]) == ("c! = 0", "c! = 1")
+
+
 def test_a_case_is_shown_as_its_calls(report):
     page = report("tests/fixtures/till.zed", "--traces", "--op", "Count")
     case = page.locator(".test").filter(has_text="Count() → n! = 2").first

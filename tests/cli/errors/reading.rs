@@ -26,6 +26,17 @@ fn the_toolkit_keeps_its_parameters_and_its_dialect() {
 }
 
 #[test]
+fn only_isos_disjoint_takes_a_relation_that_is_no_function() {
+    let schemas = zed(&[
+        r"Is == [f : \nat \rel \power \nat | f = \{(1, \{1\}), (1, \{2\})\} \land \disjoint f]",
+        r"IsNot == [f : \nat \rel \power \nat | f = \{(1, \{1\}), (1, \{2\})\} \land \lnot \disjoint f]",
+    ]);
+    assert_eq!(verdicts(&Sandbox::with_spec(&schemas)), ["unsat", "sat"]);
+    let header = r"\begin{zsection} \SECTION s \parents standard\_toolkit \end{zsection}";
+    assert_eq!(verdicts(&Sandbox::with_spec(&format!("{header}{schemas}"))), ["sat", "unsat"]);
+}
+
+#[test]
 fn what_is_right_loads_without_a_word() {
     for name in ["closed-box.zed", "decomposed-names.zed", "unchecked-with-remark.zed"] {
         assert_eq!(check(name).exits(0).stderr, "", "{name}");

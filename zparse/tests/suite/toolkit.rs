@@ -63,6 +63,10 @@ fn each_dialect_has_its_own_domains_and_priorities() {
     let (spivey, iso) = (load(SETS), section("standard"));
     let squashed = r"squash~\{-4 \mapsto 5, 0 \mapsto 6\} = s";
     all(&spivey, Truth::Undefined, &[squashed]);
+    let families =
+        [r"\disjoint \{(1, \{1\}), (1, \{2\})\}", r"\{(1, \{1\}), (1, \{2\})\} \partition N"];
+    all(&spivey, Truth::False, &families);
+    all(&iso, Truth::True, &families);
     all(&spivey, Truth::True, &[r"N \cap \{2\} \extract s = \langle 6 \rangle", r"\#[\nat] N = 2"]);
     let claims = [
         squashed,
