@@ -13,14 +13,11 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, TypedDict
+from typing import IO, Any, TypedDict, Unpack
 
 from zedgen._errors import Failure, UsageError
 from zedgen._subject import Data, Subject
 from zedgen._values import Meaning, listed_names
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 File = str | os.PathLike[str]
 
@@ -56,7 +53,7 @@ class Report:
 
 
 def conforms(
-    spec: File, factory: Callable[..., Any], **options: "Unpack[Options]"
+    spec: File, factory: Callable[..., Any], **options: Unpack[Options]
 ) -> Callable[..., None]:
     """A test for pytest that runs `check`. Give it a name that starts with `test`."""
     path = _beside_caller(spec)
@@ -76,7 +73,7 @@ def conforms(
     return test
 
 
-def check(spec: File, factory: Callable[..., Any], **options: "Unpack[Options]") -> Report:
+def check(spec: File, factory: Callable[..., Any], **options: Unpack[Options]) -> Report:
     """Tests what `factory` makes against the specification, and raises `Failure` if they differ.
 
     `factory` is usually a class. It is called for each fresh start, with those of the constants

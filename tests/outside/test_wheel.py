@@ -91,7 +91,8 @@ def test_values_arrive_as_pythons_own_and_go_back(run, tmp_path):
 
 def test_the_short_skeleton_is_a_test_that_fails_until_it_is_filled_in(run, tmp_path):
     shutil.copy(ROOT / "tests/fixtures/skeletons/initial-inputs.zed", tmp_path / "s.zed")
-    assert run("zedgen", *["adapter", "s.zed", "--language", "python", "--short", "-o", "test_s.py"])[0] == 0
+    code, output = run("zedgen", "adapter", "s.zed", "--language=python", "--short", "-otest_s.py")
+    assert code == 0, output
     code, output = run("pytest", "-q")
     assert code == 1 and "NotImplementedError: Op" in output, output
     edit(tmp_path / "test_s.py", '"""Starts the implementation afresh."""', "self.x = start")
