@@ -104,6 +104,20 @@ fn a_skeleton_passes_on_all_that_reset_has() {
 }
 
 #[test]
+#[cfg(unix)]
+fn test_shows_the_solvers_work_on_request() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/till.zed");
+    let adapter = repository("tests/fixtures/till.sh");
+    let remarks = |option: &str| {
+        let arguments =
+            ["test", "spec.zed", "--set-state", "--calls=20", option, "--", "sh", &adapter];
+        sandbox.run_with(&arguments, "").exits(0).stderr
+    };
+    let (plain, counted) = (remarks("--effort=2"), remarks("--stats"));
+    assert!(counted.ends_with(&plain) && counted.contains("unsat"), "{counted}");
+}
+
+#[test]
 fn large_and_infinite_values_are_described_and_read_back() {
     let sandbox = Sandbox::with_spec(&zed(&[
         r"Op == [s! : \power \nat; f? : \nat \fun 0 \upto 5 | s! = 1 \upto 5000 \land f?~3 = 4]",

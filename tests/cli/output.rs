@@ -102,6 +102,9 @@ fn no_command_writes_over_what_it_read() {
         "solve main.tex -o spec.zed",
         "merge suite.yaml -o suite.yaml",
         "run suite.yaml --spec main.tex --junit spec.zed -- true",
+        "run suite.yaml --spec main.tex --report suite.yaml -- true",
+        "test main.tex --report mine.sty -- true",
+        "explore main.tex --dot spec.zed",
         "fastest script",
     ] {
         sandbox.run(command).exits(2).says("it is an input");

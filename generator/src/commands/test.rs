@@ -11,6 +11,7 @@ use super::options::{PinOptions, seconds};
 use super::run::command_line;
 use crate::failure::{Failure, Outcome};
 use crate::formats::{self, Format};
+use crate::generation::Job;
 use crate::library::{self, Options, pages};
 use crate::running::testing::Report;
 use crate::running::{self, Adapter, Finding};
@@ -32,6 +33,14 @@ pub struct Arguments {
 
     #[command(flatten)]
     errors: loading::KeepGoing,
+
+    /// Multiply the solver's budgets
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..=10_000))]
+    effort: u64,
+
+    /// Show which step of the solver decided how many queries, and the dearest
+    #[arg(long)]
+    stats: bool,
 
     /// Stop at the first failure
     #[arg(long)]
@@ -121,8 +130,10 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 fn run_on(specification: &Specification, arguments: &Arguments, format: Format) -> Outcome {
     let options = Options { fails_fast: arguments.fail_fast, ..arguments.choices.options() };
+    let settings = options.clone().effort(arguments.effort).settings();
+    let statistics = settings.statistics.clone();
     let (report, suite) = workers::in_pool(None, || {
-        let mut job = options.job(specification)?;
+        let mut job = Job::new(specification, options.plan.clone(), settings)?;
         job.judge.progress = output::progress_bar();
         let mut adapter = Adapter::new(arguments.adapter.clone(), arguments.timeout);
         let mut show = |finding: &Finding, case: &str| {
@@ -135,6 +146,9 @@ fn run_on(specification: &Specification, arguments: &Arguments, format: Format) 
         library::test(&job, &options, &mut adapter, &mut show)
     })?;
 
+    if arguments.stats && !statistics.is_empty() {
+        output::remark(format_args!("{statistics}\n"));
+    }
     report.warnings.iter().for_each(output::warning);
     output::remark(report.table());
     if let Some(file) = &arguments.junit {

@@ -7,9 +7,12 @@ use crate::generation::Job;
 use crate::input::Placed;
 use crate::plan::{NamedElements, OperationPlan, Plan};
 use crate::running::testing;
+use crate::solving::Settings;
 
 /// The safety net for one question to the solver.
 const TIMEOUT: Duration = Duration::from_secs(60);
+
+const MOST_EFFORT: u64 = 10_000;
 
 const CALLS: usize = 2000;
 
@@ -23,6 +26,7 @@ pub struct Options {
     pub(crate) time: Option<Duration>,
     pub(crate) sets_state: bool,
     pub(crate) fails_fast: bool,
+    pub(crate) effort: u64,
 }
 
 impl Options {
@@ -62,6 +66,11 @@ impl Options {
         self
     }
 
+    /// Multiplies the solver's budgets, for classes that it cannot decide otherwise.
+    pub fn effort(self, effort: u64) -> Options {
+        Options { effort: effort.min(MOST_EFFORT), ..self }
+    }
+
     /// Gives each case of a suite the calls that lead to it from the initial state.
     pub fn traces(self) -> Options {
         Options { traces: true, ..self }
@@ -93,6 +102,10 @@ impl Options {
     }
 
     pub(crate) fn job<'s>(&self, specification: &'s zparse::Specification) -> Outcome<Job<'s>> {
-        Job::new(specification, self.plan.clone(), TIMEOUT)
+        Job::new(specification, self.plan.clone(), self.settings())
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        Settings { effort: self.effort, ..TIMEOUT.into() }
     }
 }
