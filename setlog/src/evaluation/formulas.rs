@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::search::{Found, Task};
 use super::{Evaluated, Evaluator, Stop, Value, all, any};
-use crate::goal::{Binder, Extension, Formula, Name, Operator, Role, Term, Test};
+use crate::goal::{Binder, Extension, Formula, Name, Operator, Part, Role, Term, Test};
 
 fn plays(value: &Value, role: Role) -> bool {
     match role {
@@ -74,6 +74,15 @@ impl Evaluator<'_> {
         let locals = binder.variables();
         let all_fit =
             self.goal.typed || binder.is_unrestricted() || binder.pattern.as_var().is_some();
+        let is_used =
+            |part: Part| matches!(part, Part::Term(Term::Var(var)) if locals.contains(var));
+        if self.goal.typed
+            && matches!(domain, Value::Ranges(_))
+            && binder.definitions == Formula::Bool(true)
+            && !Part::Formula(body).any(&mut { is_used })
+        {
+            return if self.is_empty(&domain)? { Ok(universal) } else { self.holds(body) };
+        }
         if all_fit && matches!(domain, Value::Ranges(_) | Value::Symbolic(_)) {
             // Over all values, a universal is {log}'s `naf`: nothing makes the negation true.
             let negation = (universal && binder.is_unrestricted()).then(|| body.clone().negated());

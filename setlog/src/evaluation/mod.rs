@@ -24,7 +24,7 @@ use self::search::Task;
 use self::symbolic::Symbolic;
 use self::value::Value;
 use crate::budget::Budget;
-use crate::goal::{Formula, Goal, Name, Term, Var};
+use crate::goal::{Formula, Goal, Name, Term, Test, Var};
 use crate::program::Clause;
 use crate::{Options, Witness};
 
@@ -98,6 +98,9 @@ impl<'a> Evaluator<'a> {
         }
         let mut open = Vec::new();
         for conjunct in &goal.conjuncts {
+            if goal.typed && self.define(conjunct) {
+                continue;
+            }
             match self.holds(conjunct) {
                 Ok(true) => {}
                 Ok(false) => return Ok(false),
@@ -105,6 +108,28 @@ impl<'a> Evaluator<'a> {
             }
         }
         self.search(open, &mut Evaluator::definitions_hold)
+    }
+
+    /// Gives a variable that has no value the one that a conjunct equates it with. The conjunct then
+    /// holds, although two infinite sets could not have been compared.
+    fn define(&mut self, conjunct: &Formula) -> bool {
+        let (var, value) = match conjunct {
+            Formula::Test { test: Test::Equal, arguments, positive: true } => {
+                match &arguments[..] {
+                    [Term::Var(var), term] if self.value_of(*var).is_none() => {
+                        (*var, self.term(term))
+                    }
+                    _ => return false,
+                }
+            }
+            Formula::Yields { operator, arguments, result: Term::Var(var), positive: true }
+                if self.value_of(*var).is_none() =>
+            {
+                (*var, self.term(&Term::Apply(*operator, arguments.clone())))
+            }
+            _ => return false,
+        };
+        value.map(|value| self.assign(var, Some(value))).is_ok()
     }
 
     /// Rewrites the witness's terms as plain values, with sorted sets, where those are finite.

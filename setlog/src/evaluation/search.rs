@@ -9,8 +9,7 @@ use super::formulas::false_if_undefined;
 use super::ranges::Ranges;
 use super::{Evaluated, Evaluator, Stop, Value, any};
 use crate::goal::{Binder, Extension, Formula, Operator, Part, Term, Test, Var};
-use crate::limits::evaluation::DEPTH_LIMIT;
-use crate::limits::evaluation::MOST_LISTED;
+use crate::limits::evaluation::{DEPTH_LIMIT, MOST_LISTED, MOST_SPLIT};
 
 const UNBOUNDED: Stop = Stop::Undecided("a variable ranges over too many values");
 
@@ -240,6 +239,22 @@ impl Evaluator<'_> {
                     arguments.iter().find(|side| side.as_var().is_some() && self.can_fit(side))?;
                 self.by_bounds(term, term.as_var()?, open)
             }
+            Task::Truth(Formula::Yields { operator, arguments, result, positive }, sign)
+                if *positive == sign =>
+            {
+                self.by_parts(*operator, arguments, result)
+            }
+            Task::Truth(Formula::Test { test: Test::Equal, arguments, positive }, sign)
+                if *positive == sign =>
+            {
+                match &arguments[..] {
+                    [Term::Apply(operator, operands), whole]
+                    | [whole, Term::Apply(operator, operands)] => {
+                        self.by_parts(*operator, operands, whole)
+                    }
+                    _ => None,
+                }
+            }
             Task::Truth(Formula::Call(name, arguments, true), true)
                 if Extension::named(name) == Some(Extension::Loop) =>
             {
@@ -258,6 +273,31 @@ impl Evaluator<'_> {
             }
             _ => None,
         }
+    }
+
+    /// An operand of a known union is one of its subsets, and one of a concatenation is at one of its ends.
+    fn by_parts<'f>(
+        &mut self,
+        operator: Operator,
+        operands: &'f [Term],
+        whole: &Term,
+    ) -> Option<Proposal<'f>> {
+        let position = operands
+            .iter()
+            .position(|it| self.can_fit(it))
+            .filter(|_| matches!(operator, Operator::Union | Operator::Concatenate))?;
+        let whole = self.term(whole).ok()?;
+        let candidates = if operator == Operator::Union {
+            self.count(&whole).ok()?.filter(|it| *it <= MOST_SPLIT.into())?;
+            self.list(Operator::Subsets, &[whole]).ok()?
+        } else {
+            let items = self.items(&whole).ok()?;
+            let ends = (0..=items.len())
+                .map(|cut| if position == 0 { &items[..cut] } else { &items[cut..] });
+            ends.map(|end| self.apply(Operator::Sequence, end.to_vec()).ok())
+                .collect::<Option<_>>()?
+        };
+        Some(Proposal { term: &operands[position], candidates, complete: true })
     }
 
     /// The integers that the ranges and comparisons among the tasks leave to a variable.

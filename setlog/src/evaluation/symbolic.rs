@@ -8,7 +8,7 @@ use super::formulas::false_if_undefined;
 use super::operators::boolean_rule;
 use super::ranges::Ranges;
 use super::{Evaluated, Evaluator, TOO_LARGE, Value, all, any};
-use crate::goal::{Comprehension, FunctionKind, Operator, Sort, Term, TypeId};
+use crate::goal::{Comprehension, FunctionKind, Operator, Part, PartMut, Sort, Term, TypeId};
 
 pub(super) enum Symbolic {
     Apply(Operator, Vec<Value>),
@@ -152,7 +152,7 @@ impl Evaluator<'_> {
                 }
                 Ok(values)
             }
-            // A comprehension is kept only after listing it has failed.
+            kept @ Symbolic::Comprehension { .. } => self.results_where(kept, None),
             _ => Err(TOO_LARGE),
         }
     }
@@ -322,6 +322,9 @@ impl Evaluator<'_> {
         {
             return Some(true);
         }
+        if self.are_one_comprehension(inner, outer) {
+            return Some(true);
+        }
         if let (Some(small), Some(large)) = (self.as_table(inner), self.as_table(outer)) {
             return self.table_subset(inner, &small, outer, &large).ok();
         }
@@ -373,6 +376,26 @@ impl Evaluator<'_> {
         })
     }
 
+    /// Whether two kept comprehensions are the same term, once their variables have their values.
+    fn are_one_comprehension(&self, one: &Value, other: &Value) -> bool {
+        let closed = |value: &Value| {
+            let Value::Symbolic(index) = value else { return None };
+            let Symbolic::Comprehension { set, values, .. } = &*self.symbolic[*index] else {
+                return None;
+            };
+            let mut term = Term::Comprehension(set.clone());
+            let free = Part::Term(&term).free_variables();
+            let known = free
+                .iter()
+                .map(|it| values.get(it.0 as usize)?.as_ref()?.to_term())
+                .collect::<Option<Vec<_>>>()?;
+            PartMut::Term(&mut term)
+                .substitute(&mut |var| Some(known[free.binary_search(&var).ok()?].clone()));
+            Some(term)
+        };
+        closed(one).is_some_and(|term| Some(term) == closed(other))
+    }
+
     fn table_subset(
         &mut self,
         inner: &Value,
@@ -421,6 +444,15 @@ impl Evaluator<'_> {
                 None => Ok(None),
             },
             Some((Sequences, [items])) => Ok(self.is_empty(items)?.then_some(IBig::ONE)),
+            Some((
+                Functions(FunctionKind { total: false, surjective: false, .. }),
+                [source, target],
+            )) if [(source, target), (target, source)].into_iter().any(|(one, other)| {
+                is_infinite(self, one) && self.is_empty(other) == Ok(false)
+            }) =>
+            {
+                Ok(None)
+            }
             Some((Union, parts)) if parts.iter().any(|part| is_infinite(self, part)) => Ok(None),
             Some((Difference, [whole, Value::Set(..)])) if is_infinite(self, whole) => Ok(None),
             _ => Ok(Some(self.elements(&whole)?.len().into())),

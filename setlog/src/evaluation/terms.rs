@@ -2,8 +2,14 @@
 
 use super::search::Task;
 use super::symbolic::Symbolic;
-use super::{Evaluated, Evaluator, Stop, Value};
-use crate::goal::{Comprehension, Operator, Part, Term};
+use super::{Evaluated, Evaluator, Stop, TOO_LARGE, Value};
+use crate::goal::{Comprehension, Formula, Operator, Part, Term};
+
+/// Whether an element is its candidate, or a pair that starts with it.
+fn shows_candidate(set: &Comprehension) -> bool {
+    set.result == set.binder.pattern
+        || matches!(&set.result, Term::List(parts, None) if parts.len() == 2 && parts[0] == set.binder.pattern)
+}
 
 impl Evaluator<'_> {
     pub(super) fn terms(&mut self, terms: &[Term]) -> Evaluated<Vec<Value>> {
@@ -67,6 +73,15 @@ impl Evaluator<'_> {
         let listed = match &domain {
             Value::Set(candidates, _) => self.filter_candidates(set, candidates),
             _ if !domain.is_set() => Err(Stop::Undefined),
+            _ if self.goal.typed
+                && set.result == set.binder.pattern
+                && set.filter == Formula::Bool(true)
+                && set.binder.definitions == set.filter =>
+            {
+                return Ok(domain);
+            }
+            // A part of a large set, or a function on one, is listed only if that is asked for.
+            _ if self.goal.typed && shows_candidate(set) => Err(TOO_LARGE),
             _ if self.goal.typed || set.binder.is_unrestricted() => {
                 self.results(set, &domain, None)
             }

@@ -8,7 +8,7 @@ use super::logic::{DefinitionId, Id, Logic, Node, Sort, SortKind};
 use super::lowering::{Problem, Source};
 use super::model::{Evaluator, Model, Value};
 use crate::Witness;
-use crate::goal::{self, Operator, Term, TypeId, Var};
+use crate::goal::{self, Operator, Part, PartMut, Term, TypeId, Var};
 use crate::limits::labeling::LISTING_LIMIT;
 
 struct Extractor<'a> {
@@ -56,7 +56,9 @@ pub(super) fn read(
                 )
             };
             witness.values.push((var, extractor.variable(var).ok_or_else(infinite)?));
-        } else if with_auxiliary {
+        } else if with_auxiliary && !(problem.goal.typed && problem.facts.definition(var).is_some())
+        {
+            // The evaluator computes those with a definition, which may be infinite.
             witness.auxiliary.extend(extractor.variable(var).map(|term| (var, term)));
         }
     }
@@ -96,26 +98,33 @@ impl Extractor<'_> {
         if let Some((_, definition)) = problem.unfolded.iter().find(|(other, _)| *other == var) {
             return self.unfolded(id, *definition, source);
         }
-        self.describe(id, source).or_else(|| match problem.facts.definition(var)? {
-            Source::Term(term) => self.ground(term),
+        let by_definition = |this: &mut Self| match problem.facts.definition(var)? {
+            Source::Term(term) => this.ground(term),
             Source::Operation(operator, arguments) => {
-                self.ground(&Term::Apply(operator, arguments.to_vec()))
+                this.ground(&Term::Apply(operator, arguments.to_vec()))
             }
-        })
+        };
+        // A name for a type, which may be too large to describe in any other way.
+        let is_space = problem.goal.typed && !problem.goal.variables[var.0 as usize].reported;
+        is_space
+            .then(|| by_definition(self))
+            .flatten()
+            .or_else(|| self.describe(id, source))
+            .or_else(|| by_definition(self))
     }
 
     /// A term of the goal with values in place of its variables.
     fn ground(&mut self, term: &Term) -> Option<Term> {
         Some(match term {
             Term::Var(var) => self.variable(*var)?,
-            Term::Apply(operator, parts) => Term::Apply(
-                *operator,
-                parts.iter().map(|it| self.ground(it)).collect::<Option<_>>()?,
-            ),
-            Term::Set(parts, None) => {
-                Term::set(parts.iter().map(|it| self.ground(it)).collect::<Option<_>>()?)
+            other => {
+                let (mut term, free) = (other.clone(), Part::Term(other).free_variables());
+                let values =
+                    free.iter().map(|var| self.variable(*var)).collect::<Option<Vec<_>>>()?;
+                PartMut::Term(&mut term)
+                    .substitute(&mut |var| Some(values[free.binary_search(&var).ok()?].clone()));
+                term
             }
-            other => other.clone(),
         })
     }
 

@@ -194,3 +194,13 @@ fn an_undecided_goal_says_why() {
         "{verdict:?}"
     );
 }
+
+#[test]
+fn witnesses_are_checked_against_infinite_types() {
+    assert_verdicts(
+        "sat type_check & _T1 = ris([_A1,_B1] in cp(#all(t),#atleast(1)),true) & S in #sequences(_T1) & S neq {}
+         sat type_check & _T1 = ris([_A1,_B1] in cp(#atleast(0),#atleast(0)),_A1 < _B1 * K) & K = 9 & P in _T1
+         sat type_check & S = #sequence(1,2) & exists(_U1 in #sequences(#all(int)), seqcat(#sequence(1),_U1,S))
+         sat type_check & foreach(_L1 in #atleast(0), X > 2)",
+    );
+}
