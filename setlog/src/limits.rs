@@ -31,12 +31,15 @@ pub(crate) mod portfolio {
 
 /// The labeling core.
 pub(crate) mod labeling {
+    /// The searches of a goal whose sizes are hard: whether each counts by lists or by regions, and its
+    /// part of the steps that are left. Regions are quick where they work at all, but may need long.
+    pub(crate) const COUNTING_ATTEMPTS: [(bool, u64); 3] = [(false, 24), (true, 3), (false, 1)];
     /// With more constants, a literal for each costs more than the search that it saves.
     pub(crate) const WIDE_ENUMERATION: usize = 32;
     /// The most terms among which a set's members are counted. The counter grows with the square.
     pub(crate) const LONGEST_LIST: usize = 64;
-    /// A set of more elements is built as an interval or from regions, not chosen from a list.
-    pub(crate) const LISTED_SIZE: usize = 16;
+    /// With more holes, the pigeonhole principle is not worth the size of a set that it brings in.
+    pub(crate) const FEW_HOLES: usize = 16;
     /// A sequence or a set of atoms with more elements is too large to write.
     pub(crate) const LARGEST_WRITTEN: u32 = 1_000_000;
     /// The most atoms of such a sort.
@@ -107,6 +110,8 @@ pub(crate) mod arithmetic {
 
 /// The evaluator of witnesses.
 pub(crate) mod evaluation {
+    /// The largest union all of whose subsets are tried as an operand.
+    pub(crate) const MOST_SPLIT: u8 = 8;
     /// A larger product stays symbolic until its elements are needed.
     pub(crate) const MOST_LISTED_TUPLES: usize = 10_000;
     /// How deeply its functions recurse, which keeps them within the stack.

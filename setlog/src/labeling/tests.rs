@@ -85,3 +85,9 @@ fn a_set_of_integers_may_be_infinite() {
     let infinite = "type_check & dec(S,set(int)) & ndefined(#size(S))";
     assert_eq!(verdict(&format!("{infinite} & subset(S,#atleast(0)) & 7 nin S")), "sat");
 }
+
+#[test]
+fn two_majorities_meet() {
+    let sizes = "size(All,N) & size(A,K) & size(B,M) & 2 * K > N & 2 * M > N";
+    assert_eq!(verdict(&format!("subset(A,All) & subset(B,All) & {sizes} & disj(A,B)")), "unsat");
+}

@@ -2,7 +2,7 @@
 
 use super::quantifiers::Pinned;
 use super::{Id, Logic, Node, Operation, Sort};
-use crate::limits::labeling::{LISTED_SIZE, SMALL_ENUMERATION};
+use crate::limits::labeling::{FEW_HOLES, SMALL_ENUMERATION};
 
 impl Logic {
     /// The size of a set; unspecified if it is infinite.
@@ -217,7 +217,7 @@ impl Logic {
                 .iter()
                 .any(|term| matches!(self.node(term.0), Node::Count(_)))
         };
-        let is_few = self.as_number(large_size).is_some_and(|it| *it <= LISTED_SIZE.into());
+        let is_few = self.as_number(large_size).is_some_and(|it| *it <= FEW_HOLES.into());
         if !(is_few || plain(small_size) && plain(large_size)) {
             return Id::TRUE;
         }

@@ -8,15 +8,20 @@ use super::{Check, Relevant, Search, Soft};
 use crate::Rule;
 use crate::labeling::logic::{Id, Node, Role, Sort, SortKind};
 use crate::labeling::model::{Evaluator, Model, Value};
-use crate::limits::labeling::{LARGEST_WRITTEN, LISTED_SIZE, OFFERS, SMALL_SET};
+use crate::limits::labeling::{LARGEST_WRITTEN, OFFERS, SMALL_SET};
 
 #[derive(Default)]
 pub(super) struct Counting {
+    /// Whether sets are counted among lists, or else by regions. Each gets in the other's way.
+    by_lists: bool,
+    /// The part of the remaining steps that this method gets once it is needed.
+    share: u64,
+    pub(super) was_needed: bool,
     mismatches: FxHashMap<Id, u32>,
     slotted: FxHashSet<Id>,
     /// The sizes that were counted among their declared values, or with `false` among some others.
     listed: FxHashSet<(Id, bool)>,
-    /// For a size, that the last list has all the elements of its set.
+    /// For a size, that its last list has all the elements of its set.
     pub(super) covers: FxHashMap<Id, Id>,
     /// The terms that lists take their atoms from.
     pub(super) atoms: FxHashMap<Sort, Vec<Id>>,
@@ -31,6 +36,10 @@ pub(super) struct Counting {
 }
 
 impl Counting {
+    pub(super) fn new(by_lists: bool, share: u64) -> Counting {
+        Counting { by_lists, share, ..Counting::default() }
+    }
+
     /// Whether a size is only that of a region.
     pub(super) fn is_helper(&self, size: Id) -> bool {
         self.regions.contains_key(&size) && !self.divided.contains(&size)
@@ -152,7 +161,8 @@ impl Search<'_> {
         let &Mismatch { size, set, ref assigned, ref members } = mismatch;
         let actual = &IBig::from(members.elements().len());
         let is_region = self.counting.regions.contains_key(&size);
-        if !is_region && self.add_projection_law(size, set) {
+        let may_count = self.counting.slotted.contains(&size) && self.counting.share == 1;
+        if !is_region && self.add_projection_law(size, set, may_count) {
             return true;
         }
         let mismatches = self.counting.mismatches.entry(size).or_default();
@@ -162,33 +172,33 @@ impl Search<'_> {
             self.hints.insert(size, actual.clone());
             return settled;
         }
-        // While a list is assumed to cover the set, the size follows once the facts all hold.
-        let cover = self.counting.covers.get(&size);
-        if !settled
-            && cover.is_some_and(|cover| {
-                *cover == Id::TRUE || self.soft_assumptions.iter().any(|it| it.0 == *cover)
-            })
-        {
-            return false;
+        if !std::mem::replace(&mut self.counting.was_needed, true) {
+            self.limit = self.steps() + self.remaining() / self.counting.share;
         }
         let large = *assigned.max(actual) > SMALL_SET.into();
-        let is_small = *assigned.max(actual) <= LISTED_SIZE.into();
-        let may_list =
-            !self.counting.is_helper(size) && (is_small || (settled && mismatches > 2 * OFFERS));
-        let list = |this: &mut Self, declared: bool| {
-            let is_new = may_list && !this.counting.listed.contains(&(size, declared));
-            let Some((first, count)) = is_new.then(|| this.declared_range(set, relevant)) else {
-                return false;
+        if self.counting.by_lists {
+            // While a list is assumed to cover the set, the size follows once the facts all hold.
+            let is_assumed = |cover: &Id| {
+                *cover == Id::TRUE || self.soft_assumptions.iter().any(|it| it.0 == *cover)
             };
-            let range = (first, count.filter(|_| declared));
-            this.counting.listed.insert((size, declared));
-            (if declared { count.is_some() } else { is_small })
-                && this.count_by_listing([size, set], members.elements(), range, needed, model)
-        };
-        if list(self, true)
-            || (!is_region && (large || mismatches > 8) && self.divide(size, relevant))
-            || list(self, false)
-        {
+            if !settled && self.counting.covers.get(&size).is_some_and(is_assumed) {
+                return false;
+            }
+            let (first, declared) = self.declared_range(set, relevant);
+            for count in [declared, None] {
+                if self.counting.listed.insert((size, count.is_some()))
+                    && self.count_by_listing(
+                        [size, set],
+                        members.elements(),
+                        (first.clone(), count),
+                        needed,
+                        model,
+                    )
+                {
+                    return true;
+                }
+            }
+        } else if !is_region && (large || mismatches > 8) && self.divide(size, relevant) {
             return true;
         }
         if !settled || (self.counting.divided.contains(&size) && !is_region) {
@@ -231,8 +241,8 @@ impl Search<'_> {
     }
 
     /// A projection, such as a domain or a range, is no larger than its source, and as large
-    /// unless two elements project to one.
-    fn add_projection_law(&mut self, size: Id, set: Id) -> bool {
+    /// unless two elements project to one. Without `may_count`, the source must have a size already.
+    fn add_projection_law(&mut self, size: Id, set: Id, may_count: bool) -> bool {
         let logic = &mut *self.logic;
         let (element, condition) = logic.open_set(set);
         let shown = logic.leaves(element);
@@ -245,7 +255,7 @@ impl Search<'_> {
             (logic.count_solutions(&all, condition), logic.finitely_many(&all, condition));
         let is_new =
             |leaf: Id| matches!(logic.node(leaf), Node::Count(_)) && !self.expanded.contains(&leaf);
-        if logic.linear(source).terms().iter().any(|term| is_new(term.0)) {
+        if !may_count && logic.linear(source).terms().iter().any(|term| is_new(term.0)) {
             return false;
         }
         let others = logic.fresh_like(hidden);

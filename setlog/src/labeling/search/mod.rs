@@ -21,7 +21,7 @@ use super::logic::{DefinitionId, Id, Logic, Node};
 use super::lowering::Problem;
 use super::model::{Evaluator, Model, Value};
 use crate::budget::Budget;
-use crate::limits::labeling::POLISH_STEPS;
+use crate::limits::labeling::{COUNTING_ATTEMPTS, POLISH_STEPS};
 use crate::{Options, StopReason};
 use cardinality::Counting;
 use clauses::{Assignment, Clauses};
@@ -95,6 +95,32 @@ impl<'a> Search<'a> {
         options: &Options,
         budget: &mut Budget,
     ) -> Answer {
+        let mut spent = 0;
+        for (position, (by_lists, share)) in COUNTING_ATTEMPTS.into_iter().enumerate() {
+            let mut search = Search::new(logic, problem, options, Counting::new(by_lists, share));
+            (search.spent, search.limit) = (spent, budget.steps);
+            let answer = search.answer(options.revealing);
+            let may_retry = search.counting.was_needed && position + 1 < COUNTING_ATTEMPTS.len();
+            if !may_retry
+                || !matches!(
+                    answer,
+                    Answer::Open(StopReason::OutOfSteps | StopReason::Incomplete, _)
+                )
+            {
+                budget.charge(search.steps());
+                return answer;
+            }
+            spent = search.spent + search.clauses.work();
+        }
+        unreachable!("the last attempt is not retried")
+    }
+
+    fn new(
+        logic: &'a mut Logic,
+        problem: &'a Problem<'a>,
+        options: &Options,
+        counting: Counting,
+    ) -> Search<'a> {
         let mut search = Search {
             logic,
             problem,
@@ -110,11 +136,11 @@ impl<'a> Search<'a> {
             product_misses: FxHashMap::default(),
             chooser: Chooser::new(options),
             instances: Instances::default(),
-            counting: Counting::default(),
+            counting,
             wants_infinite: false,
             too_large: false,
             spent: 0,
-            limit: budget.steps,
+            limit: 0,
             deadline: options.deadline,
         };
         problem.elements.iter().for_each(|(element, _)| search.require(*element));
@@ -126,19 +152,23 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let answer = match search.solve() {
+        search
+    }
+
+    fn answer(&mut self, revealing: bool) -> Answer {
+        let limit = self.limit;
+        match self.solve() {
             refuted @ Answer::Refuted(_) => refuted,
-            _ if search.too_large => {
+            _ if self.too_large => {
                 Answer::Open(StopReason::TooLarge, "every solution is too large to write")
             }
-            Answer::Model(model) => Answer::Model(search.improve(model, options.revealing)),
-            Answer::Open(StopReason::Incomplete, _) if search.wants_infinite => {
-                Answer::WantsInfinite
+            Answer::Model(model) => {
+                self.limit = limit;
+                Answer::Model(self.improve(model, revealing))
             }
+            Answer::Open(StopReason::Incomplete, _) if self.wants_infinite => Answer::WantsInfinite,
             other => other,
-        };
-        budget.charge(search.steps());
-        answer
+        }
     }
 
     fn steps(&self) -> u64 {
