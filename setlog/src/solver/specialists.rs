@@ -27,7 +27,8 @@ pub(super) fn solve(goal: &Goal, options: &Options, budget: &mut Budget) -> Outc
     }
     let share = budget.steps / SPECIALIST_SHARE;
     let consult = |specialist: Specialist, stage: Stage, budget: &mut Budget| {
-        let mut own = budget.split(SPECIALIST_SHARE);
+        let mut own = Budget::new(share.min(budget.steps / 2), budget.deadline);
+        budget.charge(own.steps);
         let verdict = specialist(goal, &mut own, &mut Trials::new(goal, options, budget, share));
         budget.steps += own.steps;
         verdict.map(|verdict| Outcome::new(verdict, stage))

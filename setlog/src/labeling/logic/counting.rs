@@ -207,16 +207,18 @@ impl Logic {
         self.or(reasons)
     }
 
+    fn has_count(&self, term: Id) -> bool {
+        let mut found = matches!(self.node(term), Node::Count(_));
+        if matches!(self.node(term), Node::Sum(_) | Node::Product(..)) {
+            self.node(term).for_each_child(|part| found = found || self.has_count(part));
+        }
+        found
+    }
+
     /// The pigeonhole principle, where both sizes are plain or there are few holes. Else it is `true`.
     pub(super) fn no_larger(&mut self, small: Id, large: Id) -> Id {
         let [small_size, large_size] = [small, large].map(|set| self.count(set));
-        let plain = |size: Id| {
-            !self
-                .linear(size)
-                .terms()
-                .iter()
-                .any(|term| matches!(self.node(term.0), Node::Count(_)))
-        };
+        let plain = |size: Id| !self.has_count(size);
         let is_few = self.as_number(large_size).is_some_and(|it| *it <= FEW_HOLES.into());
         if !(is_few || plain(small_size) && plain(large_size)) {
             return Id::TRUE;

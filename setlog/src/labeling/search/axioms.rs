@@ -1,7 +1,7 @@
 //! What nodes mean, told to the solver as they are met. Axioms that could go on for ever wait
 //! until their node is relevant.
 
-use super::{Relevant, Search};
+use super::{Relevant, Search, Soft};
 use crate::Rule;
 use crate::labeling::logic::{DefinitionId, Id, Node, Role, Sort, SortKind};
 use crate::labeling::model::{Evaluator, Model, Value};
@@ -115,6 +115,14 @@ impl Search<'_> {
     pub(super) fn skolemize(&mut self, relevant: &Relevant) -> bool {
         let mut added = false;
         for &formula in &relevant.existentials {
+            if !self.expanded.contains(&formula)
+                && let Some(listed) = self.at_listed_values(formula)
+            {
+                added |= self.assume(listed, Soft::Limit);
+                if self.soft_assumptions.iter().any(|it| it.0 == listed) {
+                    continue;
+                }
+            }
             let (Node::Exists(variables, body), true) =
                 (self.logic.node(formula).clone(), self.expanded.insert(formula))
             else {

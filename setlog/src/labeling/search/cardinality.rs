@@ -23,6 +23,8 @@ pub(super) struct Counting {
     listed: FxHashSet<(Id, bool)>,
     /// For a size, that its last list has all the elements of its set.
     pub(super) covers: FxHashMap<Id, Id>,
+    /// The few integers and atoms at which existential formulas are tried, once there is a list.
+    pub(super) witnesses: FxHashMap<Sort, Vec<Id>>,
     /// The terms that lists take their atoms from.
     pub(super) atoms: FxHashMap<Sort, Vec<Id>>,
     /// For a set of integers, the soft assumption that it is one interval.

@@ -60,6 +60,10 @@ impl Search<'_> {
             |pool: &Pool| count_values(self.logic, sort, pool).is_some_and(|it| it <= LONGEST_LIST);
         let Some(pool) = pools.find(fits) else { return false };
         let mut list = self.values(sort, &pool, model);
+        for leaf in list.iter().flat_map(|it| self.logic.leaves(*it)).collect::<Vec<_>>() {
+            let few = self.counting.witnesses.entry(self.logic.sort(leaf)).or_default();
+            few.extend((few.len() < LONGEST_LIST.isqrt() && !few.contains(&leaf)).then_some(leaf));
+        }
         list.extend(
             members.iter().take(LONGEST_LIST).map(|it| model.term_for(self.logic, sort, it)),
         );
@@ -99,6 +103,18 @@ impl Search<'_> {
             self.counting.covers.insert(size, covered);
         }
         added
+    }
+
+    /// That an existential formula, if it holds, does so at listed values. Fresh elements would
+    /// have to be compared with every listed one.
+    pub(super) fn at_listed_values(&mut self, formula: Id) -> Option<Id> {
+        let Node::Exists(variables, body) = self.logic.node(formula).clone() else { return None };
+        let [variable] = *variables else { return None };
+        let values = self.counting.witnesses.get(&self.logic.sort(variable))?;
+        let cases: Vec<Id> =
+            values.iter().map(|it| self.logic.substitute(body, &[variable], &[*it])).collect();
+        let some = self.logic.or(cases);
+        Some(self.logic.implies(formula, some))
     }
 
     /// Terms for the values of a sort in the pool. All sets share the terms for atoms.
