@@ -93,3 +93,14 @@ fn printed_goals_say_whose_dialect_they_are() {
     let goals = sandbox.run("goals spec.zed --all-schemas").exits(0).says("own dialect").stdout;
     assert!(printed(&[], &goals).starts_with("sat\n"));
 }
+
+#[test]
+fn statistics_name_the_step_and_the_lemmas_and_effort_multiplies_the_budget() {
+    let run = |more: &[&str]| {
+        let goal = ["setlog", "--no-rewriting", "-g", "ran(R,A) & size(R,N) & size(A,M) & N < M"];
+        Sandbox::new().run_with(&[&goal, more].concat(), "").exits(0)
+    };
+    run(&["--stats"]).says("inference ended after").says("size-of-result");
+    assert!(run(&["--steps", "20"]).stdout.starts_with("unknown"));
+    assert_eq!(run(&["--steps", "20", "--effort", "10000"]).stdout, "unsat\n");
+}

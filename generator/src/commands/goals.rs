@@ -46,7 +46,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     let specification = loading::load(&arguments.spec)?;
     let plan = arguments.plan.plan()?;
     let goals = arguments.solver.in_pool(|| {
-        let job = Job::new(&specification, plan, arguments.solver.timeout)?;
+        let job = Job::new(&specification, plan, arguments.solver.settings())?;
         let mut goals = Vec::new();
         if arguments.all_schemas || !arguments.schemas.is_empty() {
             for schema in generation::named_schemas(&specification, &arguments.schemas)? {

@@ -103,7 +103,11 @@ impl<'a> Session<'a> {
         options.inference = !self.arguments.no_inference;
         options.labeling = !self.arguments.no_labeling;
         options.specialists = !self.arguments.no_specialists;
-        options.steps = self.arguments.steps.map_or(options.steps, u64::from);
+        options.steps = self
+            .arguments
+            .steps
+            .map_or(options.steps, u64::from)
+            .saturating_mul(self.arguments.solver.effort);
         options.deadline = Some(Instant::now() + self.arguments.solver.timeout);
         options
     }
@@ -124,7 +128,7 @@ impl<'a> Session<'a> {
             return self.list_answers(goal, &self.options(), |shown| shown < limit).map(drop);
         }
         let outcome = self.solver(&self.options()).solve(goal);
-        if self.arguments.trace {
+        if self.arguments.trace || self.arguments.solver.stats {
             outcome
                 .rules
                 .iter()
