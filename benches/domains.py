@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "examples" / "domains"
 CAPACITY = 100
 SEEDS = 3
-LIMIT_SECONDS = 5
+LIMIT_SECONDS = 2
 
 # The answer, which is None if the solver gave up, and the time.
 Result = tuple[str | None, float]

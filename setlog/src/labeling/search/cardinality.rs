@@ -31,8 +31,8 @@ pub(super) struct Counting {
     blocks: FxHashMap<Id, Id>,
     /// Where the last such interval for a region ends.
     end_of_blocks: Option<Id>,
-    /// Sizes that are sums of the sizes of regions.
-    pub(super) divided: FxHashSet<Id>,
+    /// Sizes that are sums of the sizes of regions, and whether listed elements bound any.
+    pub(super) divided: FxHashMap<Id, bool>,
     /// The sizes of regions, and whether any counted set includes the region.
     pub(super) regions: FxHashMap<Id, bool>,
 }
@@ -44,7 +44,7 @@ impl Counting {
 
     /// Whether a size is only that of a region.
     pub(super) fn is_helper(&self, size: Id) -> bool {
-        self.regions.contains_key(&size) && !self.divided.contains(&size)
+        self.regions.contains_key(&size) && !self.divided.contains_key(&size)
     }
 }
 
@@ -203,7 +203,7 @@ impl Search<'_> {
         } else if !is_region && (large || mismatches > 8) && self.divide(size, relevant) {
             return true;
         }
-        if !settled || (self.counting.divided.contains(&size) && !is_region) {
+        if !settled || (self.counting.divided.contains_key(&size) && !is_region) {
             return false;
         }
         if large && self.logic.sorts.element(self.logic.sort(set)) == Sort::INT {

@@ -22,7 +22,12 @@ impl Search<'_> {
         let (element, _) = self.logic.open_set(set);
         let variables = self.logic.leaves(element);
         let (counted, linked) = self.connected(size, element, &variables, relevant);
-        if counted.iter().all(|it| self.counting.divided.contains(&it.size)) {
+        // Another branch of the goal may relate the sets through a listed element, as in `B = {x/A}`.
+        let has_points = linked.iter().any(|it| self.logic.is_point(&variables, *it));
+        if counted
+            .iter()
+            .all(|it| self.counting.divided.get(&it.size).is_some_and(|had| *had || !has_points))
+        {
             return false;
         }
         let mut conditions = Vec::new();
@@ -36,7 +41,7 @@ impl Search<'_> {
         if conditions.len() > CONDITION_LIMIT || counted.len() + capacities.len() < 2 {
             return false;
         }
-        self.counting.divided.extend(counted.iter().map(|it| it.size));
+        self.counting.divided.extend(counted.iter().map(|it| (it.size, has_points)));
         self.sum_regions(&variables, &conditions, &counted, &capacities);
         true
     }
