@@ -29,11 +29,13 @@ fn a_type_a_lambda_and_a_tested_comprehension_are_looked_at_only_where_they_are_
         r"Filtered == [s : \finset_1 \nat | s \cap \{x : \nat | 10 \div x = 5\} = s]",
         r"Composed == [s : \seq \nat | (count \circ items)~s~1 = 2]",
         r"AtZero == [y : \{0\} | y \in Odd \lor y \notin Odd]",
+        r"Ratio == [d, q : \nat | q = 2 \div d \land d \leq 2]",
+        r"None == [n : \{0\} | \lnot (\exists p : Ratio @ p.q = n)]",
         r"Whole == [n : \nat | n = \# Odd]",
     ]));
     assert_eq!(
         verdicts(&sandbox),
-        "Named sat, Filtered sat, Composed sat, AtZero unsat, Whole unsat"
+        "Named sat, Filtered sat, Composed sat, AtZero unsat, Ratio sat, None sat, Whole unsat"
     );
 }
 

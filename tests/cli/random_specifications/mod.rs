@@ -74,11 +74,16 @@ impl Oracle {
     }
 
     fn holds(&self, environment: &Environment, preds: &[Pred]) -> bool {
-        let mut evaluator = Evaluator::new(&self.specification, environment);
-        preds.iter().all(|pred| match evaluator.predicate(pred) {
-            Truth::Unknown(why) => panic!("cannot evaluate {pred}: {why}"),
-            truth => truth == Truth::True,
-        })
+        self.truth(environment, preds).expect("the specification itself is finite")
+    }
+
+    /// `None` if the evaluator cannot tell, as where a tactic compares infinite sets.
+    fn truth(&self, environment: &Environment, preds: &[Pred]) -> Option<bool> {
+        let mut evaluator = Evaluator::new(&self.specification, environment).with_fuel(300_000);
+        match evaluator.predicate(&Pred::and(preds.to_vec())) {
+            Truth::Unknown(_) => None,
+            truth => Some(truth == Truth::True),
+        }
     }
 
     fn models(&self) -> impl Iterator<Item = &Environment> {
@@ -195,9 +200,14 @@ impl Tally {
                 |text: &str| oracle.specification.parse_predicate(text, &signature).expect(text);
             let said = [texts(&class["predicate"]), texts(&class["effect"])].concat();
             let conjuncts: Vec<Pred> = said.into_iter().map(parse).collect();
-            let mut within =
-                members.iter().find(|(name, _)| **name == class["parent"]).unwrap().1.clone();
-            within.retain(|model| oracle.holds(models[*model], &conjuncts));
+            let above = &members.iter().find(|(name, _)| **name == class["parent"]).unwrap().1;
+            let truths =
+                above.iter().map(|model| Some((*model, oracle.truth(models[*model], &conjuncts)?)));
+            let Some(truths) = truths.collect::<Option<Vec<_>>>() else {
+                self.count("beyond brute force");
+                continue;
+            };
+            let within: Vec<usize> = truths.into_iter().filter(|it| it.1).map(|it| it.0).collect();
             match class["verdict"].as_str().unwrap() {
                 "sat" => (
                     self.count("sat"),

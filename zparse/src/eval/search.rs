@@ -31,13 +31,15 @@ pub(super) struct Condition {
     pub test: Test,
     /// Whether it is only there to guide the search: another condition implies it.
     pub is_hint: bool,
+    /// Whether it is part of a schema type's predicate, which leaves out a binding where it is undefined.
+    pub is_typing: bool,
     /// How many variables were unbound when the search last branched on it.
     pub used_with: Option<usize>,
 }
 
 impl Condition {
     pub fn new(test: Test) -> Condition {
-        Condition { test, is_hint: false, used_with: None }
+        Condition { test, is_hint: false, is_typing: false, used_with: None }
     }
 
     pub fn matches(pattern: &Expr, value: &Value) -> Condition {
@@ -168,7 +170,11 @@ impl<'a> Evaluator<'a> {
     fn assign(&mut self, node: &mut Node, position: usize, value: Value, is_member: bool) -> bool {
         let variable = node.unbound.remove(position);
         let is_allowed = is_member || {
-            let truth = self.has(&variable.set, &value);
+            // The set has been evaluated whole, so only a schema type can leave this undefined.
+            let truth = match self.has(&variable.set, &value) {
+                Err(NoValue::Undefined) if variable.is_wanted => Ok(false),
+                truth => truth,
+            };
             node.record(truth, !variable.is_wanted)
         };
         self.bound.push((variable.name, value));
@@ -184,6 +190,7 @@ impl<'a> Evaluator<'a> {
             todo.reverse();
             while let Some(condition) = todo.pop() {
                 match self.simplify(&condition, node, &mut todo) {
+                    Some(Err(NoValue::Undefined)) if condition.is_typing && !condition.is_hint => return Ok(false),
                     Some(truth) => {
                         if !node.record(truth, condition.is_hint) {
                             return Ok(false);

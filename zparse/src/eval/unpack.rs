@@ -81,11 +81,9 @@ impl Evaluator<'_> {
             Expr::variable(name, binding.ty().clone()),
             binding.clone(),
         );
-        Condition::add(
-            &mut node.conditions,
-            &Pred::and(vec![scope.guard.rename(&renaming), derived]),
-            true,
-        );
+        let mut typing = Vec::new();
+        Condition::add(&mut typing, &Pred::and(vec![scope.guard.rename(&renaming), derived]), true);
+        node.conditions.extend(typing.into_iter().map(|it| Condition { is_typing: true, ..it }));
         unbound[position].is_wanted = false;
         node.unbound = unbound;
         Some(())
