@@ -7,13 +7,15 @@ pub(super) struct Turn {
     pub(super) moves: u64,
     /// Steps of the core, for each slice.
     pub(super) steps: u64,
+    /// Rounds, in each of which the slice grows or a choice is withdrawn.
+    pub(super) rounds: usize,
 }
 
 /// The first turn decides nearly every class. The last takes a few tenths of a second.
 pub(super) const TURNS: [Turn; 3] = [
-    Turn { moves: 24, steps: 150_000 },
-    Turn { moves: 400, steps: 500_000 },
-    Turn { moves: 1_200, steps: 3_000_000 },
+    Turn { moves: 24, steps: 150_000, rounds: 8 },
+    Turn { moves: 400, steps: 500_000, rounds: 40 },
+    Turn { moves: 1_200, steps: 3_000_000, rounds: 40 },
 ];
 
 /// The evaluator's steps that a move may take on average, which bounds labeling on large values.
@@ -61,9 +63,6 @@ pub(super) const LARGEST_DRAWN: usize = 300;
 /// A disjunction of more variables than this would tie them all into one slice, so one of its
 /// alternatives is chosen at a time.
 pub(super) const WIDE_DISJUNCTION: usize = 8;
-
-/// How many slices one turn may solve, as the slice grows and choices are withdrawn.
-pub(super) const SLICES: usize = 40;
 
 /// How many answers for slices are remembered.
 pub(super) const REMEMBERED: usize = 20_000;

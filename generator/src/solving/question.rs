@@ -24,6 +24,8 @@ pub(crate) struct Question {
     pub(crate) seed: u64,
     /// Whether no verdict rests on the answer, so that it deserves only the first turn.
     pub(crate) incidental: bool,
+    /// Whether another question can be asked in its place, so that it does not deserve the last turn.
+    pub(crate) tentative: bool,
     /// Predicates that a witness should satisfy if it can, the most wanted first.
     pub(crate) preferences: Vec<Pred>,
     /// Variables whose values are given.

@@ -68,7 +68,12 @@ impl Tree<'_> {
     /// Adds the DNF classes, decided. Returns the alternatives that are shown never to hold.
     pub fn apply_dnf(&mut self, judge: &Judge, max_classes: usize) -> Vec<Pick> {
         let splitter = Splitter::new(&self.operation);
-        let search = Search { judge, splitter, variables: self.operation.schema.signature() };
+        let search = Search {
+            judge,
+            splitter,
+            variables: self.operation.schema.signature(),
+            is_tentative: false,
+        };
         let near = self.typical_state(judge);
         let whole = Prefix {
             conjuncts: self.conjuncts(ROOT),
@@ -86,7 +91,7 @@ impl Tree<'_> {
             }
             None => {
                 let mut cover = Cover {
-                    search,
+                    search: Search { is_tentative: true, ..search },
                     covered: FxHashSet::default(),
                     attempts: FxHashMap::default(),
                     found: Vec::new(),
@@ -232,6 +237,8 @@ struct Search<'a> {
     judge: &'a Judge<'a>,
     splitter: Splitter<'a>,
     variables: Vec<(Name, Type)>,
+    /// Whether an undecided alternative can be tried elsewhere instead.
+    is_tentative: bool,
 }
 
 impl Search<'_> {
@@ -289,7 +296,7 @@ impl Search<'_> {
         let mut conjuncts = choose(&prefix.conjuncts, position, chosen);
         conjuncts.retain(|pred| picks.iter().all(|pick| pick.disjunction != *pred));
         let mut question = Question::new(self.variables.clone(), conjuncts.clone());
-        question.near = prefix.near.clone();
+        (question.near, question.tentative) = (prefix.near.clone(), self.is_tentative);
         question.label = Some(format!("a disjunct of {}", self.splitter.operation.name()));
         let is_remainder = prefix.is_remainder || alternatives[alternative].is_remainder;
         let status = match is_remainder {
@@ -399,6 +406,11 @@ impl Cover<'_> {
                 Some(longer) => prefix = longer,
                 None => break,
             }
+        }
+        if let Some(Status::Unknown(_)) = prefix.status {
+            let question = Question::new(self.search.variables.clone(), prefix.conjuncts.clone());
+            prefix.status =
+                Some(self.search.judge.status(&Question { near: prefix.near.clone(), ..question }));
         }
         if !prefix.is_empty() {
             self.covered.extend(prefix.picks.iter().cloned());

@@ -1,5 +1,6 @@
 //! A finished tree as a part of a suite.
 
+use rustc_hash::FxHashMap;
 use zparse::{Evaluator, Name, Pred, Schema, Truth};
 
 use super::{Case, Class, ClassId, ROOT, Status, Tree};
@@ -18,41 +19,43 @@ impl Tree<'_> {
         let alternatives = Alternatives::of(encoder.specification, schema);
         let names = |names: Vec<Name>| names.iter().map(Name::to_string).collect::<Vec<_>>();
         let ids = self.below(ROOT);
+        let of_disjunct =
+            |id: ClassId| match self[id].witness().map(|witness| witness.environment()) {
+                Some(environment) => {
+                    alternatives.of_call(&mut Evaluator::new(encoder.specification, &environment))
+                }
+                None => alternatives.of_disjunct(&self.conjuncts(id)),
+            };
+        let named: FxHashMap<ClassId, Vec<Name>> =
+            self.disjuncts().into_iter().map(|id| (id, of_disjunct(id))).collect();
         let mut cases = Vec::new();
         for &id in &ids {
             for (position, case) in self[id].cases.iter().enumerate() {
                 let mut exported = export_case(encoder, schema, &self[id], position, case);
                 let environment = case.witness.environment();
                 let mut evaluator = Evaluator::new(encoder.specification, &environment);
-                if !self[id].negative {
-                    exported.alternatives = names(alternatives.of_call(&mut evaluator));
-                }
+                let mut holds = |pred: &Pred| evaluator.predicate(pred) == Truth::True;
+                // Alternatives may overlap at the disjunct's witness, and not here.
+                let likely = self.lineage(id).find_map(|above| named.get(&above));
+                let exercised = alternatives.iter().filter(|it| {
+                    !self[id].negative
+                        && likely.is_none_or(|names| names.contains(&it.name))
+                        && holds(&it.predicate)
+                });
+                exported.alternatives = exercised.map(|it| it.name.to_string()).collect();
                 // A trace may have given the class another case, so the cover is checked.
-                let mut holds = |other: &&ClassId| {
-                    self[**other].covered_by == Some(id)
-                        && self
-                            .conjuncts(**other)
-                            .iter()
-                            .all(|it| evaluator.predicate(it) == Truth::True)
-                };
-                exported.also =
-                    ids.iter().filter(|it| holds(it)).map(|it| self[*it].name.clone()).collect();
+                let covered = ids.iter().filter(|other| self[**other].covered_by == Some(id));
+                let covered =
+                    covered.filter(|other| self.conjuncts(**other).iter().all(&mut holds));
+                exported.also = covered.map(|other| self[*other].name.clone()).collect();
                 cases.push(exported);
             }
         }
         let mut untested = names(alternatives.iter().map(|it| it.name).collect());
         untested.retain(|name| cases.iter().all(|case| !case.alternatives.contains(name)));
-        let class = |id: &ClassId| {
-            let mut class = self.export_class(&self[*id]);
-            if self[*id].tactic == "DNF" {
-                class.alternatives =
-                    names(match self[*id].witness().map(|witness| witness.environment()) {
-                        Some(environment) => alternatives
-                            .of_call(&mut Evaluator::new(encoder.specification, &environment)),
-                        None => alternatives.of_disjunct(&self.conjuncts(*id)),
-                    });
-            }
-            class
+        let class = |id: &ClassId| suite::Class {
+            alternatives: names(named.get(id).cloned().unwrap_or_default()),
+            ..self.export_class(&self[*id])
         };
         suite::Operation {
             name: schema.name.to_string(),

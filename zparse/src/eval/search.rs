@@ -190,7 +190,9 @@ impl<'a> Evaluator<'a> {
             todo.reverse();
             while let Some(condition) = todo.pop() {
                 match self.simplify(&condition, node, &mut todo) {
-                    Some(Err(NoValue::Undefined)) if condition.is_typing && !condition.is_hint => return Ok(false),
+                    Some(Err(NoValue::Undefined)) if condition.is_typing && !condition.is_hint => {
+                        return Ok(false);
+                    }
                     Some(truth) => {
                         if !node.record(truth, condition.is_hint) {
                             return Ok(false);

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use zparse::{Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Scope};
+use zparse::{Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Scope, Truth};
 
 use crate::solving::Solver;
 use crate::solving::limits::WIDE_DISJUNCTION;
@@ -75,9 +75,11 @@ pub(in crate::solving) struct Opened {
 
 pub(super) struct Splitter<'s> {
     pub(super) solver: &'s Solver<'s>,
-    pub(super) withdrawn: &'s FxHashMap<Choice, Conflict>,
-    /// Whether a predicate is true of the candidate. It only guides the choices.
-    pub(super) holds: &'s mut dyn FnMut(&Pred) -> bool,
+    pub(super) withdrawn: &'s mut FxHashMap<Choice, Conflict>,
+    /// The truth of a predicate at the candidate.
+    pub(super) truth: &'s mut dyn FnMut(&Pred) -> Truth,
+    /// Whether a predicate depends on fixed values alone, so that its truth is final.
+    pub(super) is_settled: &'s dyn Fn(&Pred) -> bool,
 }
 
 #[derive(Default)]
@@ -135,11 +137,26 @@ impl Splitter<'_> {
             }
             let mut parts = Parts::default();
             self.split(
-                Assertion { pred: alternative.clone(), choice: Some(choice), ..whole.clone() },
+                Assertion {
+                    pred: alternative.clone(),
+                    choice: Some(choice.clone()),
+                    ..whole.clone()
+                },
                 &mut parts,
             );
+            let mut settled =
+                parts.assertions.iter().rev().filter(|it| {
+                    it.choice.as_ref() == Some(&choice) && (self.is_settled)(&it.pred)
+                });
+            if let Some(failed) =
+                settled.find(|it| matches!((self.truth)(&it.pred), Truth::False | Truth::Undefined))
+            {
+                let conflict = Conflict { blamed: vec![failed.pred.clone()], others: Vec::new() };
+                self.withdrawn.insert(choice.clone(), conflict);
+                continue;
+            }
             // The operation's own conjuncts come last, and are the likeliest to fail.
-            match parts.assertions.iter().rev().all(|it| (self.holds)(&it.pred)) {
+            match parts.assertions.iter().rev().all(|it| (self.truth)(&it.pred) == Truth::True) {
                 true => best = Some((0, parts)),
                 false => open.push(parts),
             }
@@ -147,7 +164,7 @@ impl Splitter<'_> {
         for parts in open {
             let (least, mut distance) = (best.as_ref().map_or(usize::MAX, |it| it.0), 0);
             for Assertion { pred, .. } in parts.assertions.iter().rev() {
-                if distance < least && !(self.holds)(pred) {
+                if distance < least && (self.truth)(pred) != Truth::True {
                     distance += pred.free_variables().len().max(1);
                 }
             }

@@ -27,7 +27,7 @@ pub(super) use self::slicing::Finding;
 use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
-use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SLICES, TURNS, Turn};
+use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, TURNS, Turn};
 use super::statistics::Step;
 use super::translation::Slice;
 use super::witness::Claim;
@@ -49,8 +49,8 @@ pub(super) struct Context<'a> {
     /// The assertions in the slice.
     active: BTreeSet<usize>,
     withdrawn: FxHashMap<Choice, Conflict>,
-    /// What guides the choices: whether a predicate was true of the candidate when it was first asked.
-    hints: FxHashMap<Pred, bool>,
+    /// What guides the choices: the truth of a predicate at the candidate, when it was first asked.
+    hints: FxHashMap<Pred, Truth>,
     /// Unless it is empty, the assertions say less than the question; see [`assertions::Parts`].
     exhausted: Vec<Vec<Claim>>,
     /// Whether the core's last model had a value that Z values cannot describe.
@@ -125,12 +125,17 @@ impl<'a> Context<'a> {
     pub(super) fn solve(&mut self) -> Answer {
         self.start();
         self.activate(self.candidate.broken.iter().copied().collect());
-        let turns = if self.question.incidental { &TURNS[..1] } else { &TURNS[..] };
+        let turns = match (self.question.incidental, self.question.tentative) {
+            (true, _) => &TURNS[..1],
+            (_, true) => &TURNS[..2],
+            _ => &TURNS[..],
+        };
         let (effort, mut reason) = (self.solver.settings.effort.max(1), None);
         for (number, turn) in turns.iter().enumerate() {
             let turn = Turn {
                 moves: turn.moves.saturating_mul(effort),
                 steps: turn.steps.saturating_mul(effort),
+                rounds: turn.rounds.saturating_mul(effort as usize),
             };
             // More steps would not help the core where two turns have ended in the same dead end.
             if number > 1
@@ -214,7 +219,7 @@ impl<'a> Context<'a> {
     fn take_turn(&mut self, turn: Turn, is_later: bool) -> Progress {
         self.step = Step::Inheritance;
         let mut moves = turn.moves;
-        for _ in 0..SLICES {
+        for _ in 0..turn.rounds {
             let core = match self.evident_conflict() {
                 Some(core) => core,
                 None if self.label(std::mem::replace(&mut moves, MENDING_MOVES)) => {

@@ -128,14 +128,30 @@ impl Context<'_> {
         let (question, candidate) = (self.question, &mut self.candidate);
         let mut parts = Parts::default();
         let (truths, fuel) = (&mut self.hints, std::mem::replace(&mut candidate.fuel, HINT_FUEL));
-        let mut holds = |pred: &Pred| {
-            known.contains(&(pred.clone(), false, false))
-                || *truths
-                    .entry(pred.clone())
-                    .or_insert_with(|| candidate.truth(pred) == Truth::True)
+        let fixed = candidate.unknowns.iter().filter(|unknown| unknown.is_fixed);
+        let (mut names, mut globals) = (FxHashSet::default(), FxHashSet::default());
+        for unknown in fixed {
+            match unknown.term.kind() {
+                ExprKind::Global(id) => globals.extend([*id]),
+                _ => names.extend(unknown.term.free_variables().iter().copied()),
+            }
+        }
+        let dependencies = &self.solver.dependencies;
+        let is_settled = |pred: &Pred| {
+            pred.free_variables().iter().all(|name| names.contains(name))
+                && dependencies
+                    .reach(pred)
+                    .globals
+                    .iter()
+                    .all(|id| globals.contains(id) || dependencies.is_unfolded(*id))
         };
+        let mut truth = |pred: &Pred| match known.contains(&(pred.clone(), false, false)) {
+            true => Truth::True,
+            false => truths.entry(pred.clone()).or_insert_with(|| candidate.truth(pred)).clone(),
+        };
+        let (solver, withdrawn) = (self.solver, &mut self.withdrawn);
         let mut splitter =
-            Splitter { solver: self.solver, withdrawn: &self.withdrawn, holds: &mut holds };
+            Splitter { solver, withdrawn, truth: &mut truth, is_settled: &is_settled };
         for (index, pred) in question.conjuncts.iter().enumerate() {
             let is_own = pred
                 .origin()
