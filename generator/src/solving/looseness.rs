@@ -18,10 +18,25 @@ impl Solver<'_> {
         witness: &Witness,
         results: &[Name],
     ) -> Vec<Name> {
+        self.looseness(question, witness, results, true).0
+    }
+
+    /// The same, and whether a search for a second value was left undecided. Without `uses_core`,
+    /// a result that evaluation does not show to be unique is taken as loose.
+    pub(crate) fn looseness(
+        &self,
+        question: &Question,
+        witness: &Witness,
+        results: &[Name],
+        uses_core: bool,
+    ) -> (Vec<Name>, bool) {
         let mut open =
             not_plainly_unique(self.specification, &question.conjuncts, witness, results);
-        if open.is_empty() {
-            return Vec::new();
+        let in_order = |loose: &BTreeSet<Name>| {
+            results.iter().copied().filter(|name| loose.contains(name)).collect()
+        };
+        if open.is_empty() || !uses_core {
+            return (in_order(&open), false);
         }
         let mut rival = Question::new(question.variables.clone(), question.conjuncts.clone());
         rival.fixed =
@@ -33,6 +48,7 @@ impl Solver<'_> {
         let mut loose =
             BTreeSet::from_iter(Context::new(self, self.theory(), &rival).variable_ones(&suspects));
         open.retain(|name| !loose.contains(name));
+        let mut is_undecided = false;
         while !open.is_empty() {
             let own = witness.values.iter().filter(|(name, _)| open.contains(name));
             rival.excluded = vec![own.cloned().collect()];
@@ -41,6 +57,7 @@ impl Solver<'_> {
                 Decision::Sat(other) => Some(other),
                 Decision::Unknown(_) => None,
             };
+            is_undecided = other.is_none();
             let differs = |name: &Name| {
                 other.as_ref().is_none_or(|it| it.value(*name) != witness.value(*name))
             };
@@ -48,6 +65,6 @@ impl Solver<'_> {
             loose.extend::<BTreeSet<Name>>(differing);
             open = same;
         }
-        results.iter().copied().filter(|name| loose.contains(name)).collect()
+        (in_order(&loose), is_undecided)
     }
 }

@@ -28,6 +28,13 @@ impl Tree<'_> {
                 && self[id].cases.is_empty()
                 && !self[id].children.iter().any(takes_over)
         });
+        // Where uniqueness is too hard to decide for a disjunct, its leaves do not each try again.
+        let is_hard = |id: &ClassId| {
+            let witness = self[*id].witness().filter(|_| !self[*id].children.is_empty());
+            witness.is_some_and(|witness| self.looseness(judge, witness, true).1)
+        };
+        let hard: Vec<ClassId> = self.disjuncts().into_par_iter().filter(is_hard).collect();
+        hard.into_iter().for_each(|id| self[id].has_hard_results = true);
         judge.progress.inc_length(leaves.len() as u64);
         let found: Vec<_> = (leaves.par_iter())
             .map(|&id| self.cases_of(judge, id, per_class))
@@ -103,15 +110,27 @@ impl Tree<'_> {
                 }
             }
         }
-        let case = |witness: Witness| {
-            let loose = if self[id].negative { Vec::new() } else { self.loose(judge, &witness) };
-            Case { witness, loose }
-        };
+        let case = |witness: Witness| self.case(judge, id, witness);
         (witnesses.into_iter().map(case).collect(), exhausted)
+    }
+
+    /// A member of a class as its case.
+    pub(super) fn case(&self, judge: &Judge, id: ClassId, witness: Witness) -> Case {
+        let uses_core = self.lineage(id).all(|above| !self[above].has_hard_results);
+        let loose = if self[id].negative {
+            Vec::new()
+        } else {
+            self.looseness(judge, &witness, uses_core).0
+        };
+        Case { witness, loose }
     }
 
     /// The results of a case that are not shown to be unique.
     pub fn loose(&self, judge: &Judge, witness: &Witness) -> Vec<Name> {
+        self.looseness(judge, witness, true).0
+    }
+
+    fn looseness(&self, judge: &Judge, witness: &Witness, uses_core: bool) -> (Vec<Name>, bool) {
         let environment = witness.environment();
         let mut evaluator = Evaluator::new(judge.specification, &environment);
 
@@ -122,7 +141,7 @@ impl Tree<'_> {
         let remaining = specialise(&self.meaning, &mut truth)
             .map_or_else(|| self.conjuncts(ROOT), |rest| rest.conjuncts());
         let question = Question::new(self.operation.schema.signature(), remaining);
-        judge.solver.loose(&question, witness, &self.operation.results())
+        judge.solver.looseness(&question, witness, &self.operation.results(), uses_core)
     }
 }
 

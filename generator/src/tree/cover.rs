@@ -48,8 +48,7 @@ impl Tree<'_> {
                 leaves.push(other);
                 false
             });
-            let loose = if self[first].negative { Vec::new() } else { self.loose(judge, &witness) };
-            groups.push((leaves, Case { witness, loose }));
+            groups.push((leaves, self.case(judge, first, witness)));
         }
         groups
     }

@@ -43,7 +43,7 @@ impl Tree<'_> {
                 [at_least(&size, ENTRIES)].into_iter().chain(question.preferences.drain(..)),
             );
             let witness = judge.solver.vary(&question)?;
-            Some((*leaf, Case { loose: self.loose(judge, &witness), witness }))
+            Some((*leaf, self.case(judge, *leaf, witness)))
         };
         self[disjunct].children.iter().find_map(enlarged)
     }

@@ -68,6 +68,8 @@ pub struct Class {
     pub status: Option<Status>,
     /// Whether its refutation has been put to the evaluator.
     is_challenged: bool,
+    /// Whether the search for a second result was left undecided at its witness.
+    has_hard_results: bool,
     /// Whether the tester has cut it off by hand.
     pub pruned: bool,
     pub cases: Vec<Case>,
@@ -102,6 +104,7 @@ impl Class {
             negative: false,
             status: None,
             is_challenged: false,
+            has_hard_results: false,
             pruned: false,
             cases: Vec::new(),
             covered_by: None,

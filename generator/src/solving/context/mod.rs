@@ -156,6 +156,11 @@ impl<'a> Context<'a> {
                 Progress::Stopped(why) if why.stop == Stop::TooLarge && !self.has_choices() => {
                     return Answer::Unknown(why);
                 }
+                Progress::Stopped(why)
+                    if why.stop == Stop::Unsupported && self.question.tentative =>
+                {
+                    return Answer::Unknown(why);
+                }
                 Progress::Stopped(why) => reason = Some(why),
             }
         }
