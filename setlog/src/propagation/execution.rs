@@ -46,8 +46,9 @@ pub(super) struct Machine<'a> {
     /// The formulas to run, the next one last.
     agenda: Vec<Formula>,
     pub(super) waiting: Vec<Formula>,
-    /// The constraints that this branch has taken in, for the check of its solutions.
-    pub(super) taken: Vec<Rc<Formula>>,
+    /// The constraints that this branch has taken in, for the check of its solutions. They come in
+    /// chunks, which its copies share.
+    pub(super) taken: Vec<Rc<Vec<Formula>>>,
     /// The sets of each `all_union`, and their union.
     pub(super) covers: Vec<(Vec<Term>, Term)>,
     /// Whether a loop that only counts is replaced by arithmetic.
@@ -149,7 +150,7 @@ impl<'a> Machine<'a> {
             Formula::Test { test: Test::Equal, mut arguments, positive: true }
                 if arguments.len() == 2 =>
             {
-                self.taken.push(Formula::test(Test::Equal, arguments.clone()).into());
+                self.record(Formula::test(Test::Equal, arguments.clone()));
                 let pairs = Vec::from_iter(arguments.pop().zip(arguments.pop()));
                 let before = self.bindings.count();
                 let opaque = |var| self.cells.contains_key(&var);
@@ -194,9 +195,16 @@ impl<'a> Machine<'a> {
         if !taken {
             self.waiting.push(formula);
         } else if self.agenda.len() == pending && !is_advice(&formula) {
-            self.taken.push(formula.into());
+            self.record(formula);
         }
         Ok(())
+    }
+
+    fn record(&mut self, formula: Formula) {
+        match self.taken.last_mut().and_then(Rc::get_mut) {
+            Some(chunk) => chunk.push(formula),
+            None => self.taken.push(Rc::new(vec![formula])),
+        }
     }
 
     fn accelerate(&mut self, arguments: &[Term]) -> bool {

@@ -188,7 +188,7 @@ impl Solver<'_> {
             unreachable!("`wanted` ends with a list")
         };
         let mut goal = Goal {
-            conjuncts: machine.taken.iter().map(|it| Formula::clone(it)).collect(),
+            conjuncts: machine.taken.iter().flat_map(|it| it.to_vec()).collect(),
             ..Goal::default()
         };
         let auxiliary = all.into_iter().map(|value| (goal.local("local", None), value)).collect();
