@@ -1,6 +1,6 @@
 //! `zedgen animate`: steps through a specification, at a prompt or from a script.
 
-use std::io::{BufRead, IsTerminal};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use rustyline::completion::Completer;
@@ -13,6 +13,7 @@ use super::run::SOLVER_TIMEOUT;
 use crate::failure::{Failure, Outcome};
 use crate::formats::Format;
 use crate::generation::Job;
+use crate::input::Source;
 use crate::plan::Plan;
 use crate::traces::Animation;
 use crate::{loading, output};
@@ -57,10 +58,9 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     // Every line is tried. The exit code says whether any was refused.
     let mut outcome = Ok(());
-    for (number, line) in std::io::stdin().lock().lines().enumerate() {
-        let line =
-            line.map_err(|error| Failure::Input(format!("cannot read standard input: {error}")))?;
-        match obey(&mut animation, &line, &arguments.spec) {
+    let script = Source::read_from("standard input".into(), std::io::stdin())?.text;
+    for (number, line) in script.replace("\r\n", "\n").split(['\n', '\r']).enumerate() {
+        match obey(&mut animation, line, &arguments.spec) {
             Ok(true) => {}
             Ok(false) => break,
             Err(Failure::Input(message)) => {
@@ -75,7 +75,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 /// Whether to go on.
 fn obey(animation: &mut Animation, line: &str, spec: &Path) -> Outcome<bool> {
-    let line = line.trim().trim_start_matches('\u{feff}');
+    let line = line.trim();
     let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     let text = match (word, rest.trim()) {
         _ if line.is_empty() || line.starts_with(['%', '#']) => return Ok(true),

@@ -44,6 +44,9 @@ pub struct Finding {
     pub stderr: String,
     /// How many failures had this cause.
     pub count: usize,
+    /// The other operations that failed in just this way, in an alternative that they share.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<String>,
     /// Whether the same calls passed when they were made again.
     pub flaky: bool,
     pub given: IndexMap<String, Vec<String>>,
@@ -81,6 +84,7 @@ impl Finding {
             error: String::new(),
             stderr: String::new(),
             count: 1,
+            also: Vec::new(),
             flaky: false,
             given: IndexMap::new(),
             constants: Valuation::new(),
@@ -119,6 +123,14 @@ impl Finding {
         )
     }
 
+    /// Whether both get the same wrong results in one named alternative, as a shared helper gives.
+    pub fn is_shared_with(&self, other: &Finding) -> bool {
+        !self.alternatives.is_empty()
+            && !self.differs.is_empty()
+            && (&self.alternatives, &self.places, &self.differs)
+                == (&other.alternatives, &other.places, &other.differs)
+    }
+
     /// For people to read.
     pub fn fault(&self) -> Fault {
         let mut calls: Vec<String> = self.start.iter().chain(&self.steps).map(Made::show).collect();
@@ -136,6 +148,7 @@ impl Finding {
                 ("before", values(&self.before).join("\n")),
                 ("call", last),
                 ("applies", self.alternatives.join(", ")),
+                ("also in", self.also.join(", ")),
                 ("differs", self.differs.join("\n")),
                 ("broken", self.places.join("\n")),
                 ("error", self.error.clone()),

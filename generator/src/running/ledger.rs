@@ -34,12 +34,20 @@ impl<'a> Ledger<'a> {
             failed = shrinker.shrink(failed)?;
         }
         let known = self.positions.get(&cause).or(self.positions.get(&failed.finding.cause()));
-        let position = known.copied().unwrap_or(self.entries.len());
+        let shared =
+            || self.entries.iter().position(|entry| entry.finding.is_shared_with(&failed.finding));
+        let position = known.copied().or_else(shared).unwrap_or(self.entries.len());
         self.positions.extend([(cause, position), (failed.finding.cause(), position)]);
         let is_new = position == self.entries.len();
         match self.entries.get_mut(position) {
             None => self.entries.push(failed),
-            Some(entry) => entry.finding.count += 1,
+            Some(Failed { finding, .. }) => {
+                finding.count += 1;
+                let operation = failed.finding.operation;
+                if operation != finding.operation && !finding.also.contains(&operation) {
+                    finding.also.push(operation);
+                }
+            }
         }
         Ok((position, is_new))
     }

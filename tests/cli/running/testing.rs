@@ -179,3 +179,18 @@ fn a_run_that_cannot_call_anything_is_no_success() {
     shows(&stack().run("test spec.zed -- false").exits(1), "ended during `reset`");
     stack().run("test spec.zed -- ./absent").exits(2).says("cannot start the adapter");
 }
+
+#[test]
+fn operations_that_fail_alike_in_an_alternative_that_they_share_are_one_entry() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"Big == [n?, r! : \nat | n? \geq 5 \land r! = 9]",
+        r"A == [n?, r! : \nat | n? < 5 \land r! = 0] \lor Big",
+        r"B == [n?, r! : \nat | n? < 5 \land r! = 0] \lor Big",
+    ]));
+    let script = r#"while read -r line; do
+        case $line in *reset*) echo '{}' ;; *) echo '{"outputs": {"r!": 0}}' ;; esac
+    done"#;
+    let failed =
+        sandbox.run_with(&["test", "spec.zed", "--calls", "30", "--", "sh", "-c", script], "");
+    assert_eq!(failed.exits(1).says("also shows in").stdout.matches("FAIL").count(), 1);
+}

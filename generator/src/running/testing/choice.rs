@@ -19,6 +19,9 @@ const EFFORT: u64 = 12_000;
 const DEAREST: u64 = 60_000;
 const LONGEST_BACKLOG: usize = 12;
 
+/// About how many calls an operation has before its share of them counts against it.
+const FAIR_AFTER: usize = 20;
+
 /// How many inputs and outputs of the last calls are drawn from.
 const RECENT: usize = 8;
 
@@ -62,14 +65,20 @@ impl Episode {
     fn growth(&self, before: &Bindings, after: &Bindings) -> f64 {
         let total = |state: &Bindings| state.iter().map(|(_, value)| size(value)).sum::<i64>();
         let change = total(after) - total(before);
-        match (100 * self.calls / self.length, change) {
-            // A call that empties everything would undo the episode.
-            (_, ..-1) if 2 * total(after) < total(before) && total(before) > 8 => -4.0,
-            (..50, 1..) | (70.., ..=-1) => 2.0,
-            (..50, ..=-1) => -1.0,
-            _ if before != after => 0.5,
-            _ => 0.0,
-        }
+        let in_focus = |state: &Bindings| {
+            state.iter().find(|it| Some(it.0) == self.focus).map(|it| size(&it.1))
+        };
+        let weight =
+            if self.focus.is_none() || in_focus(before) != in_focus(after) { 1.0 } else { 0.3 };
+        weight
+            * match (100 * self.calls / self.length, change) {
+                // A call that empties everything would undo the episode.
+                (_, ..-1) if 2 * total(after) < total(before) && total(before) > 8 => -4.0,
+                (..50, 1..) | (70.., ..=-1) => 2.0,
+                (..50, ..=-1) => -1.0,
+                _ if before != after => 0.5,
+                _ => 0.0,
+            }
     }
 }
 
@@ -124,7 +133,11 @@ impl Guide<'_> {
             }
             let is_in_turn = episode.aim == Aim::Novelty || round >= episode.candidates;
             let at = if is_in_turn { first + round } else { self.random.random_range(0..1 << 20) };
-            let (action, _) = open.get(at % open.len().max(1))?;
+            let grower = episode
+                .focus
+                .and_then(|it| self.growers.get(&it))
+                .filter(|_| is_filling && round % 2 == 0);
+            let action = grower.or(open.get(at % open.len().max(1)).map(|it| it.0))?;
             calls.extend(stepper.guessed_call(action, state, 3));
         }
         let solved = self.narrow_call(&mut stepper, state, calls.is_empty());
@@ -141,6 +154,10 @@ impl Guide<'_> {
                 + PAIR_WEIGHT * self.counts.rarity(&pairs(&features))
                 + SEQUENCE_WEIGHT * self.counts.rarity(&episode.sequence_features(&call, state));
             let after = call.after(state);
+            // An operation with many features must not crowd out the others.
+            let share = self.shares.get(&call.action.name).copied().unwrap_or(0) + FAIR_AFTER;
+            let even = self.calls / self.machine.actions.len() + FAIR_AFTER;
+            score *= (even as f64 / share as f64).min(1.0).powi(2);
             score = score.sqrt() * self.random.random_range(0.7..1.0) + bonus;
             match episode.aim {
                 Aim::Growth if !is_aimed => score += episode.growth(state, &after),
@@ -213,6 +230,11 @@ impl Guide<'_> {
         }
         if has_changed {
             episode.last_change = rarest;
+            for ((name, old), (_, new)) in before.iter().zip(session.belief.state()) {
+                if size(new) > size(old) {
+                    self.growers.insert(*name, made.action.clone());
+                }
+            }
             for element in moved(before, session.belief.state()).into_iter().take(RECENT / 2) {
                 if let Value::Element(set, _) = element {
                     episode.recent.push((Type::Given(set), element.clone()));
@@ -221,6 +243,7 @@ impl Guide<'_> {
             }
         }
         episode.recent.drain(..episode.recent.len().saturating_sub(RECENT));
+        *self.shares.entry(made.action.name.clone()).or_default() += 1;
         episode.calls += 1;
         episode.work += stepper.work;
         self.calls += 1;

@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexMap;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
-use zparse::{Schema, Type, Value};
+use zparse::{Name, Schema, Type, Value};
 
 use super::narrow::Narrow;
 use crate::traces::machine::{Action, Counts, Machine, Stepper, Style, World};
@@ -28,6 +29,10 @@ pub struct Guide<'a> {
     /// How often each way through an operation has failed or been skipped.
     pub(super) failures: FxHashMap<u64, u32>,
     pub(super) narrow: Vec<Narrow>,
+    /// The calls of each operation.
+    pub(super) shares: FxHashMap<String, usize>,
+    /// For each variable that has been seen to grow, the last action that made it.
+    pub(super) growers: IndexMap<Name, Arc<Action>>,
     graph: OnceLock<Graph>,
     /// Routes that end in a call with these features, if they have been looked for.
     directed: Option<Vec<(Arc<Route>, Vec<u64>)>>,
@@ -49,6 +54,8 @@ pub enum Aim {
 
 pub struct Episode {
     pub aim: Aim,
+    /// The collection that is to grow most.
+    pub focus: Option<Name>,
     /// The calls to begin with, from an initial state.
     pub route: Arc<Route>,
     pub style: Style,
@@ -98,6 +105,8 @@ impl<'a> Guide<'a> {
             counts: Counts::default(),
             failures: FxHashMap::default(),
             narrow: Narrow::of(&machine),
+            shares: FxHashMap::default(),
+            growers: IndexMap::new(),
             graph: OnceLock::new(),
             directed: None,
             episodes: 0,
@@ -159,21 +168,25 @@ impl<'a> Guide<'a> {
 
     fn growth(&mut self) -> Option<Episode> {
         let length = [90, 160, 60, 320, 120, 640][self.growths % 6];
+        // The last to have been seen growing is the hardest to grow. Each round begins one further on.
+        let turn = (self.growths + self.growths / 6) % self.growers.len().max(1);
+        let focus = self.growers.keys().nth_back(turn).copied();
         self.growths += 1;
         let style = Style {
             numbers: [length as u32 / 2, 20, 1000][self.random.random_range(0..3)],
             members: [2, 4, 12][self.random.random_range(0..3)],
             elements: length / 2,
-            reuse: 30,
+            reuse: 40,
             extremes: 1,
         };
         let start = self.start(Style { numbers: length as u32 / 2, ..style })?;
-        Some(Episode { length, candidates: 8, ..self.episode(Aim::Growth, start, style) })
+        Some(Episode { length, focus, candidates: 8, ..self.episode(Aim::Growth, start, style) })
     }
 
     fn episode(&self, aim: Aim, route: Arc<Route>, style: Style) -> Episode {
         Episode {
             aim,
+            focus: None,
             route,
             style,
             weights: vec![1; self.machine.actions.len()],

@@ -118,6 +118,10 @@ pub fn test<'a>(
     let Tester { mut report, ledger, .. } = tester;
     let suite = saving::suite(job, &guides, &ledger.entries);
     report.failures = ledger.entries.into_iter().map(|entry| entry.finding).collect();
+    let shared = report.failures.iter().filter(|finding| !finding.also.is_empty());
+    report.warnings.extend(shared.map(|it| {
+        format!("the failure of {} also shows in {}", it.operation, wording::list(&it.also))
+    }));
     Ok((report, suite))
 }
 

@@ -116,10 +116,14 @@ impl Report {
                 .iter()
                 .any(|it| (it.operation, it.case) == (&*row.operation, &*row.alternative))
             {
-                let verdict = if row.calls == 0 {
-                    Verdict::Skipped("no call exercised it".into())
-                } else {
-                    Verdict::Passed
+                let shared = self.failures.iter().find(|it| {
+                    it.also.contains(&row.operation)
+                        && it.alternatives.first() == Some(&row.alternative)
+                });
+                let verdict = match shared {
+                    Some(finding) => failed(finding),
+                    None if row.calls == 0 => Verdict::Skipped("no call exercised it".into()),
+                    None => Verdict::Passed,
                 };
                 results.push(Tested { operation: &row.operation, case: &row.alternative, verdict });
             }
