@@ -70,7 +70,7 @@ fn run_on(specification: &zparse::Specification, arguments: &Arguments) -> Outco
     let invariants: Vec<_> = arguments.invariants.iter().map(schema).collect::<Outcome<_>>()?;
     let plan = arguments.pins.apply(Plan { seed: Some(arguments.seed), ..Plan::default() });
     let exploration = arguments.solver.in_pool(|| {
-        let job = Job::new(specification, plan, arguments.solver.timeout)?;
+        let job = Job::new(specification, plan, arguments.solver.settings())?;
         let explorer = Explorer::new(&job, arguments.states as usize);
         if let Some(file) = &arguments.dot {
             output::write(

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod evaluator;
+mod execution;
 mod files;
 mod fuzz;
 mod infinite;

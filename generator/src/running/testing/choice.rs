@@ -201,11 +201,12 @@ impl Guide<'_> {
         let mut stepper = Stepper::new(self.machine.judge, &session.world, 0, Style::PLAIN);
         // Features go by the paths of the plan that computes all the results.
         let outcomes = stepper.outcomes(&made.action, before, &made.inputs(), 4).found;
+        let solved = Call { path: None, ..made.clone() };
         let call = outcomes
             .iter()
             .find(|it| it.results() == made.results())
             .or(outcomes.first())
-            .unwrap_or(made);
+            .unwrap_or(&solved);
         let features = stepper.features(call, before);
         let rarest = features.iter().copied().min_by_key(|it| self.counts.get(*it)).unwrap_or(0);
         let new = self.counts.add(&features);

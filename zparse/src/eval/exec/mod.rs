@@ -5,6 +5,7 @@
 
 mod choice;
 mod plan;
+mod pointwise;
 
 use std::sync::Arc;
 

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::choice;
+use super::{choice, pointwise};
 use crate::{
     Binder, Expr, ExprKind, Name, Origin, OriginKind, Pred, PredKind, Quantifier, Relation, Type,
 };
@@ -70,6 +70,8 @@ pub(super) struct Progress {
     /// The variables that are defined as equal to another, as by `x' = x`.
     aliases: Vec<(Name, Name)>,
     done: Vec<Pred>,
+    /// The functions for which a definition point by point has been tried.
+    tabulated: Vec<Name>,
     id: u64,
 }
 
@@ -180,7 +182,7 @@ impl Progress {
                 break;
             }
         }
-        if let Some(end) = self.branch() {
+        if let Some(end) = self.branch().or_else(|| self.tabulate()) {
             return (steps, end);
         }
         let mut free = Vec::new();
@@ -267,6 +269,20 @@ impl Progress {
             _ => {}
         }
         true
+    }
+
+    /// Defines a function by its points, where those cover its domain.
+    fn tabulate(&mut self) -> Option<End> {
+        let mut untried = self.unknown.iter().filter(|(name, _)| !self.tabulated.contains(name));
+        let (name, (test, equation)) = untried.find_map(|(name, ty)| {
+            Some((*name, pointwise::definition(self, &Expr::variable(*name, ty.clone()))?))
+        })?;
+        self.tabulated.push(name);
+        // It follows from the author's conjuncts, and is not one to blame.
+        let equation =
+            equation.with_origin(Some(Origin { kind: OriginKind::Invariant, schema: name }));
+        let arms = [self.with(0, &[equation]), self.with(1, &[]), self.with(2, &[])];
+        Some(End::If { test, arms: Box::new(arms) })
     }
 
     /// Splits on the first disjunction, implication or equivalence that can be split exactly.
