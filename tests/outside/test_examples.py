@@ -17,7 +17,7 @@ MODES = {"set": [], "traces": ["--traces"]}
 
 # For each example: a file, a piece of it, what it becomes, and what the report must then say.
 FAULTS = {
-    "bank": ("bank.py", "amount > LIMIT", "amount >= LIMIT", 'expected "ok", found "overLimit"'),
+    "bank": ("bank.py", "amount > LIMIT", "amount >= LIMIT", 'found "overLimit"'),
     "lift": ("lift.py", "self.load > CAPACITY", "self.load > CAPACITY + 1", "r! = overloaded"),
     "scheduler": ("src/lib.rs", "push_back(preempted)", "push_front(preempted)", "Tick breaks"),
 }

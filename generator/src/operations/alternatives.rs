@@ -3,8 +3,9 @@
 //! Flattening leaves no names in an operation's predicate, but each conjunct keeps its place, even
 //! under renaming and hiding. So a schema is found by where its conjuncts are written.
 
+use rustc_hash::FxHashMap;
 use zparse::{
-    Evaluator, Name, OriginKind, Pred, PredKind, Quantifier, ReferenceKind, Schema, Scope,
+    Evaluator, Name, OriginKind, Pred, PredKind, Quantifier, ReferenceKind, Schema, Scope, Span,
     Specification, Truth,
 };
 
@@ -52,35 +53,63 @@ impl Alternatives {
 
     /// Those that a disjunct comes from, given its conjuncts. It need not have a member.
     pub fn of_disjunct(&self, conjuncts: &[Pred]) -> Vec<Name> {
-        let present: Vec<Pred> = conjuncts.iter().flat_map(atoms).collect();
-        let is_taken = |place: &Vec<Operand>| place.iter().all(|it| it.is_taken_by(&present));
-        self.iter().filter(|it| it.places.iter().any(is_taken)).map(|it| it.name).collect()
-    }
-}
-
-impl Operand {
-    /// Whether no other operand has left more of itself among `present`.
-    fn is_taken_by(&self, present: &[Pred]) -> bool {
-        let PredKind::Or(operands) = self.disjunction.kind() else { return false };
-        let own = remains(&operands[self.position], present);
-        !present.iter().any(|pred| is_same(pred, &self.disjunction))
-            && operands.iter().all(|other| remains(other, present) <= own)
-    }
-}
-
-/// How much of `operand` is in `present`, perhaps split further: the fewest conjuncts lost, then
-/// the most that are there from the same place.
-fn remains(operand: &Pred, present: &[Pred]) -> (isize, usize) {
-    let of_atom = |atom: &Pred| match atom.kind() {
-        _ if present.iter().any(|pred| is_same(pred, atom)) => (0, 1),
-        _ if present.contains(atom) => (0, 0),
-        PredKind::Or(parts) => {
-            parts.iter().map(|part| remains(part, present)).max().unwrap_or((-1, 0))
+        let present = Present::of(conjuncts);
+        let mut taken: FxHashMap<(Span, &Pred), Vec<bool>> = FxHashMap::default();
+        let mut names = Vec::new();
+        for alternative in self.iter() {
+            for place in &alternative.places {
+                let is_taken = place.iter().all(|Operand { disjunction, position }| {
+                    let entry = taken.entry((disjunction.span(), disjunction));
+                    entry.or_insert_with(|| present.takes(disjunction))[*position]
+                });
+                if is_taken && names.last() != Some(&alternative.name) {
+                    names.push(alternative.name);
+                }
+            }
         }
-        _ if present.iter().any(|pred| atom.span().contains(pred.span())) => (0, 1),
-        _ => (-1, 0),
-    };
-    atoms(operand).iter().map(of_atom).fold((0, 0), |sum, one| (sum.0 + one.0, sum.1 + one.1))
+        names
+    }
+}
+
+/// The [`atoms`] of a disjunct, each with the places where it is written.
+struct Present {
+    atoms: FxHashMap<Pred, Vec<Span>>,
+    places: Vec<Span>,
+}
+
+impl Present {
+    fn of(conjuncts: &[Pred]) -> Present {
+        let mut present = Present { atoms: FxHashMap::default(), places: Vec::new() };
+        for atom in conjuncts.iter().flat_map(atoms) {
+            present.places.push(atom.span());
+            present.atoms.entry(atom.clone()).or_default().push(atom.span());
+        }
+        present
+    }
+
+    /// For each operand, whether no other has left more of itself here.
+    fn takes(&self, disjunction: &Pred) -> Vec<bool> {
+        let PredKind::Or(operands) = disjunction.kind() else { return Vec::new() };
+        let is_whole =
+            self.atoms.get(disjunction).is_some_and(|it| it.contains(&disjunction.span()));
+        let left: Vec<_> = operands.iter().map(|operand| self.remains(operand)).collect();
+        let most = left.iter().max();
+        left.iter().map(|own| !is_whole && Some(own) == most).collect()
+    }
+
+    /// How much of `operand` is here, perhaps split further: the fewest conjuncts lost, then the
+    /// most that are from the same place.
+    fn remains(&self, operand: &Pred) -> (isize, usize) {
+        let of_atom = |atom: &Pred| match (self.atoms.get(atom), atom.kind()) {
+            (Some(places), _) => (0, usize::from(places.contains(&atom.span()))),
+            (None, PredKind::Or(parts)) => {
+                parts.iter().map(|part| self.remains(part)).max().unwrap_or((-1, 0))
+            }
+            _ if self.places.iter().any(|place| atom.span().contains(*place)) => (0, 1),
+            _ => (-1, 0),
+        };
+        atoms(operand).iter().map(of_atom).fold((0, 0), |sum, one| (sum.0 + one.0, sum.1 + one.1))
+    }
 }
 
 struct Finder<'s> {
