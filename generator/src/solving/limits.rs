@@ -11,11 +11,13 @@ pub(super) struct Turn {
     pub(super) rounds: usize,
 }
 
-/// The first turn decides nearly every class. The last takes a few tenths of a second.
-pub(super) const TURNS: [Turn; 3] = [
+/// The first turn decides nearly every class. The third takes a few tenths of a second, and so does
+/// the last, which is labeling alone: a behaviour that has a member nearly always has a small one.
+pub(super) const TURNS: [Turn; 4] = [
     Turn { moves: 24, steps: 150_000, rounds: 8 },
     Turn { moves: 400, steps: 500_000, rounds: 40 },
     Turn { moves: 1_200, steps: 3_000_000, rounds: 40 },
+    Turn { moves: 5_000, steps: 0, rounds: 0 },
 ];
 
 /// The evaluator's steps that a move may take on average, which bounds labeling on large values.

@@ -29,7 +29,7 @@ use axioms::Theory;
 use context::{Answer, Context, Finding, Opened};
 use dependencies::Dependencies;
 pub(crate) use memo::Memo;
-pub(crate) use question::{Decision, Question, Stop, Undecided};
+pub(crate) use question::{Decision, Question, Stake, Stop, Undecided};
 pub(crate) use statistics::Statistics;
 use statistics::Step;
 use translation::{Slice, Translation};

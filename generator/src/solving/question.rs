@@ -24,8 +24,8 @@ pub(crate) struct Question {
     pub(crate) seed: u64,
     /// Whether no verdict rests on the answer, so that it deserves only the first turn.
     pub(crate) incidental: bool,
-    /// Whether another question can be asked in its place, so that it does not deserve the last turn.
-    pub(crate) tentative: bool,
+    /// Otherwise, what is lost if it stays undecided.
+    pub(crate) stake: Stake,
     /// Predicates that a witness should satisfy if it can, the most wanted first.
     pub(crate) preferences: Vec<Pred>,
     /// Variables whose values are given.
@@ -85,4 +85,16 @@ impl fmt::Display for Undecided {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.message)
     }
+}
+
+/// What rests on an answer, and so how many turns it gets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Stake {
+    /// It can be asked again, or another question in its place.
+    Tentative,
+    /// A class's verdict.
+    #[default]
+    Class,
+    /// Every case of a disjunct.
+    Behaviour,
 }

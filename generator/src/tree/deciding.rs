@@ -1,8 +1,15 @@
 //! Gives the open classes of a tree their verdicts, with as little solving as it can.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::{ClassId, Judge, ROOT, Status, Tree};
+use crate::solving::{Question, Stake};
+
+/// The classes of a disjunct are alike, so once this many have used their whole budget in vain,
+/// the other hard ones are not given it.
+const HOPELESS_AFTER: usize = 3;
 
 impl Tree<'_> {
     /// Decides every class that is still open, from the top down, and none below an empty one.
@@ -24,19 +31,48 @@ impl Tree<'_> {
 
             judge.progress.inc_length(ready.len() as u64);
             let statuses: Vec<Status> = (ready.par_iter())
-                .map(|&id| self.status_of(judge, id, for_cases))
+                .map(|&id| self.status_of(judge, id, for_cases, Stake::Tentative))
                 .inspect(|_| judge.progress.inc(1))
                 .collect();
             for (id, status) in ready.iter().zip(statuses) {
                 self[*id].status = Some(status);
             }
             self.borrow_witnesses(judge, &ready);
+            self.try_harder(judge, &ready, for_cases);
+            self.borrow_witnesses(judge, &ready);
         }
     }
 
-    fn status_of(&self, judge: &Judge, id: ClassId, for_cases: bool) -> Status {
+    fn status_of(&self, judge: &Judge, id: ClassId, for_cases: bool, stake: Stake) -> Status {
         let is_case = for_cases && self[id].children.is_empty();
-        judge.status(&if is_case { self.case_question(judge, id) } else { self.question(id) })
+        let question = if is_case { self.case_question(judge, id) } else { self.question(id) };
+        judge.status(&Question { stake, ..question })
+    }
+
+    /// Asks again, with the whole budget, about those of `classes` that are undecided.
+    fn try_harder(&mut self, judge: &Judge, classes: &[ClassId], for_cases: bool) {
+        let mut hard: BTreeMap<usize, Vec<ClassId>> = BTreeMap::new();
+        for &id in classes.iter().filter(|id| matches!(self[**id].status, Some(Status::Unknown(_))))
+        {
+            let top = self.lineage(id).take_while(|above| *above != ROOT).last().unwrap_or(ROOT);
+            hard.entry(top.0).or_default().push(id);
+        }
+        let in_turn = |(top, classes): (usize, Vec<ClassId>)| {
+            let (mut statuses, mut failures) = (Vec::new(), 0);
+            for id in classes {
+                let stake = if id.0 == top { Stake::Behaviour } else { Stake::Class };
+                let status = self.status_of(judge, id, for_cases, stake);
+                failures += usize::from(matches!(status, Status::Unknown(_)));
+                statuses.push((id, status));
+                if failures == HOPELESS_AFTER {
+                    break;
+                }
+            }
+            statuses
+        };
+        for (id, status) in hard.into_par_iter().flat_map_iter(in_turn).collect::<Vec<_>>() {
+            self[id].status = Some(status);
+        }
     }
 
     /// Where the solver gave up, the witness of the parent or of a sibling may do.

@@ -13,7 +13,7 @@ use zparse::{Name, OriginKind, Pred, PredKind, Type};
 
 use super::{Judge, ROOT, Status, Tree};
 use crate::operations::{is_guard, is_only_typing};
-use crate::solving::{Question, Witness};
+use crate::solving::{Question, Stake, Witness};
 use crate::tactics::disjuncts::{Splitter, choose, negation};
 use crate::tactics::undefined::Hazards;
 use crate::wording::count;
@@ -72,7 +72,7 @@ impl Tree<'_> {
             judge,
             splitter,
             variables: self.operation.schema.signature(),
-            is_tentative: false,
+            stake: Stake::Behaviour,
         };
         let near = self.typical_state(judge);
         let whole = Prefix {
@@ -91,7 +91,7 @@ impl Tree<'_> {
             }
             None => {
                 let mut cover = Cover {
-                    search: Search { is_tentative: true, ..search },
+                    search: Search { stake: Stake::Tentative, ..search },
                     covered: FxHashSet::default(),
                     attempts: FxHashMap::default(),
                     found: Vec::new(),
@@ -238,7 +238,7 @@ struct Search<'a> {
     splitter: Splitter<'a>,
     variables: Vec<(Name, Type)>,
     /// Whether an undecided alternative can be tried elsewhere instead.
-    is_tentative: bool,
+    stake: Stake,
 }
 
 impl Search<'_> {
@@ -296,7 +296,7 @@ impl Search<'_> {
         let mut conjuncts = choose(&prefix.conjuncts, position, chosen);
         conjuncts.retain(|pred| picks.iter().all(|pick| pick.disjunction != *pred));
         let mut question = Question::new(self.variables.clone(), conjuncts.clone());
-        (question.near, question.tentative) = (prefix.near.clone(), self.is_tentative);
+        (question.near, question.stake) = (prefix.near.clone(), self.stake);
         question.label = Some(format!("a disjunct of {}", self.splitter.operation.name()));
         let is_remainder = prefix.is_remainder || alternatives[alternative].is_remainder;
         let status = match is_remainder {

@@ -28,6 +28,7 @@ use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
 use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, TURNS, Turn};
+use super::question::Stake;
 use super::statistics::Step;
 use super::translation::Slice;
 use super::witness::Claim;
@@ -125,10 +126,11 @@ impl<'a> Context<'a> {
     pub(super) fn solve(&mut self) -> Answer {
         self.start();
         self.activate(self.candidate.broken.iter().copied().collect());
-        let turns = match (self.question.incidental, self.question.tentative) {
-            (true, _) => &TURNS[..1],
-            (_, true) => &TURNS[..2],
-            _ => &TURNS[..],
+        let turns = match self.question.stake {
+            _ if self.question.incidental => &TURNS[..1],
+            Stake::Tentative => &TURNS[..2],
+            Stake::Class => &TURNS[..3],
+            Stake::Behaviour => &TURNS[..],
         };
         let (effort, mut reason) = (self.solver.settings.effort.max(1), None);
         for (number, turn) in turns.iter().enumerate() {
@@ -138,9 +140,9 @@ impl<'a> Context<'a> {
                 rounds: turn.rounds.saturating_mul(effort as usize),
             };
             // More steps would not help the core where two turns have ended in the same dead end.
-            if number > 1
-                && reason.as_ref().is_some_and(|it: &Undecided| it.stop == Stop::Unsupported)
-            {
+            let is_stuck = number > 1
+                && reason.as_ref().is_some_and(|it: &Undecided| it.stop == Stop::Unsupported);
+            if is_stuck || turn.rounds == 0 {
                 if self.label(turn.moves) {
                     return Answer::Sat(self.witness());
                 }
@@ -157,7 +159,7 @@ impl<'a> Context<'a> {
                     return Answer::Unknown(why);
                 }
                 Progress::Stopped(why)
-                    if why.stop == Stop::Unsupported && self.question.tentative =>
+                    if why.stop == Stop::Unsupported && self.question.stake == Stake::Tentative =>
                 {
                     return Answer::Unknown(why);
                 }
