@@ -119,7 +119,7 @@ impl Inspector<'_> {
         };
         let hazards: Vec<Vec<Hazard>> = all.iter().map(hazards_of).collect();
         let mut suspects = Vec::new();
-        for (position, found) in hazards.iter().enumerate() {
+        for (position, found) in hazards.iter().enumerate().filter(|it| !it.1.is_empty()) {
             // A later conjunct with a hazard of its own may be undefined for the same cause.
             let others = all
                 .iter()

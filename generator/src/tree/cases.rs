@@ -1,7 +1,7 @@
 //! Finds the cases of a tree's leaves, and the results that each leaves open.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{
     Child, Evaluator, Expr, ExprKind, Name, OriginKind, Pred, PredKind, Relation, Schema, Truth,
     Value,
@@ -52,9 +52,9 @@ impl Tree<'_> {
         question.seed = judge.seed_for(&self[id].name);
         // A disjunct that does not declare a variable leaves it any value of its type, but a test
         // should still pass a natural number for `n? : \nat`.
-        let is_wanted = |pred: &&Pred| {
-            (!self[id].negative || is_guard(pred)) && !question.conjuncts.contains(pred)
-        };
+        let said: FxHashSet<&Pred> = question.conjuncts.iter().collect();
+        let is_wanted =
+            |pred: &&Pred| (!self[id].negative || is_guard(pred)) && !said.contains(pred);
         question.preferences = self.declarations.iter().filter(is_wanted).cloned().collect();
         question
     }

@@ -28,6 +28,10 @@ impl Tree<'_> {
             };
         let named: FxHashMap<ClassId, Vec<Name>> =
             self.disjuncts().into_iter().map(|id| (id, of_disjunct(id))).collect();
+        let mut covers: FxHashMap<ClassId, Vec<ClassId>> = FxHashMap::default();
+        for &id in &ids {
+            self[id].covered_by.into_iter().for_each(|by| covers.entry(by).or_default().push(id));
+        }
         let mut cases = Vec::new();
         for &id in &ids {
             for (position, case) in self[id].cases.iter().enumerate() {
@@ -44,7 +48,7 @@ impl Tree<'_> {
                 });
                 exported.alternatives = exercised.map(|it| it.name.to_string()).collect();
                 // A trace may have given the class another case, so the cover is checked.
-                let covered = ids.iter().filter(|other| self[**other].covered_by == Some(id));
+                let covered = covers.get(&id).into_iter().flatten();
                 let covered =
                     covered.filter(|other| self.conjuncts(**other).iter().all(&mut holds));
                 exported.also = covered.map(|other| self[*other].name.clone()).collect();
@@ -117,11 +121,12 @@ fn export_case(
     position: usize,
     case: &Case,
 ) -> suite::Case {
+    let values: FxHashMap<Name, _> = case.witness.values.iter().map(|it| (it.0, &it.1)).collect();
     let valuation = |belongs: fn(Name) -> bool| -> Valuation {
         let variables = schema.variables.iter().filter(|variable| belongs(variable.name));
         let entry = |variable: &zparse::Variable| {
             let key = variable.name.unprimed().unwrap_or(variable.name).to_string();
-            Some((key, encoder.value(case.witness.value(variable.name)?, &variable.set)))
+            Some((key, encoder.value(values.get(&variable.name)?, &variable.set)))
         };
         variables.filter_map(entry).collect()
     };

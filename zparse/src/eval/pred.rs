@@ -3,7 +3,7 @@
 use super::logic::{Outcome, all, and, any, not, or, worsen};
 use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, integer, sides};
-use crate::{Binder, Builtin, Pred, PredKind, Quantifier, Relation, Scope, Value};
+use crate::{Binder, Builtin, ExprKind, Pred, PredKind, Quantifier, Relation, Scope, Type, Value};
 
 impl Evaluator<'_> {
     pub(super) fn holds(&mut self, pred: &Pred) -> Outcome<bool> {
@@ -11,9 +11,16 @@ impl Evaluator<'_> {
         match pred.kind() {
             PredKind::Truth(truth) => Ok(*truth),
             PredKind::Relation(relation, left, right) => {
+                let is_type = *relation == Relation::Member
+                    && matches!((left.ty(), right.kind()), (Type::Free(ty), ExprKind::Global(id)) if ty == id);
+                let left = self.value(left);
+                // A free type may have thousands of constants, so it is not listed to find one.
+                if is_type && matches!(left, Ok(Value::Constant(_))) {
+                    return Ok(true);
+                }
                 let right =
                     if relation.is_pointwise() { self.pointwise(right) } else { self.value(right) };
-                match (self.value(left), right) {
+                match (left, right) {
                     (Ok(left), Ok(right)) => self.related(*relation, &left, &right),
                     (Err(NoValue::Undefined), _) | (_, Err(NoValue::Undefined)) => {
                         Err(NoValue::Undefined)
