@@ -20,7 +20,6 @@ import z3  # type: ignore[import-not-found, import-untyped, unused-ignore]
 ROOT = Path(__file__).resolve().parent.parent
 ZEDGEN = ROOT / "target" / "release" / "zedgen"
 TIMEOUT_SECONDS = 2
-COMPARED_STEPS = 100_000
 DECIDED = ("sat", "unsat")
 
 
@@ -120,20 +119,23 @@ def compare_with_z3(title: str, specs: Sequence[Path], *options: str) -> list[st
     ]
 
 
-def compare_steps(specs: Sequence[Path]) -> None:
-    """Prints what the presolve, the inference rules and labeling each add on the classes."""
-    variants = {
-        "all steps": [],
-        "no presolve": ["--no-presolve"],
-        "no inference": ["--no-inference"],
-        "no labeling": ["--no-labeling"],
-    }
-    goals = goals_of(specs, "setlog", [])
-    rows = (
-        [steps, *tally(run_zedgen(goals, "--steps", str(COMPARED_STEPS), *options))]
-        for steps, options in variants.items()
+def count_steps(specs: Sequence[Path]) -> None:
+    """Prints which step decides how many of `generate`'s queries, by `--stats`."""
+    totals: dict[str, list[int]] = {}
+    for spec in specs:
+        command: list[str | Path] = [ZEDGEN, "generate", spec, "--stats", "--jobs", "1"]
+        report = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+        rows = re.findall(
+            r"^([a-z][a-z' -]+?) +(\d+) +(\d+) +(\d+) +(\d+) +[\d.]+ s$", report, re.MULTILINE
+        )
+        for step, *counts in rows:
+            before = totals.get(step.strip(), [0] * len(counts))
+            totals[step.strip()] = [old + int(new) for old, new in zip(before, counts, strict=True)]
+    print_table(
+        "The steps of the solver",
+        ["step", "sat", "unsat", "unknown", "side queries"],
+        ([step, *counts] for step, counts in totals.items()),
     )
-    print_table("The steps of the solver", ["with", *TALLY], rows)
 
 
 def compare_with_setlog(folder: Path) -> list[str]:
@@ -193,7 +195,7 @@ def main() -> int:
                 )
         faults += compare_with_z3("Classes of specs/", specs)
     if only in (None, "steps"):
-        compare_steps(specs)
+        count_steps(specs)
     for fault in faults:
         print(fault, file=sys.stderr)
     return 1 if faults else 0
