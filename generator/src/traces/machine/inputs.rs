@@ -63,7 +63,10 @@ impl Stepper<'_> {
             let outcomes = self.outcomes(action, state, &inputs, 3);
             if let Some(call) = outcomes.found.choose(&mut self.random) {
                 return Some(call.clone());
-            } else if !outcomes.is_complete && self.passes_guards(action, state, &inputs) {
+            } else if !outcomes.is_complete
+                && !outcomes.is_incomputable
+                && self.passes_guards(action, state, &inputs)
+            {
                 return self.solve(action, state, &inputs).ok()?;
             }
         }

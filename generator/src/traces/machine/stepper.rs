@@ -39,6 +39,8 @@ pub struct Stepper<'a> {
 pub struct Calls {
     pub found: Vec<Call>,
     pub is_complete: bool,
+    /// Whether these values are beyond the evaluator. Others are then a better try than the solver.
+    pub is_incomputable: bool,
 }
 
 impl<'a> Stepper<'a> {
@@ -141,6 +143,7 @@ impl<'a> Stepper<'a> {
         Calls {
             found: solutions.found.into_iter().map(call).collect(),
             is_complete: solutions.is_complete,
+            is_incomputable: solutions.is_incomputable,
         }
     }
 
@@ -151,7 +154,7 @@ impl<'a> Stepper<'a> {
         state: &[(Name, Value)],
         given: &[(Name, Value)],
     ) -> Option<Call> {
-        let Calls { mut found, is_complete } = self.outcomes(action, state, given, 1);
+        let Calls { mut found, is_complete, .. } = self.outcomes(action, state, given, 1);
         found.pop().or_else(|| (!is_complete).then(|| self.solve(action, state, given).ok()?)?)
     }
 
@@ -211,7 +214,8 @@ impl<'a> Stepper<'a> {
     pub fn loose(&mut self, call: &Call, state: &[(Name, Value)]) -> Vec<Name> {
         const COMPARED: usize = 16;
         let action = &call.action;
-        let Calls { found, is_complete } = self.outcomes(action, state, &call.inputs(), COMPARED);
+        let Calls { found, is_complete, .. } =
+            self.outcomes(action, state, &call.inputs(), COMPARED);
         let differs = |name: &Name| {
             found.iter().any(|other| {
                 other.value(*name) != call.value(*name)

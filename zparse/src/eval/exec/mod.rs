@@ -35,6 +35,8 @@ pub struct Solutions {
     pub found: Vec<Solution>,
     /// Whether there are no others, apart from the values of [free](Path::free) variables.
     pub is_complete: bool,
+    /// Whether a term or test could not be evaluated, though all its variables had values.
+    pub is_incomputable: bool,
 }
 
 struct Run<'p> {
@@ -51,6 +53,12 @@ impl Run<'_> {
     fn known<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
         self.solutions.is_complete &= !matches!(outcome, Err(NoValue::Unknown(_)));
         outcome.ok()
+    }
+
+    /// Notes that a computation from known values failed.
+    fn computed<T>(&mut self, outcome: Outcome<T>) -> Outcome<T> {
+        self.solutions.is_incomputable |= matches!(outcome, Err(NoValue::Unknown(_)));
+        outcome
     }
 
     /// Keeps a solution, and says whether to stop.
@@ -83,7 +91,7 @@ impl Evaluator<'_> {
     pub fn execute(&mut self, plan: &Plan, known: &[(Name, Value)], most: usize) -> Solutions {
         let outcome = self.run(|this| {
             this.with_bound(known, |this| {
-                let solutions = Solutions { found: Vec::new(), is_complete: true };
+                let solutions = Solutions { is_complete: true, ..Solutions::default() };
                 let base = this.bound.len();
                 let mut run = Run { plan, most, base, solutions, seen: Default::default() };
                 this.enter(&plan.root, &mut run);
@@ -140,8 +148,11 @@ impl Evaluator<'_> {
     /// Whether the step leaves the way open.
     fn take(&mut self, step: &Step, run: &mut Run) -> bool {
         let (name, value) = match step {
-            Step::Test(pred) => return run.known(self.passes(pred)) == Some(true),
-            Step::Define(name, expr) => (name, self.computed(expr)),
+            Step::Test(pred) => {
+                let truth = run.computed(self.passes(pred));
+                return run.known(truth) == Some(true);
+            }
+            Step::Define(name, expr) => (name, run.computed(self.computed(expr))),
             Step::Any(name, set) => {
                 let any = self.value(set).map(|set| self.samples(&set, 1).pop());
                 (name, any.and_then(|any| any.ok_or(NoValue::Unknown(String::new()))))
@@ -154,7 +165,7 @@ impl Evaluator<'_> {
         match end {
             End::Done(path) => run.record(&self.bound[run.base..], path),
             End::Fork(blocks) => blocks.iter().any(|block| self.enter(block, run)),
-            End::If { test, arms } => match self.holds(test) {
+            End::If { test, arms } => match run.computed(self.holds(test)) {
                 Ok(truth) => self.enter(&arms[usize::from(!truth)], run),
                 Err(NoValue::Undefined) => self.enter(&arms[2], run),
                 unknown => run.known(unknown).is_some(),
