@@ -61,7 +61,8 @@ const PREDICATES: [&str; 18] = [
     r"\{$I\} \subseteq $S",
     r"$I \in \{v : \nat | 2 \div v = $I\}",
     r"$I \notin \{v : N | 2 \div v = $I\}",
-    r"\lblot d == $I, q == $I \rblot \in Ratio",
+    // Not the finite `Ratio`: with `d = 0` this is undefined for every natural `q`, not only those of `N`.
+    r"\lblot d == $I, q == $I \rblot \in «Ratio¦[d, q : \nat | q = 2 \div d \land d \leq 2]»",
     r"\exists p : Ratio @ p.q = $I",
     r"\forall p : Ratio @ p.d \neq $I",
     r"$I \in «\bigcap[N]~\emptyset¦N»",
