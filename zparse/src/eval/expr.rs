@@ -56,7 +56,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn values(&mut self, exprs: &[Expr]) -> Outcome<Vec<Value>> {
-        exprs.iter().map(|expr| self.value(expr)).collect()
+        let mut values = Vec::with_capacity(exprs.len());
+        for expr in exprs {
+            values.push(self.value(expr)?);
+        }
+        Ok(values)
     }
 
     fn variable(&self, name: crate::Name) -> Outcome<Value> {

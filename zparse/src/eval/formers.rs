@@ -75,6 +75,13 @@ impl Specification {
     }
 }
 
+fn is_closed_space(set: &Expr) -> bool {
+    use Builtin::*;
+    matches!(set.kind(), ExprKind::Builtin(operator, _)
+        if operator.is_space() || matches!(operator, Integers | Naturals | Positives))
+        && set.free_variables().is_empty()
+}
+
 impl Evaluator<'_> {
     /// The value of a set that is only asked about single elements.
     pub(super) fn pointwise(&mut self, set: &Expr) -> Outcome<Value> {
@@ -87,8 +94,14 @@ impl Evaluator<'_> {
             ExprKind::Comprehension(..) | ExprKind::Lambda { .. } => self.former(set, is_open),
             ExprKind::Builtin(operator, operands) => {
                 self.spend(1)?;
-                let values = self.operands(*operator, operands, is_open)?;
-                self.builtin(*operator, values, set)
+                if let Some(known) = self.known_space(set) {
+                    return Ok(known);
+                }
+                let mut has_open = false;
+                let values = self.operands(*operator, operands, &mut has_open)?;
+                let value = self.builtin(*operator, values, set)?;
+                *is_open |= has_open;
+                Ok(if has_open { value } else { self.remember_space(set, value) })
             }
             ExprKind::Global(id)
                 if self.environment.global(*id).is_none() && !self.globals.contains_key(id) =>
@@ -106,21 +119,38 @@ impl Evaluator<'_> {
         }
     }
 
+    fn known_space(&self, set: &Expr) -> Option<Value> {
+        is_closed_space(set).then(|| self.spaces.get(set).cloned())?
+    }
+
+    fn remember_space(&mut self, set: &Expr, value: Value) -> Value {
+        if is_closed_space(set) {
+            self.spaces.insert(set.clone(), value.clone());
+        }
+        value
+    }
+
     fn operands(
         &mut self,
         operator: Builtin,
         operands: &[Expr],
         is_open: &mut bool,
     ) -> Outcome<Vec<Value>> {
-        let operand = |(position, operand)| match operator.pointwise(position) {
-            Some(_) => self.open_value(operand, is_open),
-            None => self.value(operand),
-        };
-        operands.iter().enumerate().map(operand).collect()
+        let mut values = Vec::with_capacity(operands.len());
+        for (position, operand) in operands.iter().enumerate() {
+            values.push(match operator.pointwise(position) {
+                Some(_) => self.open_value(operand, is_open)?,
+                None => self.value(operand)?,
+            });
+        }
+        Ok(values)
     }
 
     /// The value of a former or of an operator, where all of it is used.
     pub(super) fn whole(&mut self, expr: &Expr) -> Outcome<Value> {
+        if let Some(known) = self.known_space(expr) {
+            return Ok(known);
+        }
         let mut is_open = false;
         let value = match expr.kind() {
             ExprKind::Builtin(operator, operands) => {
@@ -128,7 +158,8 @@ impl Evaluator<'_> {
                     true => self.values(operands)?,
                     false => self.operands(*operator, operands, &mut is_open)?,
                 };
-                self.builtin(*operator, values, expr)?
+                let value = self.builtin(*operator, values, expr)?;
+                self.remember_space(expr, value)
             }
             _ => self.former(expr, &mut is_open)?,
         };

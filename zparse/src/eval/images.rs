@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::expr::{only, within_limit};
 use super::logic::{Outcome, any};
 use super::search::Condition;
-use super::{Evaluator, integer, sides};
+use super::{Evaluator, ill_typed, integer, sides};
 use crate::value::{Closure, Description};
 use crate::{Builtin, ExprKind, Set, Value};
 
@@ -87,13 +87,17 @@ impl Evaluator<'_> {
         side: usize,
         enough: usize,
     ) -> Outcome<Vec<Value>> {
-        let (scope, term) = closure.parts()?;
-        let ExprKind::Tuple(pair) = term.kind() else {
-            return self.list(whole).and_then(|pairs| self.matching_sides(&pairs, value, side));
+        let (scope, pair) = match closure.expr.kind() {
+            ExprKind::Lambda { scope, argument, body } => (scope, [argument, body]),
+            ExprKind::Comprehension(scope, term) => match term.kind() {
+                ExprKind::Tuple(pair) => (scope, [&pair[0], &pair[1]]),
+                _ => return self.list(whole).and_then(|it| self.matching_sides(&it, value, side)),
+            },
+            _ => return ill_typed(),
         };
-        let conditions = vec![Condition::matches(&pair[side], value)];
+        let conditions = vec![Condition::matches(pair[side], value)];
         let found = self.with_bound(&closure.captured, |this| {
-            this.results(scope, conditions, &pair[1 - side], enough)
+            this.results(scope, conditions, pair[1 - side], enough)
         })?;
         self.distinct(found)
     }

@@ -242,6 +242,12 @@ impl Evaluator<'_> {
     fn has_distinct(&mut self, relation: &Value, side: Builtin) -> Outcome<bool> {
         let are_distinct = |this: &mut Self, pairs: Set| {
             let count = pairs.len();
+            // The pairs are sorted by their keys.
+            if side == Builtin::Domain && pairs.is_plain() {
+                this.spend(count / 2)?;
+                let key = |position: usize| pairs[position].as_pair().map(|(key, _)| key);
+                return Ok((1..count).all(|position| key(position - 1) != key(position)));
+            }
             let own = this.operate(side, vec![Value::Set(pairs)])?;
             Ok(this.list(&own)?.len() == count)
         };

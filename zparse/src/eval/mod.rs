@@ -53,6 +53,8 @@ pub struct Evaluator<'a> {
     /// The bound variables, innermost last.
     bound: Vec<(Name, Value)>,
     globals: FxHashMap<GlobalId, Outcome<Value>>,
+    /// The values of spaces with no variables, such as `\seq \nat`, which declarations use again and again.
+    spaces: FxHashMap<Expr, Value>,
     /// The results of defined functions; `None` while one is being worked out.
     calls: FxHashMap<(GlobalId, Vec<Value>), Option<Value>>,
     call_depth: usize,
@@ -80,6 +82,7 @@ impl<'a> Evaluator<'a> {
             environment,
             bound: Vec::new(),
             globals: FxHashMap::default(),
+            spaces: FxHashMap::default(),
             calls: FxHashMap::default(),
             call_depth: 0,
             lists: FxHashMap::default(),

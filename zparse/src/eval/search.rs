@@ -127,6 +127,11 @@ impl Node {
         }
         true
     }
+
+    fn admits(&mut self, truth: Outcome<bool>, condition: &Condition) -> bool {
+        let is_left_out = condition.is_typing && !condition.is_hint;
+        !(is_left_out && truth == Err(NoValue::Undefined)) && self.record(truth, condition.is_hint)
+    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -190,11 +195,8 @@ impl<'a> Evaluator<'a> {
             todo.reverse();
             while let Some(condition) = todo.pop() {
                 match self.simplify(&condition, node, &mut todo) {
-                    Some(Err(NoValue::Undefined)) if condition.is_typing && !condition.is_hint => {
-                        return Ok(false);
-                    }
                     Some(truth) => {
-                        if !node.record(truth, condition.is_hint) {
+                        if !node.admits(truth, &condition) {
                             return Ok(false);
                         }
                     }
@@ -208,6 +210,15 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    fn truth_of(&mut self, condition: &Condition) -> Outcome<bool> {
+        match &condition.test {
+            Test::Holds(pred, positive) => self.holds(pred).map(|holds| holds == *positive),
+            Test::Matches(pattern, value) => {
+                self.value(pattern).and_then(|own| self.same(&own, value))
+            }
+        }
+    }
+
     /// The truth of `condition`, given any that it adds to `todo`; `None` if it must wait.
     fn simplify(
         &mut self,
@@ -215,14 +226,10 @@ impl<'a> Evaluator<'a> {
         node: &mut Node,
         todo: &mut Vec<Condition>,
     ) -> Option<Outcome<bool>> {
-        let is_decidable = is_ready(condition.free_variables(), &node.unbound);
+        if is_ready(condition.free_variables(), &node.unbound) {
+            return Some(self.truth_of(condition));
+        }
         let (pattern, value) = match &condition.test {
-            Test::Holds(pred, positive) if is_decidable => {
-                return Some(self.holds(pred).map(|holds| holds == *positive));
-            }
-            Test::Matches(pattern, value) if is_decidable => {
-                return Some(self.value(pattern).and_then(|own| self.same(&own, value)));
-            }
             Test::Matches(pattern, value) => (pattern, value.clone()),
             Test::Holds(..) => {
                 let (Relation::Equal, left, right) = condition.relation()? else { return None };
@@ -382,14 +389,33 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<bool> {
         for value in values {
             self.spend(1)?;
-            let mut next = node.clone();
-            let is_allowed = self.assign(&mut next, position, value, are_members);
-            let outcome = if is_allowed { self.descend(next, search) } else { Ok(false) };
+            let outcome = if are_members && node.unbound.len() == 1 {
+                self.bound.push((node.unbound[position].name, value));
+                self.conclude(node, search)
+            } else {
+                let mut next = node.clone();
+                let is_allowed = self.assign(&mut next, position, value, are_members);
+                if is_allowed { self.descend(next, search) } else { Ok(false) }
+            };
             self.bound.pop();
             if outcome? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Tests the conditions once the last variable has its value. This is the innermost loop, so it
+    /// does not copy the node.
+    fn conclude(&mut self, node: &Node, search: &mut Search<'_, 'a>) -> Outcome<bool> {
+        self.spend(2 + node.conditions.len() / 2)?;
+        let status = node.status.clone();
+        let mut leaf = Node { unbound: Vec::new(), conditions: Vec::new(), status };
+        for condition in &node.conditions {
+            if !leaf.admits(self.truth_of(condition), condition) {
+                return Ok(false);
+            }
+        }
+        (search.visit)(self, leaf.status)
     }
 }

@@ -16,12 +16,14 @@ impl Evaluator<'_> {
         if elements.len() > limits::SET_ELEMENTS {
             return past_limit(limits::SET_ELEMENTS, "elements in a set");
         }
-        let weight: usize = elements.iter().map(|element| element.weight() as usize).sum();
-        self.spend(elements.len() / 2 + weight / 16)?;
-        if elements.iter().all(Value::is_plain) {
-            return within_limit(Value::set(elements));
+        self.spend(elements.len() / 2)?;
+        let set = Set::from_iter(elements);
+        let (is_plain, whole) = (set.is_plain(), Value::Set(set.clone()));
+        self.spend(whole.weight() as usize / 16)?;
+        if is_plain {
+            return within_limit(whole);
         }
-        let elements = elements.into_iter().map(|element| self.canonical(element));
+        let elements = set.iter().map(|element| self.canonical(element.clone()));
         let (mut distinct, others): (Vec<_>, Vec<_>) =
             elements.collect::<Outcome<Set>>()?.iter().cloned().partition(Value::is_plain);
         for element in others {

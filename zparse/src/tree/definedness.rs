@@ -172,24 +172,24 @@ impl Expr {
 impl Child<'_> {
     /// Whether a partial operator is written in it. Abbreviations are not opened.
     pub fn has_partial_operator(self) -> bool {
+        self.summary().is_partial
+    }
+}
+
+impl ExprKind {
+    /// Whether it can be undefined though its operands are not.
+    pub(super) fn is_partial(&self) -> bool {
         use Builtin::*;
-        let mut found = false;
-        self.walk(&mut |node| {
-            if let Child::Expr(expr) = node {
-                found |= match expr.kind() {
-                    ExprKind::Apply(..) | ExprKind::Mu(..) => true,
-                    ExprKind::Builtin(Divide | Modulo, operands) => {
-                        !matches!(operands[1].kind(), ExprKind::Number(divisor) if !divisor.is_zero())
-                    }
-                    ExprKind::Builtin(operator, _) => {
-                        matches!(operator, Successor | Min | Max | Size) || *operator >= Concatenate
-                    }
-                    _ => false,
-                };
+        match self {
+            ExprKind::Apply(..) | ExprKind::Mu(..) => true,
+            ExprKind::Builtin(Divide | Modulo, operands) => {
+                !matches!(operands[1].kind(), ExprKind::Number(divisor) if !divisor.is_zero())
             }
-            !found
-        });
-        found
+            ExprKind::Builtin(operator, _) => {
+                matches!(operator, Successor | Min | Max | Size) || *operator >= Concatenate
+            }
+            _ => false,
+        }
     }
 }
 

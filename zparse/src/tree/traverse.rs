@@ -27,13 +27,16 @@ pub(crate) struct Summary {
     pub depth: u32,
     /// Whether some type within is generic or not inferred yet.
     pub open: bool,
+    /// Whether a partial operator is written in it.
+    pub is_partial: bool,
 }
 
 impl Summary {
     pub(super) fn of_expr(kind: &ExprKind, ty: &Type) -> Summary {
         let open = ty.any(&mut |ty| matches!(ty, Type::Parameter(_) | Type::Unknown(_)));
         let hash = FxBuildHasher.hash_one(kind);
-        let mut summary = Summary { hash, size: 1, depth: 1, open, free: Vec::new() };
+        let mut summary = Summary { hash, size: 1, depth: 1, open, ..Summary::default() };
+        summary.is_partial = kind.is_partial();
         if let ExprKind::Variable(name) = kind {
             summary.free.push(*name);
         }
@@ -53,6 +56,7 @@ impl Summary {
         self.size = self.size.saturating_add(child.size);
         self.depth = self.depth.max(child.depth + 1);
         self.open |= child.open;
+        self.is_partial |= child.is_partial;
         let known = self.free.len();
         for name in &child.free {
             if !self.free[..known].contains(name) && !scope.is_some_and(|s| s.binds(*name)) {

@@ -66,10 +66,16 @@ impl FromIterator<Value> for Set {
             elements.dedup();
         }
         let (mut weight, mut has_symbolic) = (1u32, false);
+        let is_atom = |it: &Value| matches!(it, Value::Integer(_) | Value::Element(..));
         for element in &elements {
-            let is_atom = matches!(element, Value::Integer(_) | Value::Element(..));
-            weight = weight.saturating_add(if is_atom { 1 } else { element.weight() });
-            has_symbolic |= !is_atom && !element.is_plain();
+            weight = weight.saturating_add(match element.as_pair() {
+                Some((key, image)) if is_atom(key) && is_atom(image) => 3,
+                _ if is_atom(element) => 1,
+                _ => {
+                    has_symbolic |= !element.is_plain();
+                    element.weight()
+                }
+            });
         }
         Set { elements: elements.into(), weight, has_symbolic }
     }
@@ -161,11 +167,16 @@ impl Value {
 
     /// The items, if this is a listed set that is a sequence.
     pub fn as_sequence(&self) -> Option<Vec<Value>> {
-        let item = |(position, pair): (usize, &Value)| {
+        let pairs = self.as_set()?;
+        let mut items = Vec::with_capacity(pairs.len());
+        for pair in pairs.iter() {
             let (index, item) = pair.as_pair()?;
-            (*index.as_integer()? == IBig::from(position + 1)).then(|| item.clone())
-        };
-        self.as_set()?.iter().enumerate().map(item).collect()
+            if usize::try_from(index.as_integer()?) != Ok(items.len() + 1) {
+                return None;
+            }
+            items.push(item.clone());
+        }
+        Some(items)
     }
 
     pub(crate) fn description(&self) -> Option<&Description> {
