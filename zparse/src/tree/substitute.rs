@@ -1,5 +1,8 @@
 //! Substitution and renaming of free variables, without capture.
 
+use rustc_hash::FxHashMap;
+
+use super::traverse::SEARCHED_NAMES;
 use super::{Binder, Expr, ExprKind, Name, Pred, PredKind, Scope};
 
 #[derive(Clone)]
@@ -18,20 +21,27 @@ impl Replacement {
     }
 }
 
-struct Substitution(Vec<(Name, Replacement)>);
+struct Substitution(FxHashMap<Name, Replacement>);
+
+/// The pairs that may bear on a formula with these `free` variables. The first for a name comes
+/// last, and so wins in a map.
+fn relevant<'p, T>(pairs: &'p [(Name, T)], free: &[Name]) -> impl Iterator<Item = &'p (Name, T)> {
+    pairs.iter().rev().filter(move |(old, _)| free.len() > SEARCHED_NAMES || free.contains(old))
+}
 
 impl Substitution {
-    fn of_exprs(pairs: &[(Name, Expr)]) -> Substitution {
-        Substitution(pairs.iter().map(|(name, e)| (*name, Replacement::Expr(e.clone()))).collect())
+    fn of_exprs(pairs: &[(Name, Expr)], free: &[Name]) -> Substitution {
+        let replacement = |(old, new): &(Name, Expr)| (*old, Replacement::Expr(new.clone()));
+        Substitution(relevant(pairs, free).map(replacement).collect())
     }
 
-    fn of_names(pairs: &[(Name, Name)]) -> Substitution {
-        let changed = pairs.iter().filter(|(old, new)| old != new);
+    fn of_names(pairs: &[(Name, Name)], free: &[Name]) -> Substitution {
+        let changed = relevant(pairs, free).filter(|(old, new)| old != new);
         Substitution(changed.map(|(old, new)| (*old, Replacement::Name(*new))).collect())
     }
 
     fn get(&self, name: Name) -> Option<&Replacement> {
-        self.0.iter().find(|(old, _)| *old == name).map(|(_, new)| new)
+        self.0.get(&name)
     }
 
     fn touches(&self, free: &[Name]) -> bool {
@@ -44,15 +54,15 @@ impl Substitution {
         let used = |name: Name| {
             scope.guard.free_variables().contains(&name) || inside.iter().any(|f| f.contains(&name))
         };
-        let live = self.0.iter().filter(|(old, _)| !scope.binds(*old) && used(*old));
-        let mut inner = Substitution(live.cloned().collect());
+        let live = self.0.iter().filter(|(old, _)| !scope.binds(**old) && used(**old));
+        let mut inner = Substitution(live.map(|(old, new)| (*old, new.clone())).collect());
         let mut binders = Vec::with_capacity(scope.binders.len());
         for binder in &scope.binders {
-            let brought_in = |name| inner.0.iter().any(|(_, new)| new.mentions(name));
+            let brought_in = |name| inner.0.values().any(|new| new.mentions(name));
             let mut name = binder.name;
             if brought_in(name) {
                 name = name.fresh(|n| brought_in(n) || used(n) || scope.binds(n));
-                inner.0.push((binder.name, Replacement::Name(name)));
+                inner.0.insert(binder.name, Replacement::Name(name));
             }
             binders.push(Binder { name, set: self.expr(&binder.set) });
         }
@@ -105,23 +115,23 @@ impl Substitution {
 impl Expr {
     /// Replaces free variables, all at once. Bound variables are renamed to avoid capture.
     pub fn substitute(&self, replacements: &[(Name, Expr)]) -> Expr {
-        Substitution::of_exprs(replacements).expr(self)
+        Substitution::of_exprs(replacements, self.free_variables()).expr(self)
     }
 
     /// Renames free variables by `(old, new)` pairs, all at once and without capture.
     pub fn rename(&self, renaming: &[(Name, Name)]) -> Expr {
-        Substitution::of_names(renaming).expr(self)
+        Substitution::of_names(renaming, self.free_variables()).expr(self)
     }
 }
 
 impl Pred {
     /// Replaces free variables, all at once. Bound variables are renamed to avoid capture.
     pub fn substitute(&self, replacements: &[(Name, Expr)]) -> Pred {
-        Substitution::of_exprs(replacements).pred(self)
+        Substitution::of_exprs(replacements, self.free_variables()).pred(self)
     }
 
     /// Renames free variables by `(old, new)` pairs, all at once and without capture.
     pub fn rename(&self, renaming: &[(Name, Name)]) -> Pred {
-        Substitution::of_names(renaming).pred(self)
+        Substitution::of_names(renaming, self.free_variables()).pred(self)
     }
 }

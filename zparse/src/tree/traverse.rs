@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Binder, Expr, ExprKind, GlobalId, Name, Pred, PredKind, Scope, Type};
 
@@ -15,6 +15,9 @@ pub enum Child<'a> {
     /// A predicate.
     Pred(&'a Pred),
 }
+
+/// Up to so many names, to search a list is quicker than to hash them.
+pub(super) const SEARCHED_NAMES: usize = 32;
 
 /// What is known of a whole subtree without walking it.
 #[derive(Default)]
@@ -41,14 +44,14 @@ impl Summary {
             summary.free.push(*name);
         }
         kind.visit(&mut |child, scope| summary.absorb(child, scope));
-        summary
+        summary.finished()
     }
 
     pub(super) fn of_pred(kind: &PredKind) -> Summary {
         let hash = FxBuildHasher.hash_one(kind);
         let mut summary = Summary { hash, size: 1, depth: 1, ..Summary::default() };
         kind.visit(&mut |child, scope| summary.absorb(child, scope));
-        summary
+        summary.finished()
     }
 
     fn absorb(&mut self, child: Child<'_>, scope: Option<&Scope>) {
@@ -57,12 +60,23 @@ impl Summary {
         self.depth = self.depth.max(child.depth + 1);
         self.open |= child.open;
         self.is_partial |= child.is_partial;
-        let known = self.free.len();
-        for name in &child.free {
-            if !self.free[..known].contains(name) && !scope.is_some_and(|s| s.binds(*name)) {
-                self.free.push(*name);
+        self.free.extend(child.free.iter().filter(|name| !scope.is_some_and(|s| s.binds(**name))));
+    }
+
+    /// Keeps the first use of each free variable.
+    fn finished(mut self) -> Summary {
+        if self.free.len() > SEARCHED_NAMES {
+            let mut seen = FxHashSet::default();
+            self.free.retain(|name| seen.insert(*name));
+            self.free.shrink_to_fit();
+            return self;
+        }
+        for position in (1..self.free.len()).rev() {
+            if self.free[..position].contains(&self.free[position]) {
+                self.free.remove(position);
             }
         }
+        self
     }
 }
 
