@@ -63,7 +63,10 @@ impl Hazards<'_> {
                         it.set.clone(),
                     )
                 });
-                self.connective(declared.chain([scope.guard.substitute(&named)]).collect())
+                // The variables' sets are used whole, even where the guard is false.
+                let sets = scope.binders.iter().map(|binder| self.of_term(&binder.set));
+                let parts = declared.chain([scope.guard.substitute(&named)]).collect();
+                any(sets.chain([self.connective(parts)]))
             }
             ExprKind::Builtin(_, operands) => any(operands
                 .iter()

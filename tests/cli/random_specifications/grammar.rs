@@ -61,8 +61,7 @@ const PREDICATES: [&str; 18] = [
     r"\{$I\} \subseteq $S",
     r"$I \in \{v : \nat | 2 \div v = $I\}",
     r"$I \notin \{v : N | 2 \div v = $I\}",
-    // Not the finite `Ratio`: with `d = 0` this is undefined for every natural `q`, not only those of `N`.
-    r"\lblot d == $I, q == $I \rblot \in «Ratio¦[d, q : \nat | q = 2 \div d \land d \leq 2]»",
+    r"\lblot d == $I, q == $I \rblot \in Ratio",
     r"\exists p : Ratio @ p.q = $I",
     r"\forall p : Ratio @ p.d \neq $I",
     r"$I \in «\bigcap[N]~\emptyset¦N»",
@@ -142,12 +141,19 @@ impl Specimen {
     pub fn text(&self, is_plain: bool) -> String {
         let mut parts = self.0.split('«');
         let start = parts.next().unwrap().to_owned();
-        parts.fold(start, |text, part| {
+        let text = parts.fold(start, |text, part| {
             let (choice, rest) = part.split_once('»').unwrap();
             let (own, plain) = choice.split_once('¦').unwrap();
             text + if is_plain { plain } else { own } + rest
-        })
+        });
+        if is_plain { in_plain_terms(&text) } else { text }
     }
+}
+
+/// Brute force's `Ratio` is finite, so it will not do for a membership: with `d = 0` that is
+/// undefined for every natural `q`, not only those of `N`.
+pub fn in_plain_terms(text: &str) -> String {
+    text.replace("in Ratio", r"in [d, q : \nat | q = 2 \div d \land d \leq 2]")
 }
 
 struct Writer<'a> {

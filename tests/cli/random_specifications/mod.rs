@@ -12,7 +12,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value as Data, json};
 use zparse::{Environment, Evaluator, Name, Pred, Specification, Truth, Value};
 
-use self::grammar::Specimen;
+use self::grammar::{Specimen, in_plain_terms};
 use crate::sandbox::{self, Sandbox, items, texts};
 
 /// A model of the axioms, a state and an input, with all the results that the operation allows.
@@ -196,8 +196,9 @@ impl Tally {
         let mut members = vec![(&Data::Null, Vec::from_iter(0..models.len()))];
         let mut is_covered = vec![false; models.len()];
         for class in items(&operation["classes"]) {
-            let parse =
-                |text: &str| oracle.specification.parse_predicate(text, &signature).expect(text);
+            let parse = |text: &str| {
+                oracle.specification.parse_predicate(&in_plain_terms(text), &signature).expect(text)
+            };
             let said = [texts(&class["predicate"]), texts(&class["effect"])].concat();
             let conjuncts: Vec<Pred> = said.into_iter().map(parse).collect();
             let above = &members.iter().find(|(name, _)| **name == class["parent"]).unwrap().1;
