@@ -16,6 +16,9 @@ use crate::operations::{Operation, is_frame, is_result, unfold};
 /// The largest set whose subsets are gone through without being asked.
 const LARGEST_EXTENSION: usize = 3;
 
+/// The evaluator's steps for a conjunct without variables. A dearer one is left to the solver.
+const PLAIN_FUEL: u64 = 100_000;
+
 /// The partitions for the class with these `conjuncts`, all over the stimulus alone.
 ///
 /// With them comes a message for each place where one of the user's own partitions does not fit.
@@ -357,7 +360,7 @@ fn worthwhile(
     found: Vec<Partition>,
 ) -> Vec<Partition> {
     let nothing = Environment::new();
-    let mut evaluator = Evaluator::new(specification, &nothing);
+    let mut evaluator = Evaluator::new(specification, &nothing).with_fuel(PLAIN_FUEL);
     let mut truth = |pred: &Pred| {
         if pred.free_variables().is_empty() { Some(evaluator.predicate(pred)) } else { None }
     };

@@ -54,7 +54,12 @@ impl Labeling<'_, '_> {
             ExprKind::Builtin(kind, _) if kind.is_space() => {
                 let least = usize::from(matches!(kind, Power1 | Finite1 | Sequences1));
                 let size = self.size().max(least);
-                self.collection(&self.shape(set)?, size)
+                let mut shape = self.shape(set)?;
+                // An axiom about all of an infinite source needs more than a few entries.
+                if let (PartialFunctions, Shape::Function { is_total, .. }) = (kind, &mut shape) {
+                    *is_total = self.moves_dear && self.depth == 1 && self.chance(0.3);
+                }
+                self.collection(&shape, size)
             }
             ExprKind::Builtin(Union, sets) => {
                 let first = self.rng.random_range(0..2);

@@ -12,6 +12,7 @@ mod revealing;
 mod sets;
 mod shapes;
 mod terms;
+mod tuning;
 
 use std::sync::LazyLock;
 

@@ -11,9 +11,6 @@ use super::{Attempt, Labeling};
 use crate::solving::limits::LARGEST_DRAWN;
 use crate::tactics::calls::unfolded_call;
 
-/// How many guesses are made at a number on which an opaque term depends.
-const SECANT_STEPS: usize = 8;
-
 impl Labeling<'_, '_> {
     pub(super) fn copy(&mut self, target: &Expr, source: &Expr) -> Attempt {
         let value = self.candidate.evaluate(source)?;
@@ -184,9 +181,7 @@ impl Labeling<'_, '_> {
         {
             return self.assign(argument, Value::Constructed(constructor, value.into()));
         }
-        let is_defined =
-            matches!(function.kind(), ExprKind::Global(id) if solver.dependencies.is_unfolded(*id));
-        if is_defined || matches!(self.unfolded(function).kind(), ExprKind::Lambda { .. }) {
+        if self.is_defined(function) {
             let unfold = |this: &mut Self| {
                 this.assign(&unfolded_call(solver.specification, call)?, value.clone())
             };
@@ -208,6 +203,20 @@ impl Labeling<'_, '_> {
             this.assign(argument, key)
         };
         self.either(0.6, store, look_up)
+    }
+
+    /// Whether a formula gives a function, perhaps as the result of another, so that it has no
+    /// table to change.
+    fn is_defined(&self, function: &Expr) -> bool {
+        let is_unfolded = |function: &Expr| {
+            matches!(function.kind(), ExprKind::Global(id)
+                if self.candidate.solver.dependencies.is_unfolded(*id))
+        };
+        is_unfolded(function)
+            || match self.unfolded(function).kind() {
+                ExprKind::Apply(outer, _) => self.is_defined(outer),
+                kind => matches!(kind, ExprKind::Lambda { .. }),
+            }
     }
 
     fn invert_arithmetic(
@@ -296,10 +305,8 @@ impl Labeling<'_, '_> {
             Shape::Set { .. } => Shape::Set { element: self.elements_of(&source)? },
             shape => shape,
         };
-        let mut value = self.candidate.evaluate(set)?;
-        for _ in size..value.as_set()?.len() {
-            value = shape.without(&value, value.as_set()?.choose(self.rng)?)?;
-        }
+        let members = self.members(set)?;
+        let mut value = shape.tidied(Value::set(members.sample(self.rng, size).cloned()));
         let old = value.as_set()?.clone();
         for _ in old.len()..size {
             value = self.grown(&value, &shape, true)?;
@@ -367,79 +374,5 @@ impl Labeling<'_, '_> {
         let rest = items.split_off(Some(cut).filter(|cut| *cut <= items.len())?);
         self.assign(left, Value::sequence(items))?;
         self.assign(right, Value::sequence(rest))
-    }
-
-    /// Brings an opaque term to `target` by the secant method, on one number that it depends on.
-    fn tune(&mut self, term: &Expr, target: &IBig) -> Attempt {
-        let sources = self.sources(self.unknowns_in(term));
-        let mut numbers = Vec::new();
-        for unknown in sources {
-            let mut position = 0;
-            map_numbers(self.candidate.value(unknown)?, &mut |number| {
-                numbers.push((unknown, position, number.clone()));
-                position += 1;
-                number.clone()
-            });
-        }
-        let start = self.integer(term)?;
-        let at =
-            |this: &mut Self, (unknown, position): (usize, usize), base: &Value, guess: &IBig| {
-                let mut count = 0;
-                let value = map_numbers(base, &mut |number| {
-                    count += 1;
-                    if count == position + 1 { guess } else { number }.clone()
-                });
-                this.candidate.set(unknown, value);
-                this.integer(term)
-            };
-        for _ in 0..4 {
-            let (unknown, position, first) = numbers.choose(self.rng)?.clone();
-            let (base, floor) = (
-                self.candidate.value(unknown)?.clone(),
-                (first >= IBig::ZERO).then_some(IBig::ZERO),
-            );
-            let (mut earlier, mut guess) = ((first.clone(), start.clone()), first + 7);
-            for step in 0..SECANT_STEPS {
-                let Some(reached) =
-                    at(self, (unknown, position), &base, &guess).filter(|it| *it != earlier.1)
-                else {
-                    if step > 0 {
-                        return Some(());
-                    }
-                    break;
-                };
-                let next =
-                    &guess + (target - &reached) * (&guess - &earlier.0) / (&reached - &earlier.1);
-                let next = floor.clone().into_iter().fold(next, IBig::max);
-                if reached == *target || next == guess || step + 1 == SECANT_STEPS {
-                    return Some(());
-                }
-                (earlier, guess) = ((guess, reached), next);
-            }
-            self.candidate.set(unknown, base);
-        }
-        None
-    }
-}
-
-/// `value` with each number replaced, apart from the keys of pairs in sets.
-pub(super) fn map_numbers(value: &Value, replace: &mut dyn FnMut(&IBig) -> IBig) -> Value {
-    let mut entry = |member: &Value| match member.as_pair() {
-        Some((key, image)) => Value::pair(key.clone(), map_numbers(image, replace)),
-        None => map_numbers(member, replace),
-    };
-    match value {
-        Value::Set(members) => Value::set(members.iter().map(&mut entry)),
-        Value::Integer(number) => Value::Integer(replace(number)),
-        Value::Constructed(id, argument) => {
-            Value::Constructed(*id, map_numbers(argument, replace).into())
-        }
-        Value::Tuple(parts) => {
-            Value::Tuple(parts.iter().map(|part| map_numbers(part, replace)).collect())
-        }
-        Value::Binding(fields) => Value::Binding(
-            fields.iter().map(|(name, it)| (*name, map_numbers(it, replace))).collect(),
-        ),
-        _ => value.clone(),
     }
 }
