@@ -98,3 +98,44 @@ fn the_summary_leads_with_the_named_behaviours() {
         .run("generate spec.zed")
         .says("2 of 3 behaviours tested; untested:\n  Never of Op: it can never apply");
 }
+
+const ORDERS: &str = r"\begin{zed} [WHO] \also Order == [owner : WHO; qty : 1 \upto 500; ref : \nat] \end{zed}
+    \begin{axdef} volume : \seq Order \fun \nat \where volume~\langle\rangle = 0 \\
+    \forall s : \seq_1 Order @ volume~s = (head~s).qty + volume(tail~s) \end{axdef}";
+
+#[test]
+fn lemmas_refute_what_needs_no_unfolding_and_nothing_else() {
+    let schemas = zed(&[
+        r"Book == [s : \iseq Order; n : \nat]",
+        r"Negative == [Book | 3 * volume(s \filter \{Order | ref > n\}) + n < 0]",
+        r"Zero == [Book | 3 * volume(s \filter \{Order | ref > n\}) + n = 0]",
+        r"Either == [Book | n = 1 \lor volume(\{0 \mapsto head~s\}) < 0]",
+        r"Endless == [Book | \{Order | ref > n\} = \ran s]",
+        r"Few == [Book | \{Order | ref < n \land qty = 1\} = \ran s \land s \neq \langle\rangle]",
+        r"Open == [t : \power \nat | \{m : \nat | m > 3\} \subseteq t]",
+        r"Cut == [Book; a, b : \seq Order | a \cat b = s \filter \{Order | ref > n\}]",
+        r"Repeats == [Cut | \# (\ran b) < \# b]",
+        r"Distinct == [Cut | \# (\ran b) = 2]",
+    ]);
+    let verdicts = verdicts(&Sandbox::with_spec(&(ORDERS.to_owned() + &schemas)));
+    let empty: Vec<&str> = verdicts.split(", ").filter(|it| it.ends_with(" unsat")).collect();
+    assert_eq!(empty, ["Negative unsat", "Endless unsat", "Repeats unsat"]);
+}
+
+#[test]
+fn a_quota_is_filled_by_many_bounded_entries() {
+    let schemas = zed(&[r"Full == [s : \seq Order | volume~s = 2999]"]);
+    let sandbox = Sandbox::with_spec(&(ORDERS.to_owned() + &schemas));
+    let solved = sandbox.run("solve spec.zed --schema Full --format json").json();
+    let orders = items(&solved["schemas"][0]["values"]["s"]);
+    assert_eq!(orders.iter().map(|it| it["qty"].as_i64().unwrap()).sum::<i64>(), 2999);
+}
+
+#[test]
+fn an_axiom_may_make_a_partial_function_total() {
+    let axioms = r"\begin{zed} [DOC] \end{zed} \begin{axdef} open : \power DOC; pick : \seq \nat \pfun DOC
+        \where \forall q : \seq_1 \nat @ q \in \dom pick \land pick~q \in open \end{axdef}";
+    let schemas = zed(&[r"Op == [q? : \seq_1 \nat; d! : DOC | d! = pick~q?]"]);
+    let suite = Sandbox::with_spec(&(axioms.to_owned() + &schemas)).suite("--tactics dnf --strict");
+    assert_eq!(all(&suite, "cases").len(), 1);
+}

@@ -111,3 +111,27 @@ fn an_implication_with_an_undefined_premise_has_a_class_after_the_others() {
     let suite = Sandbox::with_spec(&zed(&[guarded])).suite("--tactics dnf");
     assert_eq!(classes_of(&suite, "DNF").len(), 3);
 }
+
+#[test]
+fn a_comprehension_over_an_undefined_set_is_undefined_whatever_its_guard() {
+    let operation = r"Op == [t? : \{0\} \pfun \nat; r! : \nat |
+        5 \in \{v : 0 \upto t?~0 | 2 \div v = 1\} \implies r! = 0]";
+    let suite = Sandbox::with_spec(&zed(&[operation])).suite("--tactics dnf");
+    assert!(all(&suite, "cases").iter().any(|case| items(&case["inputs"]["t?"]).is_empty()));
+}
+
+#[test]
+fn an_alternative_that_would_break_the_invariant_makes_no_result_loose() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"[SEAT, WHO]",
+        r"Hall == [held : SEAT \pfun WHO | \forall w : \ran held @ \# (held \rres \{w\}) \leq 2]",
+        r"Ask == [\Delta Hall; s? : SEAT; w? : WHO; r! : \nat | s? \notin \dom held]",
+        r"Ok == [Ask | held' = held \cup \{s? \mapsto w?\} \land r! = 0]",
+        r"Quota == [Ask | \# (held \rres \{w?\}) = 2 \land held' = held \land r! = 1]",
+        r"Book == Ok \lor Quota",
+    ]));
+    let suite = sandbox.suite("--op Book");
+    let cases = all(&suite, "cases");
+    assert!(cases.iter().any(|case| case["outputs"]["r!"] == 1));
+    assert!(cases.iter().all(|case| items(&case["loose"]).is_empty()));
+}

@@ -10,6 +10,7 @@ use crate::failure::{Failure, Outcome};
 use crate::generation::Job;
 use crate::operations::Roles;
 use crate::plan::Plan;
+use crate::solving::Stake;
 use crate::{formats, output, workers};
 
 /// Type-check a specification, look for faults in it, and list its operations
@@ -92,6 +93,8 @@ pub fn run(arguments: Arguments) -> Outcome {
 fn faults(specification: &Specification, options: &SolverOptions) -> Outcome<Vec<Diagnostic>> {
     let mut job = Job::new(specification, Plan::default(), options.settings())?;
     job.judge.progress = output::progress_bar();
+    // It is run after every edit, and no case rests on its answers.
+    job.judge.most_at_stake = Stake::Tentative;
     let mut faults = job.specification_faults();
     faults.extend(workers::side_by_side(&job.tasks()?, |task| job.disjuncts(task).1).concat());
     Ok(faults)

@@ -11,7 +11,7 @@ use indexmap::IndexSet;
 use zparse::{Diagnostic, Evaluator, Name, Pred, PredKind, Schema, Severity, Span};
 
 use crate::operations::{Roles, is_guard};
-use crate::solving::{AxiomFault, Decision, Question, Witness};
+use crate::solving::{AxiomFault, Decision, Question, Stake, Witness};
 use crate::suite::values::{ElementNames, Encoder, show};
 use crate::tactics::disjuncts::{conjuncts, negation};
 use crate::tree::{ClassId, Judge, Pick, ROOT, Status, Tree, schema_question, stimulus};
@@ -121,7 +121,7 @@ impl Inspector<'_> {
             let example = self.judge.counterexample(&question)?;
             let near = question.near.clone();
             let mut outcome =
-                Question { incidental: true, near, label: None, ..tree.question(ROOT) };
+                Question { stake: Stake::Incidental, near, label: None, ..tree.question(ROOT) };
             (outcome.fixed, outcome.constants_of) = (stimulus(&example), Some(example.clone()));
             let result = match self.judge.decide(&outcome) {
                 Decision::Sat(result) => result,

@@ -27,11 +27,12 @@ impl Inspector<'_> {
         // Each invariant of the state after, with what it takes of the stimulus to break it.
         let substituted: Vec<Pred> =
             effects.iter().map(|pred| pred.substitute(&definitions)).collect();
+        let assumed: FxHashSet<&Pred> = guards.iter().collect();
         let breaches: Vec<(&Pred, Vec<Pred>)> = (effects.iter().zip(&substituted))
             .filter(|(invariant, demand)| {
                 operation.is_background(invariant)
                     && !is_trivial(demand)
-                    && !guards.contains(demand)
+                    && !assumed.contains(demand)
             })
             .filter_map(|(invariant, demand)| {
                 if is_guard(demand) {

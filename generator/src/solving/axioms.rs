@@ -10,7 +10,7 @@ use std::sync::Arc;
 use zparse::{Environment, Evaluator, GlobalId, GlobalKind, Pred, Relation, Truth};
 
 use super::context::{Answer, Context, Source};
-use super::{Question, Solver, Witness, obligations};
+use super::{Question, Solver, Stake, Witness, obligations};
 
 #[derive(Clone)]
 pub(super) struct Axiom {
@@ -78,10 +78,10 @@ impl Theory {
                 };
                 axiom.is_denied || axiom.declares.is_none() && axiom.globals.iter().any(has_clauses)
             });
-        groups(plain).into_iter().for_each(|group| theory.admit(solver, group, false));
+        groups(plain).into_iter().for_each(|group| theory.admit(solver, group, Stake::Class));
         for axiom in about_definitions {
             if !theory.implies(solver, &axiom) {
-                theory.admit(solver, vec![axiom], true);
+                theory.admit(solver, vec![axiom], Stake::Incidental);
             }
         }
         theory
@@ -127,14 +127,15 @@ impl Theory {
             (true, Some(id)) => obligations::by_induction(solver.specification, id, &axiom.pred),
             _ => axiom.pred.negated(),
         };
-        let question = Question { incidental: true, ..Question::new(Vec::new(), vec![breach]) };
+        let question =
+            Question { stake: Stake::Incidental, ..Question::new(Vec::new(), vec![breach]) };
         matches!(Context::new(solver, self, &question).solve(), Answer::Unsat(_))
     }
 
     /// Adds axioms, with the standing that they turn out to have.
-    fn admit(&mut self, solver: &Solver, group: Vec<Axiom>, incidental: bool) {
+    fn admit(&mut self, solver: &Solver, group: Vec<Axiom>, stake: Stake) {
         let start = self.axioms.len();
-        let reason = match self.extend(solver, &group, Standing::Satisfied, incidental) {
+        let reason = match self.extend(solver, &group, Standing::Satisfied, stake) {
             Answer::Sat(_) => return,
             Answer::Unsat(core) => return self.refuted(solver, start, &core),
             Answer::Unknown(reason) => reason.to_string(),
@@ -145,7 +146,7 @@ impl Theory {
         for axiom in &group {
             let (position, one) = (self.axioms.len(), std::slice::from_ref(axiom));
             if group.len() > 1 {
-                match self.extend(solver, one, Standing::Satisfied, true) {
+                match self.extend(solver, one, Standing::Satisfied, Stake::Incidental) {
                     Answer::Sat(_) => continue,
                     Answer::Unsat(core) => {
                         self.refuted(solver, position, &core);
@@ -154,7 +155,7 @@ impl Theory {
                     Answer::Unknown(_) => self.retract(position),
                 }
             }
-            self.extend(solver, one, Standing::Assumed, true);
+            self.extend(solver, one, Standing::Assumed, Stake::Incidental);
             assumed.extend(axiom.written.iter().cloned());
         }
         let is_known = self.faults.iter().any(|it| it.undecided.is_some() && it.axioms == assumed);
@@ -169,14 +170,14 @@ impl Theory {
         solver: &Solver,
         group: &[Axiom],
         standing: Standing,
-        incidental: bool,
+        stake: Stake,
     ) -> Answer {
         for axiom in group {
             axiom.globals.iter().for_each(|id| self.users[id.index()].push(self.axioms.len()));
             self.axioms.push(Axiom { standing, ..axiom.clone() });
         }
         let earlier = self.model.iter().flat_map(|model| model.globals());
-        let mut question = Question { incidental, ..Question::default() };
+        let mut question = Question { stake, ..Question::default() };
         question.globals = group.iter().flat_map(|it| it.globals.clone()).collect();
         let closed = (self.axioms.len() - group.len()..self.axioms.len()).collect::<Vec<_>>();
         let answer = Context::new(solver, self, &question).with_axioms(&closed).solve();
@@ -207,7 +208,7 @@ impl Theory {
                 Theory { users: vec![Vec::new(); self.users.len()], ..Theory::default() };
             if !fewer.is_empty()
                 && matches!(
-                    bare.extend(solver, &fewer, Standing::Satisfied, true),
+                    bare.extend(solver, &fewer, Standing::Satisfied, Stake::Incidental),
                     Answer::Unsat(_)
                 )
             {
@@ -257,7 +258,7 @@ impl Solver<'_> {
         let question = Question {
             globals: globals.collect(),
             constants_of: Some(world.clone()),
-            incidental: true,
+            stake: Stake::Incidental,
             ..Question::default()
         };
         let theory = self.theory();

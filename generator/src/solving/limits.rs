@@ -20,6 +20,9 @@ pub(super) const TURNS: [Turn; 4] = [
     Turn { moves: 5_000, steps: 0, rounds: 0 },
 ];
 
+/// A relaxed slice gets this fraction of a turn's steps. Most that can be refuted take a few thousand.
+pub(super) const RELAXED_SHARE: u64 = 4;
+
 /// The evaluator's steps that a move may take on average, which bounds labeling on large values.
 pub(super) const STEPS_PER_MOVE: u64 = 600;
 
@@ -31,6 +34,10 @@ pub(super) const SAMPLING_FUEL: u64 = 20_000;
 
 /// The evaluator's steps for a formula whose truth only guides a choice.
 pub(super) const HINT_FUEL: u64 = 3_000;
+
+/// The evaluator's steps for listing the results of a case, and how many it may list.
+pub(super) const EXECUTION_FUEL: u64 = 10_000;
+pub(super) const EXECUTIONS: usize = 8;
 
 /// The moves that mend a candidate after one value has been drawn again, or a slice solved.
 pub(super) const MENDING_MOVES: u64 = 16;

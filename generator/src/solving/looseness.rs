@@ -1,13 +1,15 @@
 //! Finds the results that a specification leaves open.
 
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use zparse::Name;
+use zparse::{Evaluator, Name, Plan, Value};
 
 use super::context::Context;
+use super::limits::{EXECUTION_FUEL, EXECUTIONS};
 use super::uniqueness::not_plainly_unique;
-use super::{Decision, Question, Solver, Witness};
+use super::{Decision, Question, Solver, Stake, Witness};
 
 impl Solver<'_> {
     /// Those of `results` that are not shown to be unique, once the constants and the other
@@ -35,6 +37,7 @@ impl Solver<'_> {
         let in_order = |loose: &BTreeSet<Name>| {
             results.iter().copied().filter(|name| loose.contains(name)).collect()
         };
+        self.drop_computed(question, witness, &mut open);
         if open.is_empty() || !uses_core {
             return (in_order(&open), false);
         }
@@ -43,28 +46,85 @@ impl Solver<'_> {
             witness.values.iter().filter(|(name, _)| !open.contains(name)).cloned().collect();
         (rival.constants_of, rival.near) = (Some(witness.clone()), Some(Arc::new(witness.clone())));
         // A result that is not shown to be unique is only compared more leniently.
-        rival.incidental = true;
-        let suspects = Vec::from_iter(open.iter().copied());
-        let mut loose =
-            BTreeSet::from_iter(Context::new(self, self.theory(), &rival).variable_ones(&suspects));
-        open.retain(|name| !loose.contains(name));
+        rival.stake = Stake::Incidental;
+        let mut context = Context::new(self, self.theory(), &rival);
+        let mut loose = BTreeSet::new();
+        if context.inherits() {
+            loose.extend(context.variable_ones(&Vec::from_iter(open.iter().copied())));
+        }
         let mut is_undecided = false;
-        while !open.is_empty() {
+        loop {
+            open.retain(|name| !loose.contains(name));
+            if open.is_empty() {
+                break;
+            }
             let own = witness.values.iter().filter(|(name, _)| open.contains(name));
             rival.excluded = vec![own.cloned().collect()];
-            let other = match self.decide(&rival) {
-                Decision::Unsat(_) => break,
-                Decision::Sat(other) => Some(other),
-                Decision::Unknown(_) => None,
-            };
-            is_undecided = other.is_none();
-            let differs = |name: &Name| {
-                other.as_ref().is_none_or(|it| it.value(*name) != witness.value(*name))
-            };
-            let (differing, same) = open.iter().partition(|name| differs(name));
-            loose.extend::<BTreeSet<Name>>(differing);
-            open = same;
+            match self.differing(&rival, witness, &open) {
+                Some(names) if names.is_empty() => break,
+                Some(names) => loose.extend(names),
+                None => {
+                    is_undecided = true;
+                    loose.append(&mut open);
+                }
+            }
         }
         (in_order(&loose), is_undecided)
+    }
+
+    /// Drops from `open` the results that have one value in all the ways to execute the operation.
+    fn drop_computed(&self, question: &Question, witness: &Witness, open: &mut BTreeSet<Name>) {
+        if open.is_empty() {
+            return;
+        }
+        let mut unknown = question.variables.clone();
+        unknown.retain(|(name, _)| open.contains(name));
+        let mut known = witness.clone();
+        known.values.retain(|(name, _)| !open.contains(name));
+        // A result may be a new element, so the given sets also get one to spare.
+        let mut wider = known.clone();
+        for (id, elements) in &mut wider.given {
+            let mut all = (0..).map(|number| Value::Element(*id, number));
+            elements.extend(all.find(|it| !elements.contains(it)));
+        }
+        let plan = Plan::new(&unknown, &question.conjuncts, &[]);
+        let mut varied = BTreeSet::new();
+        for (world, least) in [(known, 1), (wider, 0)] {
+            let environment = world.environment();
+            let evaluator = Evaluator::new(self.specification, &environment);
+            let ways = evaluator.with_fuel(EXECUTION_FUEL).execute(&plan, &[], EXECUTIONS);
+            if !ways.is_complete || ways.found.len() < least {
+                return;
+            }
+            for way in ways.found {
+                let other = way.values.iter().filter(|(name, it)| witness.value(*name) != Some(it));
+                varied.extend(other.map(|(name, _)| *name).chain(way.path.free.iter().copied()));
+            }
+        }
+        open.retain(|name| varied.contains(name));
+    }
+
+    /// Those of `open` that differ from `witness` in a rival, or near one. `None` if undecided.
+    fn differing(
+        &self,
+        rival: &Question,
+        witness: &Witness,
+        open: &BTreeSet<Name>,
+    ) -> Option<Vec<Name>> {
+        let search = || {
+            let mut context = Context::new(self, self.theory(), rival);
+            match self.solve_in(&mut context, rival) {
+                Decision::Unsat(_) => Some(Vec::new()),
+                Decision::Unknown(_) => None,
+                Decision::Sat(other) => {
+                    let (mut differing, same): (Vec<Name>, Vec<Name>) =
+                        open.iter().partition(|it| other.value(**it) != witness.value(**it));
+                    // Another alternative often leaves many results open.
+                    differing.extend(context.variable_ones(&same));
+                    Some(differing).filter(|names| !names.is_empty())
+                }
+            }
+        };
+        catch_unwind(AssertUnwindSafe(search)).ok()?
     }
 }

@@ -122,8 +122,11 @@ impl<'a> Solver<'a> {
     }
 
     fn solve(&self, question: &Question) -> Decision {
-        let (theory, started) = (self.theory(), Instant::now());
-        let mut context = Context::new(self, theory, question);
+        self.solve_in(&mut Context::new(self, self.theory(), question), question)
+    }
+
+    fn solve_in(&self, context: &mut Context, question: &Question) -> Decision {
+        let started = Instant::now();
         let decision = match context.solve() {
             Answer::Sat(witness) => Decision::Sat(witness),
             Answer::Unsat(core) => {
@@ -145,7 +148,7 @@ impl<'a> Solver<'a> {
         if question.preferences.is_empty() || holds(&witness, &question.preferences) {
             return witness;
         }
-        let mut narrower = Question { incidental: true, label: None, ..question.clone() };
+        let mut narrower = Question { stake: Stake::Incidental, label: None, ..question.clone() };
         let all = [&question.preferences[..]].into_iter().filter(|all| all.len() > 1);
         for wanted in all.chain(question.preferences.chunks(1)) {
             let kept = narrower.conjuncts.len();

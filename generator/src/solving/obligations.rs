@@ -296,7 +296,10 @@ fn apart<Body>(clause: &Clause<Body>) -> (Vec<Binder>, Vec<(Name, Name)>) {
     clause.binders.iter().map(other).unzip()
 }
 
-fn function_space(specification: &Specification, set: &Expr) -> Option<(Builtin, Expr, Expr)> {
+pub(super) fn function_space(
+    specification: &Specification,
+    set: &Expr,
+) -> Option<(Builtin, Expr, Expr)> {
     match unfold(specification, set).kind() {
         ExprKind::Builtin(kind, sets)
             if (Builtin::Relations..=Builtin::FiniteInjections).contains(kind) =>

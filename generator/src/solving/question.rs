@@ -22,9 +22,7 @@ pub(crate) struct Question {
     /// Whether to spend time on values that show faults: varied, not empty, visibly changed.
     pub(crate) revealing: bool,
     pub(crate) seed: u64,
-    /// Whether no verdict rests on the answer, so that it deserves only the first turn.
-    pub(crate) incidental: bool,
-    /// Otherwise, what is lost if it stays undecided.
+    /// What is lost if it stays undecided.
     pub(crate) stake: Stake,
     /// Predicates that a witness should satisfy if it can, the most wanted first.
     pub(crate) preferences: Vec<Pred>,
@@ -88,8 +86,10 @@ impl fmt::Display for Undecided {
 }
 
 /// What rests on an answer, and so how many turns it gets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Stake {
+    /// No verdict.
+    Incidental,
     /// It can be asked again, or another question in its place.
     Tentative,
     /// A class's verdict.

@@ -10,7 +10,7 @@ use zparse::{Name, Type, Value, Variable};
 use super::Bindings;
 use super::machine::{Action, Call, Machine, Stepper, Style, World, hash};
 use super::route::Route;
-use crate::solving::{Question, Witness};
+use crate::solving::{Question, Stake, Witness};
 
 /// How often inputs are guessed in a state whose guards hold.
 pub(super) const GUESSES: usize = 10;
@@ -194,7 +194,7 @@ impl<'m> Search<'m> {
         let Some(worlds) = self.machine.worlds() else { return Vec::new() };
         let mut like_example = worlds.base();
         let is_asked = self.example.is_none() && !worlds.choices(&like_example).is_empty();
-        let question = Question { incidental: true, ..self.target.transition.question() };
+        let question = Question { stake: Stake::Incidental, ..self.target.transition.question() };
         let found = is_asked.then(|| self.machine.judge.example(&question)).flatten();
         for (id, value) in
             self.example.or(found.as_ref()).iter().flat_map(|example| &example.constants)

@@ -124,7 +124,7 @@ impl Tree<'_> {
                 reasons.into_iter().find(|reason| reason.iter().all(|pred| whole.contains(pred)));
             let own = || whole.iter().filter(|pred| self.operation.is_own(pred)).cloned().collect();
             let reason = shared.unwrap_or_else(|| {
-                match judge.status(&Question { incidental: true, ..self.question(ROOT) }) {
+                match judge.status(&Question { stake: Stake::Incidental, ..self.question(ROOT) }) {
                     Status::Unsat(reason) => reason,
                     _ => own(),
                 }
@@ -140,7 +140,7 @@ impl Tree<'_> {
     /// Values that satisfy the declarations and invariants, from which every class starts.
     fn typical_state(&self, judge: &Judge) -> Option<Arc<Witness>> {
         let mut question = self.case_question(judge, ROOT);
-        (question.label, question.incidental) = (None, true);
+        (question.label, question.stake) = (None, Stake::Incidental);
         question.globals = question.conjuncts.iter().flat_map(Pred::globals).collect();
         let (mut first, _) = Splitter::new(&self.operation).all_disjuncts(question.conjuncts, 1);
         question.conjuncts = first.pop()?;
@@ -296,7 +296,13 @@ impl Search<'_> {
         let mut conjuncts = choose(&prefix.conjuncts, position, chosen);
         conjuncts.retain(|pred| picks.iter().all(|pick| pick.disjunction != *pred));
         let mut question = Question::new(self.variables.clone(), conjuncts.clone());
-        (question.near, question.stake) = (prefix.near.clone(), self.stake);
+        // A prefix is only a way to its disjuncts, and below an undecided one it is rarely easier.
+        question.stake = match (self.splitter.first_choice(&conjuncts), &prefix.status) {
+            (None, _) => self.stake,
+            (_, Some(Status::Unknown(_))) => Stake::Tentative,
+            _ => self.stake.min(Stake::Class),
+        };
+        question.near = prefix.near.clone();
         question.label = Some(format!("a disjunct of {}", self.splitter.operation.name()));
         let is_remainder = prefix.is_remainder || alternatives[alternative].is_remainder;
         let status = match is_remainder {

@@ -6,7 +6,7 @@ use indicatif::ProgressBar;
 use zparse::{Evaluator, Name, Pred, Schema, Specification, Truth, Type};
 
 use crate::digest::digest;
-use crate::solving::{Decision, Memo, Question, Solver, Undecided, Witness};
+use crate::solving::{Decision, Memo, Question, Solver, Stake, Undecided, Witness};
 use crate::tactics::disjuncts::conjuncts;
 
 /// The most questions spent on making one reason smaller.
@@ -69,6 +69,8 @@ pub struct Judge<'s> {
     pub specification: &'s Specification,
     pub solver: Solver<'s>,
     pub progress: ProgressBar,
+    /// No question gets more turns than this stake does.
+    pub most_at_stake: Stake,
     seed: u64,
     /// Siblings are often empty for the same reason.
     contradictions: Contradictions,
@@ -77,7 +79,14 @@ pub struct Judge<'s> {
 impl<'s> Judge<'s> {
     pub fn new(specification: &'s Specification, solver: Solver<'s>, seed: u64) -> Judge<'s> {
         let (progress, contradictions) = (ProgressBar::hidden(), Memo::default());
-        Judge { specification, solver, progress, seed, contradictions }
+        Judge {
+            specification,
+            solver,
+            progress,
+            most_at_stake: Stake::Behaviour,
+            seed,
+            contradictions,
+        }
     }
 
     /// The seed for the class or schema with this name. Nothing else goes into it.
@@ -86,7 +95,10 @@ impl<'s> Judge<'s> {
     }
 
     pub fn decide(&self, question: &Question) -> Decision {
-        self.solver.decide(question)
+        match question.stake > self.most_at_stake {
+            true => self.solver.decide(&Question { stake: self.most_at_stake, ..question.clone() }),
+            false => self.solver.decide(question),
+        }
     }
 
     pub fn status(&self, question: &Question) -> Status {
@@ -103,7 +115,7 @@ impl<'s> Judge<'s> {
 
     /// A witness, if one is found at small cost.
     pub fn counterexample(&self, question: &Question) -> Option<Witness> {
-        self.example(&Question { incidental: true, ..question.clone() })
+        self.example(&Question { stake: Stake::Incidental, ..question.clone() })
     }
 
     /// A witness, if one is found.
@@ -160,7 +172,9 @@ impl<'s> Judge<'s> {
             variables.sort();
             // Equal conjuncts from other places must give the same answer.
             let bare = conjuncts.iter().map(|pred| pred.with_origin(None)).collect();
-            match self.decide(&Question { incidental: true, ..Question::new(variables, bare) }) {
+            match self
+                .decide(&Question { stake: Stake::Incidental, ..Question::new(variables, bare) })
+            {
                 Decision::Unsat(core) => Ok(core),
                 Decision::Sat(_) => Err(NoProof::Consistent),
                 Decision::Unknown(_) => Err(NoProof::Undecided),

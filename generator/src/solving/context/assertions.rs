@@ -76,6 +76,8 @@ pub(in crate::solving) struct Opened {
 pub(super) struct Splitter<'s> {
     pub(super) solver: &'s Solver<'s>,
     pub(super) withdrawn: &'s mut FxHashMap<Choice, Conflict>,
+    /// Whether the state before and the inputs are all given.
+    pub(super) has_stimulus: bool,
     /// The truth of a predicate at the candidate.
     pub(super) truth: &'s mut dyn FnMut(&Pred) -> Truth,
     /// Whether a predicate depends on fixed values alone, so that its truth is final.
@@ -99,7 +101,7 @@ impl Splitter<'_> {
         match pred.kind() {
             PredKind::Truth(true) => {}
             PredKind::And(parts) => parts.iter().for_each(|it| self.split(part(it.clone()), found)),
-            PredKind::Or(alternatives) if pred.free_variables().len() > WIDE_DISJUNCTION => {
+            PredKind::Or(alternatives) if self.is_chosen(&pred, alternatives) => {
                 self.choose(&whole, alternatives, found)
             }
             PredKind::Quantified(Quantifier::Exists, scope, body) if self.can_open(scope) => {
@@ -118,6 +120,14 @@ impl Splitter<'_> {
             },
             _ => found.assertions.push(whole),
         }
+    }
+
+    /// With the stimulus given, an alternative's equations compute the results, and then the
+    /// evaluator can refute it.
+    fn is_chosen(&self, disjunction: &Pred, alternatives: &[Pred]) -> bool {
+        let is_schema = |it: &Pred| matches!(it.kind(), PredKind::And(_));
+        disjunction.free_variables().len() > WIDE_DISJUNCTION
+            || self.has_stimulus && alternatives.iter().any(is_schema)
     }
 
     /// A binder's set is used whole, and a membership of it would not be.

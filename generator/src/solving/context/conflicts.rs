@@ -59,7 +59,7 @@ impl Context<'_> {
         self.active.iter().any(|index| self.choice_of(*index).is_some())
     }
 
-    fn choice_of(&self, assertion: usize) -> Option<&Choice> {
+    pub(super) fn choice_of(&self, assertion: usize) -> Option<&Choice> {
         self.candidate.assertions[assertion].assertion.choice.as_ref()
     }
 

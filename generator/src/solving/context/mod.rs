@@ -9,6 +9,7 @@ mod assertions;
 mod candidate;
 mod conflicts;
 mod plan;
+mod relaxation;
 mod result;
 mod slicing;
 mod start;
@@ -127,7 +128,7 @@ impl<'a> Context<'a> {
         self.start();
         self.activate(self.candidate.broken.iter().copied().collect());
         let turns = match self.question.stake {
-            _ if self.question.incidental => &TURNS[..1],
+            Stake::Incidental => &TURNS[..1],
             Stake::Tentative => &TURNS[..2],
             Stake::Class => &TURNS[..3],
             Stake::Behaviour => &TURNS[..],
@@ -175,10 +176,15 @@ impl<'a> Context<'a> {
         self.label(TURNS[0].moves).then(|| self.witness())
     }
 
-    /// Those of the variables to which labeling gives another value, in a model of the question.
-    pub(super) fn variable_ones(&mut self, names: &[Name]) -> Vec<Name> {
+    /// Whether the values that the question starts from are a model.
+    pub(super) fn inherits(&mut self) -> bool {
         self.start();
-        if !self.candidate.broken.is_empty() {
+        self.candidate.broken.is_empty()
+    }
+
+    /// Those of the variables that labeling can give another value, in the model that was found.
+    pub(super) fn variable_ones(&mut self, names: &[Name]) -> Vec<Name> {
+        if !self.exhausted.is_empty() {
             return Vec::new();
         }
         let unknowns: Vec<usize> =
@@ -247,6 +253,10 @@ impl<'a> Context<'a> {
 
     /// Has the core solve the slice. `None` if its model breaks other assertions, which now join it.
     fn solve_slice(&mut self, steps: u64, is_later: bool) -> Option<Progress> {
+        if let Some(core) = self.refute_relaxed(steps) {
+            self.step = Step::Core(setlog::Stage::Inference);
+            return Some(Progress::Refuted(core));
+        }
         let active = Vec::from_iter(self.active.iter().copied());
         let slice = self.slice(&active, steps);
         // A slice that has had a model is likely to have one again, so the cheap way comes first.

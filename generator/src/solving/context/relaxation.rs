@@ -1,7 +1,7 @@
 //! Lemmas that weaken a slice until the core can refute it without unfolding anything.
 //!
 //! - *Range:* the result of a recursive call is some member of the function's declared target.
-//! - *Subsequence:* a filter of an injective sequence is some injective sequence of the items kept.
+//! - *Subsequence:* a filter of an injective sequence is some injective sequence of items that pass.
 //! - *Bound:* the numbers in a finite set have a bound, and so have those in any subset of it.
 
 use std::collections::BTreeSet;
@@ -16,13 +16,14 @@ use super::Context;
 use super::slicing::Finding;
 use crate::operations::unfold;
 use crate::solving::Solver;
-use crate::solving::limits::RELAXED_STEPS;
+use crate::solving::limits::RELAXED_SHARE;
 use crate::solving::obligations::function_space;
 
 impl Context<'_> {
     /// Assertions whose consequences contradict each other, if a lemma applies to the slice.
-    pub(super) fn refute_relaxed(&mut self) -> Option<Vec<usize>> {
-        let mut terms = Abstraction { context: self, results: IndexMap::new(), declarations: Vec::new() };
+    pub(super) fn refute_relaxed(&mut self, steps: u64) -> Option<Vec<usize>> {
+        let mut terms =
+            Abstraction { context: self, results: IndexMap::new(), declarations: Vec::new() };
         let (mut relaxed, mut used) = (Vec::new(), self.active.clone());
         let mut bound = None;
         for &index in &self.active {
@@ -33,7 +34,8 @@ impl Context<'_> {
                 PredKind::Relation(relation, left, right) if !is_denied => {
                     match self.bounded(*relation, left, right, &mut premises) {
                         Some(part) => {
-                            let limit = bound.get_or_insert_with(|| variable("<bound>", &Type::Integer));
+                            let limit =
+                                bound.get_or_insert_with(|| variable("<bound>", &Type::Integer));
                             vec![is_below(part, limit)]
                         }
                         None => terms.abstracted(*relation, left, right),
@@ -51,7 +53,7 @@ impl Context<'_> {
             return None;
         }
         let results = terms.results.into_values();
-        let mut slice = self.slice(&Vec::from_iter(used.iter().copied()), RELAXED_STEPS);
+        let mut slice = self.slice(&Vec::from_iter(used.iter().copied()), steps / RELAXED_SHARE);
         slice.unknowns.extend(results.chain(bound));
         slice.assertions = relaxed.iter().map(|(assertion, _)| assertion.clone()).collect();
         let Finding::Core(core) = &self.consult(&slice).0 else { return None };
@@ -94,7 +96,9 @@ impl Context<'_> {
             ExprKind::Builtin(Builtin::Product, sides) => {
                 sides.iter().any(|side| self.is_open_ended(side))
             }
-            ExprKind::Builtin(Builtin::Integers | Builtin::Naturals | Builtin::Positives, _) => true,
+            ExprKind::Builtin(Builtin::Integers | Builtin::Naturals | Builtin::Positives, _) => {
+                true
+            }
             _ => false,
         }
     }
@@ -114,7 +118,13 @@ impl Context<'_> {
             return matches!(
                 space.kind(),
                 ExprKind::Builtin(
-                    Finite | Finite1 | FiniteFunctions | FiniteInjections | Sequences | Sequences1 | InjectiveSequences,
+                    Finite
+                        | Finite1
+                        | FiniteFunctions
+                        | FiniteInjections
+                        | Sequences
+                        | Sequences1
+                        | InjectiveSequences,
                     _
                 )
             );
@@ -190,9 +200,9 @@ impl Abstraction<'_> {
         let ExprKind::Builtin(Builtin::InjectiveSequences, _) = space.kind() else { return None };
         self.declarations.push(index);
         let part = self.member(term, space.clone(), facts);
-        let items = vec![whole.ran()?, kept.clone()];
-        let items = Expr::builtin(Builtin::Intersection, items, kept.ty().clone());
-        facts.push(Pred::relation(Relation::Equal, part.ran()?, items));
+        for set in [whole.ran()?, kept.clone()] {
+            facts.push(Pred::relation(Relation::Subset, part.ran()?, set));
+        }
         Some(part)
     }
 

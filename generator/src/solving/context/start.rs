@@ -7,7 +7,7 @@ use zparse::{
 
 use super::Context;
 use super::assertions::{Assertion, Parts, Source, Splitter, bound_name};
-use super::candidate::Role;
+use super::candidate::{Role, Unknown};
 use crate::operations::{is_result, unfold};
 use crate::solving::Witness;
 use crate::solving::axioms::Standing;
@@ -128,6 +128,8 @@ impl Context<'_> {
         let (question, candidate) = (self.question, &mut self.candidate);
         let mut parts = Parts::default();
         let (truths, fuel) = (&mut self.hints, std::mem::replace(&mut candidate.fuel, HINT_FUEL));
+        let is_open = |it: &Unknown| matches!(it.role, Role::State | Role::Input) && !it.is_fixed;
+        let has_stimulus = !question.fixed.is_empty() && !candidate.unknowns.iter().any(is_open);
         let fixed = candidate.unknowns.iter().filter(|unknown| unknown.is_fixed);
         let (mut names, mut globals) = (FxHashSet::default(), FxHashSet::default());
         for unknown in fixed {
@@ -150,8 +152,13 @@ impl Context<'_> {
             false => truths.entry(pred.clone()).or_insert_with(|| candidate.truth(pred)).clone(),
         };
         let (solver, withdrawn) = (self.solver, &mut self.withdrawn);
-        let mut splitter =
-            Splitter { solver, withdrawn, truth: &mut truth, is_settled: &is_settled };
+        let mut splitter = Splitter {
+            solver,
+            withdrawn,
+            has_stimulus,
+            truth: &mut truth,
+            is_settled: &is_settled,
+        };
         for (index, pred) in question.conjuncts.iter().enumerate() {
             let is_own = pred
                 .origin()

@@ -6,7 +6,7 @@ use zparse::{Binder, Expr, Pred, PredKind, Quantifier, Scope, Span};
 
 use super::{EXHAUSTED, Explorer, Finding, INDUCTIVE, OPEN, UNSTARTED, Verdict};
 use crate::operations::{Operation, Roles, is_frame};
-use crate::solving::{Decision, Question};
+use crate::solving::{Decision, Question, Stake};
 use crate::suite::values::Encoder;
 use crate::tactics::disjuncts::Splitter;
 use crate::traces::machine::{Action, Stepper, Style};
@@ -63,7 +63,7 @@ impl Space<'_> {
                 let decisions = tried.enumerate().map(|(at, denied)| {
                     let question = Question {
                         denied: denied.to_vec(),
-                        incidental: at > 1,
+                        stake: if at > 1 { Stake::Incidental } else { Stake::Class },
                         ..Question::default()
                     };
                     machine.judge.decide(&prover.assuming(question, facts))
@@ -95,7 +95,8 @@ impl Space<'_> {
 
     /// A state that satisfies the declarations and invariants, and none of the preconditions.
     fn dead_state(&self, encoder: Encoder, preconditions: Vec<Pred>) -> Option<String> {
-        let question = Question { denied: preconditions, incidental: true, ..Question::default() };
+        let question =
+            Question { denied: preconditions, stake: Stake::Incidental, ..Question::default() };
         let witness = self.machine.judge.example(&self.prover().assuming(question, &[]))?;
         let values = encoder.valuation(&self.machine.state, &witness.values);
         let values = values.iter().map(|(name, value)| format!("{name} = {value}"));

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use zparse::{Evaluator, Expr, Name, Plan, Pred, Truth, Type, Value};
 
 use super::{Action, Call, Style, World};
-use crate::solving::{Decision, Question};
+use crate::solving::{Decision, Question, Stake};
 use crate::traces::Bindings;
 use crate::tree::Judge;
 
@@ -186,7 +186,8 @@ impl<'a> Stepper<'a> {
         let open = action.declared.iter().filter(|it| !it.free_variables().iter().all(is_given));
         question.conjuncts.extend(open.cloned());
         question.constants_of = Some(self.world.witness.clone());
-        question.incidental = !action.inputs.iter().all(|input| is_given(&input.name));
+        let has_inputs = action.inputs.iter().all(|input| is_given(&input.name));
+        question.stake = if has_inputs { Stake::Class } else { Stake::Incidental };
         let witness = match self.decide(&question) {
             Decision::Sat(witness) => witness,
             Decision::Unsat(_) => return Ok(None),
@@ -203,7 +204,7 @@ impl<'a> Stepper<'a> {
         let is_before = |name: &Name| before.iter().any(|(own, _)| own == name);
         let values: Bindings = witness.values.into_iter().filter(|it| !is_before(&it.0)).collect();
         let solved = Call { action: action.clone(), values, path: None };
-        if !question.incidental {
+        if has_inputs {
             return Ok(Some(solved));
         }
         // The plan knows which way the call takes.
