@@ -18,7 +18,10 @@ pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outco
     std::thread::scope(|scope| {
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, work)
+            .spawn_scoped(scope, || {
+                zparse::lend_stack(STACK_BYTES);
+                work()
+            })
             .map_err(|error| Failure::Internal(format!("cannot start a thread: {error}")))?
             .join()
             .unwrap_or_else(|_| Err(Failure::Internal("zedgen panicked; please report it".into())))
@@ -33,7 +36,8 @@ pub fn in_pool<T: Send>(
     let threads = jobs.or_else(|| std::thread::available_parallelism().ok());
     let threads = threads.map_or(1, NonZeroUsize::get).min(MOST_THREADS);
     let pool = |threads| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build()
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
+        builder.start_handler(|_| zparse::lend_stack(STACK_BYTES)).build()
     };
     // Under a memory cap the stacks may not all fit. The results are the same on one thread.
     pool(threads)

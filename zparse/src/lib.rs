@@ -39,6 +39,7 @@ pub use model::{
 };
 pub use source::{Diagnostic, Location, Severity, Span, decode, guessed_encoding};
 pub use spec::{Loaded, Specification};
+pub use stack::lend_stack;
 pub use tree::{
     Binder, Builtin, Child, Expr, ExprKind, GlobalId, Name, Origin, OriginKind, Pred, PredKind,
     Quantifier, Relation, Scope, Type,

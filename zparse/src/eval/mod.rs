@@ -37,9 +37,6 @@ use logic::{Outcome, unknown};
 
 use crate::{Expr, GlobalId, Name, Pred, Set, Specification, Symbolic, Value, limits, stack};
 
-/// The bytes of the caller's stack that may be used before starting again on a large one.
-const BORROWED_STACK: usize = 192 << 10;
-
 /// The steps that may be spent on a way that has an alternative.
 const TRIAL: u64 = 200_000;
 
@@ -103,6 +100,11 @@ impl<'a> Evaluator<'a> {
         Evaluator { fuel_per_call: steps, ..self }
     }
 
+    /// The same, for an evaluator that is in use.
+    pub fn set_fuel(&mut self, steps: u64) {
+        self.fuel_per_call = steps;
+    }
+
     /// The steps that all its calls have taken.
     pub fn steps(&self) -> u64 {
         self.steps
@@ -139,7 +141,7 @@ impl<'a> Evaluator<'a> {
             this.stack = (stack::position(), allowance);
             work(this)
         };
-        let mut outcome = attempt(self, BORROWED_STACK);
+        let mut outcome = attempt(self, stack::spare());
         if self.out_of_stack {
             // What was put off for want of stack must not depend on the size of stack frames.
             *self =
