@@ -4,7 +4,7 @@
 //! there are too many combinations, each alternative of each disjunction is covered once instead.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -68,12 +68,8 @@ impl Tree<'_> {
     /// Adds the DNF classes, decided. Returns the alternatives that are shown never to hold.
     pub fn apply_dnf(&mut self, judge: &Judge, max_classes: usize) -> Vec<Pick> {
         let splitter = Splitter::new(&self.operation);
-        let search = Search {
-            judge,
-            splitter,
-            variables: self.operation.schema.signature(),
-            stake: Stake::Behaviour,
-        };
+        let variables = self.operation.schema.signature();
+        let mut search = Search { judge, splitter, variables, stake: Stake::Tentative };
         let near = self.typical_state(judge);
         let whole = Prefix {
             conjuncts: self.conjuncts(ROOT),
@@ -83,8 +79,14 @@ impl Tree<'_> {
             is_remainder: false,
         };
 
-        let budget = Budget { max_classes, live: 0.into(), empty: 0.into() };
-        let (mut disjuncts, never) = match search.expand(whole.clone(), &budget) {
+        // Hard disjuncts get their whole budget only once it is known that all will be listed.
+        let budget = Budget::new(max_classes);
+        let mut all = search.expand(whole.clone(), &budget);
+        if all.is_some() && budget.has_undecided.into_inner() {
+            search.stake = Stake::Behaviour;
+            all = search.expand(whole.clone(), &Budget::new(max_classes));
+        }
+        let (mut disjuncts, never) = match all {
             Some(disjuncts) => {
                 let never = never_taken(&disjuncts);
                 (disjuncts, never)
@@ -223,9 +225,14 @@ struct Budget {
     max_classes: usize,
     live: AtomicUsize,
     empty: AtomicUsize,
+    has_undecided: AtomicBool,
 }
 
 impl Budget {
+    fn new(max_classes: usize) -> Budget {
+        Budget { max_classes, live: 0.into(), empty: 0.into(), has_undecided: false.into() }
+    }
+
     fn is_spent(&self) -> bool {
         self.live.load(Ordering::Relaxed) > self.max_classes
             || self.empty.load(Ordering::Relaxed)
@@ -244,6 +251,8 @@ struct Search<'a> {
 impl Search<'_> {
     /// Every disjunct below `prefix`, or `None` if they are more than the budget allows.
     fn expand(&self, prefix: Prefix, budget: &Budget) -> Option<Vec<Prefix>> {
+        let is_undecided = matches!(prefix.status, Some(Status::Unknown(_)));
+        budget.has_undecided.fetch_or(is_undecided, Ordering::Relaxed);
         let choice =
             if prefix.is_empty() { None } else { self.splitter.first_choice(&prefix.conjuncts) };
         let Some((position, alternatives)) = choice else {
