@@ -26,7 +26,8 @@ pub const DEFAULT_MAX_CLASSES: usize = 100;
 /// Each further case is solved against all the earlier ones.
 const MOST_PER_CLASS: usize = 1000;
 
-type Filter<'f> = &'f dyn Fn(&Tree, ClassId) -> bool;
+/// Drops some of a tree's disjuncts from a list.
+type Filter<'f> = &'f dyn Fn(&Tree, &mut Vec<ClassId>);
 
 /// A plan, checked against its specification.
 pub struct Job<'s> {
@@ -83,22 +84,21 @@ impl<'s> Job<'s> {
 
     /// The whole tree, whose leaves may be undecided yet, and the operation's faults.
     pub fn classes(&self, task: &Task<'s>) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
-        self.classes_where(task, &|_, _| true)
+        self.classes_where(task, &|_, _| ())
     }
 
     fn classes_where(
         &self,
         task: &Task<'s>,
-        is_divided: Filter,
+        filter: Filter,
     ) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
         let (mut tree, faults) = self.disjuncts(task);
         // To divide an undecided disjunct would only multiply it. A plan counts on the usual numbers.
         let mut disjuncts = tree.disjuncts();
-        disjuncts.retain(|id| {
-            task.strategy != Strategy::Dnf
-                && tree[*id].is_sat()
-                && (!task.splits.is_empty() || is_divided(&tree, *id))
-        });
+        disjuncts.retain(|id| task.strategy != Strategy::Dnf && tree[*id].is_sat());
+        if task.splits.is_empty() {
+            filter(&tree, &mut disjuncts);
+        }
         strategy::apply(task.strategy, &mut tree, &disjuncts, &self.judge, &self.partitions);
         if self.plan.negative {
             tree.apply_negative(&self.judge);
@@ -112,16 +112,16 @@ impl<'s> Job<'s> {
 
     /// The whole tree with its cases, and the operation's faults.
     pub fn cases(&self, task: &Task<'s>) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
-        self.cases_where(task, &|_, _| true)
+        self.cases_where(task, &|_, _| ())
     }
 
-    /// The same, with tactics applied only to the disjuncts that pass a test.
+    /// The same, with tactics applied only to the disjuncts that pass a filter.
     pub fn cases_where(
         &self,
         task: &Task<'s>,
-        is_divided: Filter,
+        filter: Filter,
     ) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
-        let (mut tree, faults) = self.classes_where(task, is_divided)?;
+        let (mut tree, faults) = self.classes_where(task, filter)?;
         let wanted = self.plan.per_class.unwrap_or(1);
         tree.find_cases(&self.judge, wanted);
         if !self.plan.negative {

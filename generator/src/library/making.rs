@@ -66,8 +66,8 @@ pub fn make(job: &Job, extras: &Extras, warn: &dyn Fn(Warning)) -> Outcome<Made>
     let share: Vec<_> = extras.shard.unwrap_or(Part { index: 1, count: 1 }).share(&tasks).collect();
     let done = workers::side_by_side(&share, |task| -> Outcome<_> {
         let started = Instant::now();
-        let (mut tree, faults) = job.cases_where(task, &|tree, id| {
-            !tracer.as_ref().is_some_and(|it| it.is_out_of_reach(tree, id))
+        let (mut tree, faults) = job.cases_where(task, &|tree, disjuncts| {
+            tracer.iter().for_each(|it| it.keep_worth_dividing(tree, disjuncts))
         })?;
         let reach = tracer.as_ref().map(|tracer| tracer.reach(&mut tree));
         let mut operation = tree.export(job.encoder(), faults.iter().map(without_place).collect());

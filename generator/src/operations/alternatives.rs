@@ -193,7 +193,7 @@ fn is_same(one: &Pred, other: &Pred) -> bool {
 }
 
 /// The conjuncts of `pred`, also those under `\exists`.
-fn atoms(pred: &Pred) -> Vec<Pred> {
+pub fn atoms(pred: &Pred) -> Vec<Pred> {
     match pred.kind() {
         _ if is_inherited(pred) => vec![pred.clone()],
         PredKind::And(parts) => parts.iter().flat_map(atoms).collect(),

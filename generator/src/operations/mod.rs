@@ -14,7 +14,7 @@ use zparse::{
     Specification, Type,
 };
 
-pub use alternatives::Alternatives;
+pub use alternatives::{Alternatives, atoms};
 pub use narrowing::{all_unhidden, unhidden};
 pub use roles::Roles;
 

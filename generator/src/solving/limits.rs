@@ -23,6 +23,9 @@ pub(super) const TURNS: [Turn; 4] = [
 /// A relaxed slice gets this fraction of a turn's steps. Most that can be refuted take a few thousand.
 pub(super) const RELAXED_SHARE: u64 = 4;
 
+/// What it costs to take an assertion into a query, in steps.
+pub(super) const SETUP_STEPS: u64 = 100;
+
 /// The evaluator's steps that a move may take on average, which bounds labeling on large values.
 pub(super) const STEPS_PER_MOVE: u64 = 600;
 

@@ -26,12 +26,11 @@ use zparse::{Environment, Evaluator, GlobalId, GlobalKind, Pred, Specification, 
 
 pub(crate) use axioms::AxiomFault;
 use axioms::Theory;
-use context::{Answer, Context, Finding, Opened};
+use context::{Answer, Context, Opened, Report};
 use dependencies::Dependencies;
 pub(crate) use memo::Memo;
 pub(crate) use question::{Decision, Question, Stake, Stop, Undecided};
 pub(crate) use statistics::Statistics;
-use statistics::Step;
 use translation::{Slice, Translation};
 pub(crate) use witness::Witness;
 
@@ -74,7 +73,7 @@ pub(crate) struct Solver<'a> {
     enumerations: Environment,
     theory: OnceLock<Theory>,
     opened: Memo<Pred, Arc<Opened>>,
-    slices: Memo<Slice, Arc<(Finding, Step)>>,
+    slices: Memo<Slice, Arc<Report>>,
     /// By the constant, and the values that it depends on.
     defined_sets: Memo<(GlobalId, Vec<Value>), Option<Value>>,
 }
@@ -112,17 +111,23 @@ impl<'a> Solver<'a> {
 
     /// Decides a question. A witness has passed the evaluator; a panic costs this question alone.
     pub(crate) fn decide(&self, question: &Question) -> Decision {
-        let decide = || match self.solve(question) {
-            Decision::Sat(witness) => Decision::Sat(self.prefer(question, witness)),
-            decision => decision,
-        };
-        catch_unwind(AssertUnwindSafe(decide)).unwrap_or_else(|_| {
-            Decision::Unknown(Undecided::new(Stop::Internal, "internal error: the solver panicked"))
-        })
+        self.metered(question).0
     }
 
-    fn solve(&self, question: &Question) -> Decision {
-        self.solve_in(&mut Context::new(self, self.theory(), question), question)
+    /// The same, and the steps that it took.
+    pub(crate) fn metered(&self, question: &Question) -> (Decision, u64) {
+        let decide = || {
+            let mut context = Context::new(self, self.theory(), question);
+            let decision = match self.solve_in(&mut context, question) {
+                Decision::Sat(witness) => Decision::Sat(self.prefer(question, witness)),
+                decision => decision,
+            };
+            (decision, context.work())
+        };
+        catch_unwind(AssertUnwindSafe(decide)).unwrap_or_else(|_| {
+            let reason = Undecided::new(Stop::Internal, "internal error: the solver panicked");
+            (Decision::Unknown(reason), 0)
+        })
     }
 
     fn solve_in(&self, context: &mut Context, question: &Question) -> Decision {
@@ -155,7 +160,7 @@ impl<'a> Solver<'a> {
             narrower.conjuncts.extend_from_slice(wanted);
             if !holds(&witness, wanted) {
                 narrower.near = Some(Arc::new(witness.clone()));
-                match self.solve(&narrower) {
+                match self.solve_in(&mut Context::new(self, self.theory(), &narrower), &narrower) {
                     Decision::Sat(better) => witness = better,
                     _ => narrower.conjuncts.truncate(kept),
                 }

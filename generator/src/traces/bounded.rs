@@ -110,7 +110,7 @@ impl Search<'_> {
         let target = self.target.clone();
         let last = unrolling.push(&target.step());
         let mut question = unrolling.question;
-        question.globals = machine.globals.clone();
+        (question.globals, question.stake) = (machine.globals.clone(), self.stake);
         question.excluded = self.excluded.iter().map(|stimulus| last.copied(stimulus)).collect();
         steps.push(vec![(&target, last)]);
 

@@ -38,6 +38,9 @@ pub fn followed(
         let actions: Vec<_> = actions.collect();
         let skipped = (hash((seed, route.depth as u64)) % actions.len().max(1) as u64) as usize;
         for action in actions.iter().cycle().skip(skipped).take(CANDIDATES) {
+            if stepper.work > EFFORT && (best.is_some() || made >= calls) {
+                break;
+            }
             let Some(call) = stepper.guessed_call(action, &route.state, 2) else { continue };
             let mut features = stepper.features(&call, &route.state);
             let own = features.len();
@@ -55,9 +58,6 @@ pub fn followed(
             }
             if best.as_ref().is_none_or(|(most, ..)| score > *most) {
                 best = Some((score, call, features));
-            }
-            if stepper.work > EFFORT {
-                break;
             }
         }
         let Some((_, call, features)) = best else { break };

@@ -3,7 +3,8 @@
 //! Candidate invariants are thinned until the rest hold at the start and every operation preserves
 //! them: the Houdini algorithm. The states seen only suggest candidates, so no proof rests on them.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::cell::{Cell, RefCell};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Name, Pred, Truth};
@@ -11,7 +12,7 @@ use zparse::{Name, Pred, Truth};
 use super::candidates::{self, Modes};
 use super::machine::{Action, Machine, Stepper, Style, World};
 use super::route::Route;
-use crate::solving::{Decision, Question, Stop, Undecided, Witness};
+use crate::solving::{Decision, Question, Stake, Stop, Undecided, Witness};
 use crate::tactics::disjuncts::distinct;
 
 /// How many of the states seen a candidate is tried on.
@@ -21,29 +22,42 @@ const SAMPLED: usize = 400;
 const SHARED_EFFORT: u64 = 14_000_000;
 const OWN_EFFORT: u64 = 1_500_000;
 
-#[derive(Default)]
-pub struct Induction {
-    invariants: OnceLock<Vec<Pred>>,
-    /// For some candidates, those that are invariants.
-    proved: Mutex<FxHashMap<Vec<Pred>, Vec<Pred>>>,
-}
-
 pub struct Prover<'m> {
-    pub machine: &'m Machine<'m>,
-    pub routes: &'m [Arc<Route>],
-    pub induction: &'m Induction,
+    machine: &'m Machine<'m>,
+    routes: &'m [Arc<Route>],
+    /// Those that all proofs share.
+    invariants: &'m OnceLock<Vec<Pred>>,
+    /// How hard the solver tries at each step of a proof.
+    stake: Stake,
+    /// For some candidates, those that are invariants.
+    proved: RefCell<FxHashMap<Vec<Pred>, Vec<Pred>>>,
+    /// Whether a proof of unreachability may look for invariants of its own.
+    pub may_strengthen: bool,
+    /// The steps that its own invariants have taken.
+    pub work: Cell<u64>,
 }
 
-impl Prover<'_> {
+impl<'m> Prover<'m> {
+    pub fn new(
+        machine: &'m Machine<'m>,
+        routes: &'m [Arc<Route>],
+        invariants: &'m OnceLock<Vec<Pred>>,
+        stake: Stake,
+    ) -> Prover<'m> {
+        let (proved, work) = Default::default();
+        Prover { machine, routes, invariants, stake, proved, may_strengthen: true, work }
+    }
+
     /// Whether no reachable state allows a call of `target`.
     pub fn is_unreachable(&self, target: &Action) -> bool {
         let question = target.transition.question();
-        self.is_refuted(&question, &[]) || {
-            // That the guards fail may be an invariant itself.
-            let guards = target.state_guards(self.machine.judge.specification);
-            let more = self.inductive(self.denials(guards));
-            !more.is_empty() && self.is_refuted(&question, &more)
-        }
+        self.is_refuted(&question, &[])
+            || self.may_strengthen && {
+                // That the guards fail may be an invariant itself.
+                let guards = target.state_guards(self.machine.judge.specification);
+                let more = self.inductive(self.denials(guards));
+                !more.is_empty() && self.is_refuted(&question, &more)
+            }
     }
 
     /// That `guards` are not all true; and the same of a few of them, where no state seen has those.
@@ -87,6 +101,7 @@ impl Prover<'_> {
 
     /// Adds those of `facts` and of the machine's invariants that bear on the question.
     pub fn assuming(&self, mut question: Question, facts: &[Pred]) -> Question {
+        question.stake = question.stake.min(self.stake);
         let preds = question.conjuncts.iter().chain(&question.denied);
         let used: Vec<Name> = preds.flat_map(Pred::free_variables).copied().collect();
         let bears = |fact: &&Pred| fact.free_variables().iter().any(|name| used.contains(name));
@@ -109,11 +124,11 @@ impl Prover<'_> {
     }
 
     pub fn invariants(&self) -> &[Pred] {
-        self.induction.invariants.get_or_init(|| {
+        self.invariants.get_or_init(|| {
             let modes = Modes::of(self.machine, self.routes);
             let has_modes = modes.claim(self.machine.judge.specification).is_some();
             let claims = candidates::claims(self.machine, &self.sample(), has_modes);
-            self.thinned(claims, has_modes.then_some(modes), &[], SHARED_EFFORT)
+            self.thinned(claims, has_modes.then_some(modes), &[], SHARED_EFFORT).0
         })
     }
 
@@ -123,24 +138,24 @@ impl Prover<'_> {
             let mut stepper = Stepper::new(self.machine.judge, &route.world, 0, Style::PLAIN);
             claims.retain(|claim| stepper.may_hold(std::slice::from_ref(claim), &route.state));
         }
-        let proved = || self.induction.proved.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = proved().get(&claims) {
+        if let Some(known) = self.proved.borrow().get(&claims) {
             return known.clone();
         }
-        let kept = self.thinned(claims.clone(), None, self.invariants(), OWN_EFFORT);
-        proved().insert(claims, kept.clone());
+        let (kept, work) = self.thinned(claims.clone(), None, self.invariants(), OWN_EFFORT);
+        self.work.set(self.work.get() + work);
+        self.proved.borrow_mut().insert(claims, kept.clone());
         kept
     }
 
-    /// The largest part of `claims` that is found to be inductive, given `known`. A state outside
-    /// the combinations of `modes` adds to them, where it would drop a claim.
+    /// The largest part of `claims` that is found to be inductive, given `known`, and the steps taken.
+    /// A state outside the combinations of `modes` adds to them, where it would drop a claim.
     fn thinned(
         &self,
         mut claims: Vec<Pred>,
         mut modes: Option<Modes>,
         known: &[Pred],
         effort: u64,
-    ) -> Vec<Pred> {
+    ) -> (Vec<Pred>, u64) {
         let (machine, judge) = (self.machine, self.machine.judge);
         let starts = machine.starts.iter().map(|(_, start)| (start, true));
         let moves = machine.actions.iter().filter(|it| it.may_write()).map(|it| (it, false));
@@ -153,9 +168,9 @@ impl Prover<'_> {
             let of_modes = modes.as_ref().and_then(|modes| modes.claim(judge.specification));
             let all: Vec<Pred> = claims.iter().cloned().chain(of_modes.clone()).collect();
             if !machine.is_closed || meter.work > effort {
-                return Vec::new();
+                return (Vec::new(), meter.work);
             } else if preserving == steps.len() || all.is_empty() {
-                return all;
+                return (all, meter.work);
             }
             let (action, is_start) = steps[at % steps.len()];
             let priming = action.priming();

@@ -13,6 +13,7 @@ mod descent;
 mod export;
 mod follow;
 mod graph;
+mod hunt;
 mod induction;
 pub mod itf;
 pub mod machine;
@@ -25,7 +26,8 @@ mod unrolling;
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use zparse::Pred;
 
 pub use animation::Animation;
 pub use export::{Reach, summary, unreached};
@@ -37,23 +39,13 @@ pub use transition::{Bindings, Transition};
 pub use unrolling::{Instance, Unrolling};
 
 use self::export::Fate;
-use self::induction::{Induction, Prover};
-use self::machine::{Action, Counts, Machine, hash, uninitialised};
-use crate::operations::{Roles, is_result};
-use crate::solving::Witness;
+use self::hunt::Hunt;
+use self::induction::Prover;
+use self::machine::{Action, Counts, Machine, uninitialised};
+use crate::operations::{Roles, atoms, is_result};
+use crate::solving::{Stake, Witness};
 use crate::tree::{ClassId, Judge, ROOT, Tree, stimulus};
 use crate::wording;
-
-/// The steps of evaluation for all the searches of a specification, beyond a look at the known
-/// states. Each operation has an equal share, so that its traces do not depend on the others'.
-const BUDGET: u64 = 120_000_000;
-
-/// The steps for a look at the known states, and the most for any one class.
-const LOOK: u64 = 400_000;
-const MOST_FOR_ONE: u64 = 8_000_000;
-
-/// A case after so many calls is not worth shortening.
-const SHORT: usize = 6;
 
 /// Finds traces for the operations of one specification.
 pub struct Tracer<'s> {
@@ -67,12 +59,13 @@ pub struct Space<'s> {
     machine: Machine<'s>,
     limits: Limits,
     graph: OnceLock<Graph>,
-    induction: Induction,
+    /// What all proofs share.
+    invariants: OnceLock<Vec<Pred>>,
 }
 
 impl<'s> Space<'s> {
     fn new(machine: Machine<'s>, limits: Limits) -> Space<'s> {
-        Space { machine, limits, graph: OnceLock::new(), induction: Induction::default() }
+        Space { machine, limits, graph: OnceLock::new(), invariants: OnceLock::new() }
     }
 
     fn graph(&self) -> &Graph {
@@ -80,7 +73,8 @@ impl<'s> Space<'s> {
     }
 
     fn prover(&self) -> Prover<'_> {
-        Prover { machine: &self.machine, routes: &self.graph().routes, induction: &self.induction }
+        let stake = if self.limits.is_for_tests { Stake::Incidental } else { Stake::Class };
+        Prover::new(&self.machine, &self.graph().routes, &self.invariants, stake)
     }
 
     /// Whether no state of the graph allows a call of `target`.
@@ -97,14 +91,13 @@ impl<'s> Space<'s> {
     }
 
     /// Whether it is proved that no reachable state allows a call of `target`.
-    fn is_unreachable(&self, target: &Arc<Action>) -> bool {
-        self.is_exhausted(target) && self.is_closed_to(target)
-            || self.prover().is_unreachable(target)
+    fn is_unreachable(&self, target: &Arc<Action>, prover: &Prover) -> bool {
+        self.is_exhausted(target) && self.is_closed_to(target) || prover.is_unreachable(target)
     }
 
     /// Whether the graph has every state, also for the constants that only `target` names.
     fn is_exhausted(&self, target: &Action) -> bool {
-        let globals = target.transition.conjuncts.iter().flat_map(zparse::Pred::globals).collect();
+        let globals = target.transition.conjuncts.iter().flat_map(Pred::globals).collect();
         let types: Vec<_> = target.transition.variables.iter().map(|it| &it.ty).collect();
         self.graph().is_complete
             && self.machine.worlds().is_some_and(|worlds| worlds.is_unique(globals, &types))
@@ -162,13 +155,18 @@ impl<'s> Tracer<'s> {
         Arc::new(action)
     }
 
-    /// Whether it is proved that no trace leads into a class, which is then not worth dividing.
-    pub fn is_out_of_reach(&self, tree: &Tree, id: ClassId) -> bool {
-        self.space(tree).is_ok_and(|space| {
-            let target = self.target(space, tree, id);
-            let mut search = Search::new(&space.machine, target.clone(), &tree[id].name, LOOK);
-            search.among(&space.graph().routes).is_none() && space.is_unreachable(&target)
-        })
+    /// Keeps the disjuncts that may be reached, and that have a conjunct which no earlier one has.
+    /// To divide the others would only multiply combinations of the state.
+    pub fn keep_worth_dividing(&self, tree: &Tree, disjuncts: &mut Vec<ClassId>) {
+        let Ok(space) = self.space(tree) else { return };
+        let (mut hunt, mut seen) = (Hunt::new(space, self.depth, 1), FxHashSet::default());
+        disjuncts.retain(|&id| {
+            let own: Vec<Pred> = tree.conjuncts(id).iter().flat_map(atoms).collect();
+            let is_kept = !own.iter().all(|pred| seen.contains(pred))
+                && !hunt.is_out_of_reach(&self.target(space, tree, id), &tree[id].name);
+            seen.extend(own.into_iter().filter(|_| is_kept));
+            is_kept
+        });
     }
 
     /// Replaces each case of the tree that it can by one of the same class that a trace leads to.
@@ -189,13 +187,16 @@ impl<'s> Tracer<'s> {
             }
         };
         judge.progress.inc_length(leaves.len() as u64);
-        let mut hunt = Hunt {
-            space,
-            depth: self.depth,
-            known: space.graph().routes.clone(),
-            used: FxHashSet::default(),
-            budget: BUDGET / self.roles.top_level.len().max(1) as u64,
-        };
+        let mut hunt = Hunt::new(space, self.depth, self.roles.top_level.len());
+        // The way to a disjunct is the dear part of the way to its classes, so those are found first.
+        let mut divided = tree.disjuncts();
+        divided.retain(|id| tree[*id].is_sat() && tree[*id].cases.is_empty());
+        let mut lost = FxHashMap::default();
+        for (done, &id) in divided.iter().enumerate() {
+            let (target, left) = (self.target(space, tree, id), divided.len() - done);
+            let example = tree[id].witness().map(|it| &**it);
+            lost.extend(hunt.approach(&target, &tree[id].name, example, left).map(|it| (id, it)));
+        }
         let (mut fates, mut counts) = (Vec::new(), Counts::default());
         for (done, &id) in leaves.iter().enumerate() {
             let target = self.target(space, tree, id);
@@ -206,7 +207,9 @@ impl<'s> Tracer<'s> {
                 let others = [&stimuli[..position], &stimuli[position + 1..]].concat();
                 let name = tree[id].case_name(position);
                 let example = &tree[id].cases[position].witness;
-                let mut fate = hunt.find(&target, &name, example, others, leaves.len() - done);
+                let above = tree.lineage(id).find_map(|above| lost.get(&above));
+                let mut fate =
+                    hunt.find(&target, &name, example, others, above, leaves.len() - done);
                 if let Fate::Reached { case, last } = &mut fate {
                     let witness = witness_of(case);
                     stimuli[position] = stimulus(&witness);
@@ -226,67 +229,6 @@ impl<'s> Tracer<'s> {
             judge.progress.inc(1);
         }
         Reach { judge, locals, fates }
-    }
-}
-
-/// The search for the cases of one operation. Each builds on the routes to the earlier ones.
-struct Hunt<'t> {
-    space: &'t Space<'t>,
-    depth: usize,
-    /// Nearest first.
-    known: Vec<Arc<Route>>,
-    used: FxHashSet<u64>,
-    budget: u64,
-}
-
-impl Hunt<'_> {
-    fn find(
-        &mut self,
-        target: &Arc<Action>,
-        name: &str,
-        example: &Witness,
-        excluded: Vec<Bindings>,
-        left: usize,
-    ) -> Fate {
-        let machine = &self.space.machine;
-        let mut search = Search::new(machine, target.clone(), name, LOOK);
-        (search.example, search.used) = (Some(example), Some(&self.used));
-        (search.excluded, search.depth) = (excluded, self.depth);
-        // The graph keeps a few of the ways to each depth, so a long one has detours.
-        let is_long = |route: &Arc<Route>| route.depth > SHORT.max(self.space.graph().full_depth);
-        let mut found = search
-            .among(&self.known)
-            .map(|it| if is_long(&it) { search.shortened(it) } else { it });
-        let mut is_cut_short = false;
-        if found.is_none() {
-            if self.space.is_unreachable(target) {
-                return Fate::Unreachable;
-            }
-            // Most classes need no search, so one may take several times its even share.
-            let share = (self.budget / left.div_ceil(8) as u64).min(MOST_FOR_ONE);
-            search.budget = share;
-            found = search.beyond(&self.known);
-            self.budget -= share - search.budget;
-            is_cut_short = search.budget == 0;
-        }
-        let Some(case) = found.filter(|route| route.is_valid(machine.judge)) else {
-            let is_exhausted =
-                self.space.graph().full_depth > self.depth && self.space.is_closed_to(target);
-            return Fate::Open(match (is_exhausted, is_cut_short) {
-                (true, _) => format!("there is no trace within a depth of {}", self.depth),
-                (_, true) => "no trace was found before the budget for the search ran out".into(),
-                _ => "no trace was found, and no proof that there is none".into(),
-            });
-        };
-        let key = hash((&case.world.witness.constants, search.stimulus(&case.call, case.before())));
-        self.used.insert(key);
-        if let Some(before) = &case.previous
-            && !self.known.iter().any(|known| Arc::ptr_eq(known, before))
-        {
-            let place = self.known.partition_point(|known| known.depth <= before.depth);
-            self.known.insert(place, before.clone());
-        }
-        Fate::Reached { last: case.clone(), case }
     }
 }
 

@@ -41,6 +41,8 @@ pub struct Search<'m> {
     pub seed: u64,
     /// The steps of evaluation that may still be taken.
     pub budget: u64,
+    /// How hard the solver tries to choose the inputs of several calls.
+    pub stake: Stake,
 }
 
 impl<'m> Search<'m> {
@@ -55,6 +57,7 @@ impl<'m> Search<'m> {
             depth,
             seed,
             budget,
+            stake: Stake::Class,
         }
     }
 
@@ -146,11 +149,21 @@ impl<'m> Search<'m> {
 
     /// Goes on from the states that come nearest, and then has the solver choose the inputs.
     pub fn beyond(&mut self, known: &[Arc<Route>]) -> Option<Arc<Route>> {
+        if self.budget == 0 {
+            return None;
+        }
         let stride = known.len().div_ceil(MEASURED).max(1);
         let mut routes: Vec<Arc<Route>> = known.iter().rev().step_by(stride).cloned().collect();
         routes.retain(|route| route.depth <= self.depth);
-        let mut measured: Vec<(f64, Arc<Route>)> =
-            routes.into_iter().map(|route| (self.distance(&route), route)).collect();
+        // Most of the budget is for going on from there. The order spreads those that are measured.
+        routes.sort_by_cached_key(|route| (route.depth > 0, hash((self.seed, &route.state))));
+        let (mut measured, floor) = (Vec::new(), self.budget / 4 * 3);
+        for route in routes {
+            if self.budget <= floor {
+                break;
+            }
+            measured.push((self.distance(&route), route));
+        }
         let nearest_first = |a: &(f64, Arc<Route>), b: &(f64, Arc<Route>)| {
             a.0.total_cmp(&b.0).then(a.1.depth.cmp(&b.1.depth))
         };

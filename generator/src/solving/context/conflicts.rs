@@ -72,7 +72,7 @@ impl Context<'_> {
         steps: u64,
     ) -> Vec<usize> {
         let is_sure = !self.has_choices()
-            || matches!(self.consult(&self.slice(&core, steps)).0, Finding::Core(_));
+            || matches!(self.consult(&self.slice(&core, steps)).finding, Finding::Core(_));
         if is_sure { core } else { active }
     }
 

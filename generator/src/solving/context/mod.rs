@@ -24,11 +24,12 @@ use zparse::{Name, Pred, Truth};
 use self::assertions::{Choice, Conflict};
 pub(super) use self::assertions::{Opened, Source};
 pub(super) use self::candidate::{Candidate, Role};
-pub(super) use self::slicing::Finding;
+use self::slicing::Finding;
+pub(super) use self::slicing::Report;
 use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
-use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, TURNS, Turn};
+use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SETUP_STEPS, TURNS, Turn};
 use super::question::Stake;
 use super::statistics::Step;
 use super::translation::Slice;
@@ -59,6 +60,8 @@ pub(super) struct Context<'a> {
     has_unread: bool,
     /// Whether the core has found a model of some slice.
     has_adopted: bool,
+    /// The steps of the core, remembered answers included, so that they do not depend on other queries.
+    core_work: u64,
     /// The step that had the last word.
     pub(super) step: Step,
 }
@@ -95,6 +98,7 @@ impl<'a> Context<'a> {
             exhausted: Vec::new(),
             has_unread: false,
             has_adopted: false,
+            core_work: 0,
             step: Step::Inheritance,
         };
         context.declare_unknowns();
@@ -117,6 +121,11 @@ impl<'a> Context<'a> {
                 .for_each(|it| self.candidate.unknowns[it].is_fixed = true);
         }
         self
+    }
+
+    /// The steps taken so far, by the evaluator and the core, and to set the assertions up.
+    pub(super) fn work(&self) -> u64 {
+        self.candidate.spent + self.core_work + SETUP_STEPS * self.candidate.assertions.len() as u64
     }
 
     fn start(&mut self) {
@@ -263,10 +272,10 @@ impl<'a> Context<'a> {
         let held = self.with_constants_held(&slice);
         let answer = match held.as_ref().filter(|_| self.has_adopted).map(|held| self.consult(held))
         {
-            Some(answer) if matches!(answer.0, Finding::Model(..)) => answer,
+            Some(answer) if matches!(answer.finding, Finding::Model(..)) => answer,
             _ => self.consult_softly(&slice, is_later),
         };
-        let (values, is_sampled) = match &answer.0 {
+        let (values, is_sampled) = match &answer.finding {
             Finding::Open(why) => return Some(Progress::Stopped(why.clone())),
             Finding::Core(core) => {
                 let core = core.iter().map(|position| active[*position]).collect();
@@ -278,7 +287,7 @@ impl<'a> Context<'a> {
         // The check of the core's model may take a few times what the core could.
         self.candidate.fuel = LABELING_FUEL.max(steps.saturating_mul(3));
         match held.filter(|_| !self.has_adopted).map(|held| self.consult(&held)).as_deref() {
-            Some((Finding::Model(better, _), _)) => self.adopt(better),
+            Some(Report { finding: Finding::Model(better, _), .. }) => self.adopt(better),
             _ => self.adopt(values),
         }
         self.has_adopted = true;

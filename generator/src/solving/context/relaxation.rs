@@ -56,7 +56,7 @@ impl Context<'_> {
         let mut slice = self.slice(&Vec::from_iter(used.iter().copied()), steps / RELAXED_SHARE);
         slice.unknowns.extend(results.chain(bound));
         slice.assertions = relaxed.iter().map(|(assertion, _)| assertion.clone()).collect();
-        let Finding::Core(core) = &self.consult(&slice).0 else { return None };
+        let Finding::Core(core) = &self.consult(&slice).finding else { return None };
         // Lowering may use an assertion without naming it, which must not hide a choice.
         let has_choices = used.iter().any(|index| self.choice_of(*index).is_some());
         let named = BTreeSet::from_iter(core.iter().flat_map(|at| &relaxed[*at].1).copied());

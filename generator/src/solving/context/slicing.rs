@@ -17,7 +17,7 @@ use crate::solving::translation::{Slice, Translation};
 use crate::solving::{Solver, Stop, Undecided};
 
 /// What the core says of a slice.
-pub(in crate::solving) enum Finding {
+pub(super) enum Finding {
     /// Values for its unknowns, and whether an infinite domain was only sampled.
     Model(Vec<(Expr, Value)>, bool),
     /// The positions of assertions that contradict each other.
@@ -25,8 +25,15 @@ pub(in crate::solving) enum Finding {
     Open(Undecided),
 }
 
+/// A finding, with the step that made it and the steps that it took.
+pub(in crate::solving) struct Report {
+    pub(super) finding: Finding,
+    step: Step,
+    work: u64,
+}
+
 impl Solver<'_> {
-    fn solve_slice(&self, slice: &Slice) -> Arc<(Finding, Step)> {
+    fn solve_slice(&self, slice: &Slice) -> Arc<Report> {
         self.slices.get(slice, || {
             let translation = Translation::of(self.specification, &self.dependencies, slice);
             let mut options = Options::default();
@@ -54,7 +61,7 @@ impl Solver<'_> {
                     Finding::Open(Undecided::new(stop, reason))
                 }
             };
-            Arc::new((finding, step))
+            Arc::new(Report { finding, step, work: outcome.steps })
         })
     }
 }
@@ -134,15 +141,15 @@ impl Context<'_> {
         slice
     }
 
-    pub(super) fn consult(&mut self, slice: &Slice) -> Arc<(Finding, Step)> {
+    pub(super) fn consult(&mut self, slice: &Slice) -> Arc<Report> {
         let answer = self.solver.solve_slice(slice);
-        self.step = answer.1;
+        (self.step, self.core_work) = (answer.step, self.core_work + answer.work);
         answer
     }
 
     /// Tries small carriers first, where the subsets of a given set are keys, or in a later turn
     /// where they are parts of any value. They are soft assumptions, so only a model counts.
-    pub(super) fn consult_softly(&mut self, slice: &Slice, is_later: bool) -> Arc<(Finding, Step)> {
+    pub(super) fn consult_softly(&mut self, slice: &Slice, is_later: bool) -> Arc<Report> {
         let mut nested = BTreeSet::new();
         for element in slice.unknowns.iter().filter_map(|unknown| unknown.ty().element()) {
             element.any(&mut |part| {
@@ -158,7 +165,7 @@ impl Context<'_> {
         for size in SMALL_CARRIERS {
             let Some(small) = self.on_carriers(slice, &nested, size) else { break };
             let answer = self.consult(&small);
-            match answer.0 {
+            match answer.finding {
                 Finding::Model(..) => return answer,
                 Finding::Core(_) => {}
                 Finding::Open(_) => break,

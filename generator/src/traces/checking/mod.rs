@@ -239,7 +239,8 @@ impl Space<'_> {
     fn reachable(&self, at: usize, alternative: Option<Name>, more: &[Pred]) -> Finding {
         let target = Arc::new(self.machine.actions[at].narrowed(more));
         let known = self.graph().exercised.get(&(at, alternative)).cloned();
-        if known.is_none() && (self.has_no_start() || self.is_unreachable(&target)) {
+        if known.is_none() && (self.has_no_start() || self.is_unreachable(&target, &self.prover()))
+        {
             let how = match self.graph() {
                 _ if self.has_no_start() => UNSTARTED,
                 graph if graph.is_complete => EXHAUSTED,

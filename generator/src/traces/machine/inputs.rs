@@ -60,7 +60,7 @@ impl Stepper<'_> {
         let guesses = if action.inputs.is_empty() { 1 } else { guesses };
         for _ in 0..guesses {
             let Some(inputs) = self.guess(action, state) else { continue };
-            let outcomes = self.outcomes(action, state, &inputs, 3);
+            let outcomes = self.cheap_outcomes(action, state, &inputs, 3);
             if let Some(call) = outcomes.found.choose(&mut self.random) {
                 return Some(call.clone());
             } else if !outcomes.is_complete

@@ -17,10 +17,10 @@ const FUEL: u64 = 1_000_000;
 /// Those for a term that only steers the choice of calls.
 const GLANCE: u64 = 8_000;
 
-/// What a question to the solver counts as, in steps of evaluation. One without a verdict has
-/// used its whole budget.
-const QUESTION: u64 = 30_000;
-const UNDECIDED_QUESTION: u64 = 1_000_000;
+/// Those for a guessed call: some, and more for each pair of entries in the state. One that needs
+/// more is recursing on a huge input, and another guess is cheaper.
+const GUESS: u64 = 60_000;
+const GUESS_PER_PAIR: u64 = 100;
 
 pub struct Stepper<'a> {
     pub judge: &'a Judge<'a>,
@@ -115,6 +115,23 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    /// The same as [`outcomes`](Self::outcomes), for inputs that can be guessed again.
+    pub(super) fn cheap_outcomes(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        inputs: &[(Name, Value)],
+        most: usize,
+    ) -> Calls {
+        let size = |(_, value): &(Name, Value)| value.as_set().map_or(0, |set| set.len() as u64);
+        let entries: u64 = state.iter().chain(inputs).map(size).sum();
+        let fuel = GUESS.saturating_add(GUESS_PER_PAIR.saturating_mul(entries.saturating_pow(2)));
+        self.evaluator.set_fuel(if inputs.is_empty() { FUEL } else { fuel.min(FUEL) });
+        let calls = self.outcomes(action, state, inputs, most);
+        self.evaluator.set_fuel(FUEL);
+        calls
+    }
+
     /// Up to `most` calls with any inputs, by the plan alone.
     pub fn enumerate(
         &mut self,
@@ -160,13 +177,8 @@ impl<'a> Stepper<'a> {
 
     /// The solver's answer.
     pub fn decide(&mut self, question: &Question) -> Decision {
-        let decision = self.judge.decide(question);
-        let size = |(_, value): &(Name, Value)| value.as_set().map_or(0, |set| set.len() as u64);
-        self.work += match &decision {
-            Decision::Unknown(_) => UNDECIDED_QUESTION,
-            Decision::Unsat(_) => QUESTION,
-            Decision::Sat(witness) => QUESTION + 20 * witness.values.iter().map(size).sum::<u64>(),
-        };
+        let (decision, work) = self.judge.solver.metered(question);
+        self.work += work;
         decision
     }
 
