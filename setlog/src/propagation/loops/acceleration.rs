@@ -2,20 +2,12 @@
 //! the initial one plus `K` times the steps. Linear inequalities hold in all those rounds if they
 //! hold in the first and in the last.
 
+use super::definition::Parts;
 use crate::goal::{Formula, Operator, Part, PartMut, Term, Test, Var};
 
 /// What the arguments of a loop say, over the new variable `rounds`, if it is such a loop.
 pub(crate) fn closed_form(arguments: &[Term], rounds: Var) -> Option<Formula> {
-    use Term::{Comprehension, List};
-    let [List(initial, None), List(last, None), Comprehension(enter), Comprehension(exit)] =
-        arguments
-    else {
-        return None;
-    };
-    let List(groups, None) = &enter.binder.pattern else { return None };
-    let [List(before, None), List(after, None), List(locals, None)] = &groups[..] else {
-        return None;
-    };
+    let Parts { initial, last, before, after, locals, enter, exit } = Parts::of(arguments)?;
     let (mut steps, mut conditions) = (vec![None; after.len()], Vec::new());
     let mut pending = vec![&enter.filter];
     while let Some(formula) = pending.pop() {

@@ -62,18 +62,36 @@ impl Unknowns for Slots {
     }
 }
 
+/// The arguments of [`constraint`]'s formula.
+pub(super) struct Parts<'t> {
+    pub(super) initial: &'t [Term],
+    pub(super) last: &'t [Term],
+    pub(super) before: &'t [Term],
+    pub(super) after: &'t [Term],
+    pub(super) locals: &'t [Term],
+    pub(super) enter: &'t Comprehension,
+    pub(super) exit: &'t Comprehension,
+}
+
+impl Parts<'_> {
+    pub(super) fn of(arguments: &[Term]) -> Option<Parts<'_>> {
+        use Term::{Comprehension, List};
+        let [List(initial, None), List(last, None), Comprehension(enter), Comprehension(exit)] =
+            arguments
+        else {
+            return None;
+        };
+        let List(groups, None) = &enter.binder.pattern else { return None };
+        let [List(before, None), List(after, None), List(locals, None)] = &groups[..] else {
+            return None;
+        };
+        Some(Parts { initial, last, before, after, locals, enter, exit })
+    }
+}
+
 /// The loop that the arguments of [`constraint`]'s formula describe.
 pub(crate) fn compile(arguments: &[Term], outside: &mut Compiler) -> Option<Loop> {
-    use Term::{Comprehension, List};
-    let [List(initial, None), List(last, None), Comprehension(enter), Comprehension(exit)] =
-        arguments
-    else {
-        return None;
-    };
-    let List(groups, None) = &enter.binder.pattern else { return None };
-    let [List(before, None), List(after, None), List(locals, None)] = &groups[..] else {
-        return None;
-    };
+    let Parts { initial, last, before, after, locals, enter, exit } = Parts::of(arguments)?;
     // A variable from outside is a part of the state that never changes.
     let mut outer: Vec<Var> =
         arguments[2..].iter().flat_map(|it| Part::Term(it).free_variables()).collect();
