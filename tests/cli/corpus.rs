@@ -157,3 +157,16 @@ fn fastests_own_scripts_and_partitions_run() {
         .json();
     assert!(all(&suite, "classes").iter().any(|class| class["tactic"] == "SP"));
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_printed_goals_of_a_partial_recursion_are_solved() {
+    let (sandbox, router) = (Sandbox::new(), corpus("natural/router.zed"));
+    let arguments = ["goals", &router, "--op", "Dispatch", "--tactics", "dnf"];
+    let printed = sandbox.run_with(&arguments, "").exits(0).stdout;
+    let goals: Vec<&str> = printed.lines().filter(|line| line.ends_with('.')).collect();
+    assert!(goals.len() > 3);
+    for goal in goals {
+        assert!(sandbox.run_with(&["setlog", "--goal", goal], "").stdout.starts_with("sat"));
+    }
+}

@@ -143,6 +143,7 @@ fn is_worth_listing(operator: Operator, arguments: &[Value]) -> bool {
         Operator::Functions(_) | Operator::Sequences | Operator::Anything => false,
         Operator::Identity | Operator::Table => is_listed(0),
         Operator::Union => is_listed(0) && is_listed(1),
+        Operator::Intersection => is_listed(0) || is_listed(1),
         _ => true,
     }
 }

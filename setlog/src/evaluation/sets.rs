@@ -100,7 +100,8 @@ impl Evaluator<'_> {
         match set {
             Value::Set(elements, _) => Ok(elements.is_empty()),
             Value::Ranges(ranges) => Ok(ranges.is_empty()),
-            _ => Ok(self.count(set)? == Some(IBig::ZERO)),
+            Value::Symbolic(index) => self.symbolic_is_empty(*index),
+            _ => Err(Stop::Undefined),
         }
     }
 

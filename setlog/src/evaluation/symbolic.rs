@@ -7,6 +7,7 @@ use dashu_int::IBig;
 use super::formulas::false_if_undefined;
 use super::operators::boolean_rule;
 use super::ranges::Ranges;
+use super::terms::Wanted;
 use super::{Evaluated, Evaluator, TOO_LARGE, Value, all, any};
 use crate::goal::{Comprehension, FunctionKind, Operator, Part, PartMut, Sort, Term, TypeId};
 
@@ -121,12 +122,8 @@ impl Evaluator<'_> {
         Ok(if values.is_empty() { vec![default.clone()] } else { values })
     }
 
-    /// The elements of a kept comprehension for which `term` has `value`.
-    fn results_where(
-        &mut self,
-        kept: &Symbolic,
-        wanted: Option<(&Term, &Value)>,
-    ) -> Evaluated<Vec<Value>> {
+    /// Some elements of a kept comprehension.
+    fn results_where(&mut self, kept: &Symbolic, wanted: Wanted) -> Evaluated<Vec<Value>> {
         let Symbolic::Comprehension { set, domain, values } = kept else { return Err(TOO_LARGE) };
         let outside = std::mem::replace(&mut self.values, values.clone());
         let results = self.spend(values.len()).and_then(|()| self.results(set, domain, wanted));
@@ -152,7 +149,7 @@ impl Evaluator<'_> {
                 }
                 Ok(values)
             }
-            kept @ Symbolic::Comprehension { .. } => self.results_where(kept, None),
+            kept @ Symbolic::Comprehension { .. } => self.results_where(kept, Wanted::All),
             _ => Err(TOO_LARGE),
         }
     }
@@ -164,7 +161,9 @@ impl Evaluator<'_> {
             Symbolic::Apply(operator, arguments) => (*operator, &arguments[..]),
             Symbolic::Algebraic(id) => return self.has_sort(element, &Sort::Named(*id)),
             Symbolic::Comprehension { set, .. } => {
-                return Ok(!self.results_where(&kept, Some((&set.result, element)))?.is_empty());
+                return Ok(!self
+                    .results_where(&kept, Wanted::Where(&set.result, element))?
+                    .is_empty());
             }
         };
         if let (Some(keep), [left, right]) = (boolean_rule(operator), arguments) {
@@ -248,7 +247,7 @@ impl Evaluator<'_> {
             Symbolic::Comprehension { set, .. } => {
                 let Term::List(parts, None) = &set.result else { return None };
                 let [first, _] = &parts[..] else { return None };
-                let pairs = self.results_where(&kept, Some((first, key)));
+                let pairs = self.results_where(&kept, Wanted::Where(first, key));
                 Some(pairs.and_then(|pairs| {
                     pairs.iter().map(|pair| Ok(pair.components()?.1.clone())).collect()
                 }))
@@ -414,6 +413,17 @@ impl Evaluator<'_> {
             && all(&listed, |pair| self.contains(outer, pair))?
             && (self.subset(&small.domain, &keys)?
                 || self.equal(&small.default, &large.default)?))
+    }
+
+    /// One element shows that a set is not empty, however large it is.
+    pub(super) fn symbolic_is_empty(&mut self, index: usize) -> Evaluated<bool> {
+        match &*self.symbolic[index].clone() {
+            Symbolic::Apply(Operator::Product, sides) => any(sides, |side| self.is_empty(side)),
+            kept @ Symbolic::Comprehension { .. } => {
+                Ok(self.results_where(kept, Wanted::One)?.is_empty())
+            }
+            _ => Ok(self.symbolic_count(index)? == Some(IBig::ZERO)),
+        }
     }
 
     pub(super) fn symbolic_count(&mut self, index: usize) -> Evaluated<Option<IBig>> {

@@ -5,6 +5,15 @@ use super::symbolic::Symbolic;
 use super::{Evaluated, Evaluator, Stop, TOO_LARGE, Value};
 use crate::goal::{Comprehension, Formula, Operator, Part, Term};
 
+/// Which elements of a comprehension are asked for.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'w> {
+    All,
+    One,
+    /// Those for which the term has this value.
+    Where(&'w Term, &'w Value),
+}
+
 /// Whether an element is its candidate, or a pair that starts with it.
 fn shows_candidate(set: &Comprehension) -> bool {
     set.result == set.binder.pattern
@@ -83,7 +92,7 @@ impl Evaluator<'_> {
             // A part of a large set, or a function on one, is listed only if that is asked for.
             _ if self.goal.typed && shows_candidate(set) => Err(TOO_LARGE),
             _ if self.goal.typed || set.binder.is_unrestricted() => {
-                self.results(set, &domain, None)
+                self.results(set, &domain, Wanted::All)
             }
             _ => self
                 .elements(&domain)
@@ -136,25 +145,31 @@ impl Evaluator<'_> {
         Ok(elements)
     }
 
-    /// The elements of a comprehension, found by search, perhaps among those where a term has a value.
+    /// The elements of a comprehension, found by search.
     pub(super) fn results(
         &mut self,
         set: &Comprehension,
         domain: &Value,
-        wanted: Option<(&Term, &Value)>,
+        wanted: Wanted,
     ) -> Evaluated<Vec<Value>> {
         let mut tasks = vec![
             Task::Member(&set.binder.pattern, domain.clone()),
             Task::Truth(&set.binder.definitions, true),
             Task::Truth(&set.filter, true),
         ];
-        tasks.extend(wanted.map(|(term, value)| Task::Equal(term, value.clone())));
-        let is_membership = wanted.is_some_and(|(term, _)| *term == set.result);
+        let is_one_enough = match wanted {
+            Wanted::All => false,
+            Wanted::One => true,
+            Wanted::Where(term, value) => {
+                tasks.push(Task::Equal(term, value.clone()));
+                *term == set.result
+            }
+        };
         let mut elements = Vec::new();
         self.with_locals(&set.binder.variables(), |this| {
             this.search(tasks, &mut |this| {
                 elements.push(this.term(&set.result)?);
-                Ok(is_membership)
+                Ok(is_one_enough)
             })
         })?;
         Ok(elements)

@@ -233,20 +233,20 @@ impl Extractor<'_> {
         listed: Option<Vec<Value>>,
     ) -> Option<Term> {
         let keys = self.logic.projection(function, 0);
+        let keep_all = listed.is_some();
+        // A partial function that is only checked at the listed keys needs no others.
         let domain = match source.and_then(|source| self.ground(source)) {
-            Some(domain) => domain,
-            None => self.describe(keys, None)?,
+            None if !keep_all => Some(self.describe(keys, None)?),
+            domain => domain,
         };
         let key_sort = self.logic.side_sort(function, 0);
-        let keep_all = listed.is_some();
         let samples = listed.unwrap_or_else(|| self.evaluator().value(keys).elements().to_vec());
         let (mut entries, mut counts) = (Vec::new(), FxHashMap::<Term, usize>::default());
         for key in samples {
             let key_term = self.model.term_for(self.logic, key_sort, &key);
-            let (inside, value) = self.logic.as_function(function, key_term).or_else(|| {
-                let applied = self.logic.apply(function, key_term);
-                (!keep_all).then_some((Id::TRUE, applied))
-            })?;
+            let (inside, value) = self.logic.as_function(function, key_term).unwrap_or_else(|| {
+                (self.logic.member(key_term, keys), self.logic.apply(function, key_term))
+            });
             if self.evaluator().holds(inside) {
                 let value = self.describe(value, None)?;
                 // A value at a key that nothing names is the default.
@@ -256,6 +256,11 @@ impl Extractor<'_> {
                 entries.push((self.term(key_sort, &key), value));
             }
         }
+        let Some(domain) = domain else {
+            return Some(Term::set(
+                entries.into_iter().map(|(key, it)| Term::pair(key, it)).collect(),
+            ));
+        };
         let default =
             match entries.iter().map(|(_, value)| value).max_by_key(|value| counts[*value]) {
                 Some(default) => default.clone(),
