@@ -5,8 +5,8 @@ use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, ill_typed};
 use crate::value::Description;
 use crate::{
-    Builtin, Clause, DefinitionKind, Expr, ExprKind, GlobalId, Pred, PredKind, Relation, Scope,
-    Value, limits,
+    Binder, Builtin, Clause, DefinitionKind, Expr, ExprKind, GlobalId, Pred, PredKind, Relation,
+    Scope, Value, limits,
 };
 
 impl Evaluator<'_> {
@@ -224,6 +224,23 @@ impl Evaluator<'_> {
         outcome
     }
 
+    /// The variables of a clause, without those that only its neighbours under one quantifier use.
+    fn telling_binders<Body>(&mut self, clause: &Clause<Body>) -> Outcome<Vec<Binder>> {
+        let mut binders = Vec::with_capacity(clause.binders.len());
+        for binder in &clause.binders {
+            let patterns = clause.patterns.iter().map(Expr::free_variables);
+            let mut uses = patterns.chain([clause.guard.free_variables()]);
+            // Over an empty set, the clause says nothing.
+            if uses.any(|names| names.contains(&binder.name)) || {
+                let set = self.value(&binder.set)?;
+                self.samples(&set, 1).is_empty()
+            } {
+                binders.push(binder.clone());
+            }
+        }
+        Ok(binders)
+    }
+
     /// What the clauses that apply agree on. If they disagree, the axioms are contradictory.
     fn by_clauses<Body>(
         &mut self,
@@ -241,14 +258,15 @@ impl Evaluator<'_> {
                 .map(|(p, value)| Condition::matches(p, value))
                 .collect();
             Condition::add(&mut conditions, &clause.guard, true);
-            let searched =
-                self.search(&clause.binders, conditions, Goal::Every, &mut |this, status| {
+            let searched = self.telling_binders(clause).and_then(|binders| {
+                self.search(&binders, conditions, Goal::Every, &mut |this, status| {
                     let result = status.and_then(|()| evaluate(this, &clause.body));
                     Ok(result
                         .map(|result| results.push(result))
                         .map_err(|failure| worsen(&mut doubt, failure))
                         .is_ok())
-                });
+                })
+            });
             if let Err(failure) = searched {
                 worsen(&mut doubt, failure);
             }

@@ -281,7 +281,7 @@ impl Evaluator<'_> {
     }
 
     /// `make` of every way to take one option from each list; the first takes the first of each.
-    fn choices(
+    pub(super) fn choices(
         &mut self,
         options: &[Vec<Option<Value>>],
         make: impl Fn(Vec<Value>) -> Value,

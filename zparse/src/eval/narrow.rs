@@ -125,8 +125,20 @@ impl Evaluator<'_> {
             _ if matches!(set.description(), Some(Description::Applied(kind, _)) if kind.is_space()) => {
                 UNCOUNTED
             }
+            _ if self.is_wide_record(set) => UNCOUNTED,
             _ => self.try_list(set).ok().flatten().map_or(UNCOUNTED, |listed| listed.len()),
         }
+    }
+
+    /// Whether `set` is a schema type with a field of many values, and so is better unpacked.
+    fn is_wide_record(&mut self, set: &Value) -> bool {
+        let Some(Description::Closure(closure)) = set.description() else { return false };
+        let ExprKind::Comprehension(scope, _) = closure.expr.kind() else { return false };
+        closure.expr.is_schema_type()
+            && scope.binders.iter().any(|binder| {
+                let extent = self.value(&binder.set).and_then(|set| self.extent(&set));
+                extent.is_ok_and(|it| it.is_finite() && it.exceeds(MANY))
+            })
     }
 
     fn offer_source(

@@ -1,8 +1,8 @@
 //! Reads off from one condition a set that some pattern's value must lie in.
 
-use super::Evaluator;
 use super::logic::Outcome;
 use super::search::{Condition, Test, Unbound, is_ready};
+use super::{Evaluator, sides};
 use crate::value::Description;
 use crate::{Builtin, Expr, ExprKind, Relation, Value};
 
@@ -24,7 +24,13 @@ impl Evaluator<'_> {
         match pattern.kind() {
             _ if is_ready(pattern.free_variables(), unbound) => self.value(pattern).is_ok(),
             ExprKind::Variable(_) => true,
-            ExprKind::Tuple(parts) | ExprKind::Sequence(parts) | ExprKind::Set(parts) => all(parts),
+            ExprKind::Tuple(parts)
+            | ExprKind::Sequence(parts)
+            | ExprKind::Set(parts)
+            | ExprKind::Bag(parts) => all(parts),
+            ExprKind::Builtin(BagUnion, parts) => {
+                all(parts) && parts.iter().all(|part| self.is_bag_pattern(part, unbound))
+            }
             ExprKind::Builtin(
                 Negate | Add | Subtract | Multiply | Union | Difference | Domain | Ran
                 | DomainSubtract | Override,
@@ -93,6 +99,16 @@ impl Evaluator<'_> {
         }
     }
 
+    fn is_bag_pattern(&mut self, pattern: &Expr, unbound: &[Unbound]) -> bool {
+        match position_of(pattern, unbound).map(|position| unbound[position].set.description()) {
+            Some(declared) => matches!(declared, Some(Description::Applied(Builtin::Bags, _))),
+            None => {
+                pattern.is_built_as_bag()
+                    || self.value(pattern).and_then(|bag| self.is_bag(&bag)) == Ok(true)
+            }
+        }
+    }
+
     /// What `condition` says of where the value of some pattern lies.
     pub(super) fn source(&mut self, condition: &Condition, unbound: &[Unbound]) -> Option<Source> {
         let ready = |expr: &Expr| is_ready(expr.free_variables(), unbound);
@@ -120,6 +136,7 @@ impl Evaluator<'_> {
                 return self.part_of(pattern, set, unbound);
             }
             (Relation::InBag, _) => (pattern, self.operate(Builtin::Domain, vec![set]).ok()?),
+            (Relation::SubBag, _) => (pattern, self.trial(|this| this.sub_bags(&set)).ok()??),
             (Relation::Prefix | Relation::Suffix, _) => {
                 (pattern, self.cuts(&set, relation == Relation::Prefix, None)?)
             }
@@ -139,6 +156,18 @@ impl Evaluator<'_> {
         let element =
             elements.iter().find(|element| !is_ready(element.free_variables(), unbound))?;
         Some(Source { pattern: element.clone(), set })
+    }
+
+    fn sub_bags(&mut self, bag: &Value) -> Outcome<Value> {
+        let mut options = Vec::new();
+        for pair in self.list(bag)?.iter() {
+            let (item, count) = sides(pair)?;
+            let counts = self.combine(Builtin::Range, &Value::integer(1), count)?;
+            let counts = self.list(&counts)?;
+            let some = counts.iter().map(|count| Some(Value::pair(item.clone(), count.clone())));
+            options.push([None].into_iter().chain(some).collect());
+        }
+        self.choices(&options, Value::set).and_then(|bags| self.set_of(bags))
     }
 
     /// The prefixes or the suffixes of a sequence; only the one of `length` items, if that is given.
@@ -210,6 +239,21 @@ impl Evaluator<'_> {
                     .ok()?;
                 (&sides[1 - known], self.set_of(options).ok()?)
             }
+            ExprKind::Bag(items) => (
+                items.iter().find(|it| !ready(it))?,
+                self.operate(Domain, vec![value.clone()]).ok()?,
+            ),
+            ExprKind::Builtin(BagUnion, sides) => match sides.iter().position(ready) {
+                Some(known) => {
+                    let taken = self.value(&sides[known]).ok()?;
+                    let rest = self.combine(BagDifference, value, &taken).ok()?;
+                    (&sides[1 - known], Value::set([rest]))
+                }
+                None => {
+                    let display = sides.iter().find(|it| matches!(it.kind(), ExprKind::Bag(_)))?;
+                    return self.inverse(display, value, unbound);
+                }
+            },
             // If taking one thing away makes a difference, the difference shows what it was.
             ExprKind::Builtin(operator @ (Difference | DomainSubtract), sides) => {
                 let side = usize::from(*operator == DomainSubtract);

@@ -308,13 +308,18 @@ impl Finder<'_> {
             _ if expr.free_variables().is_empty() => true,
             ExprKind::Variable(_) => true,
             ExprKind::Tuple(parts) | ExprKind::Sequence(parts) | ExprKind::Set(parts) => all(parts),
+            ExprKind::Bag(only) => only.len() == 1 && all(only),
             ExprKind::Binding(fields) => fields.iter().all(|(_, field)| self.is_pattern(field)),
             ExprKind::Apply(function, argument) => {
                 matches!(function.kind(), ExprKind::Global(id) if matches!(self.globals[id.index()].kind, GlobalKind::Constructor { .. }))
                     && self.is_pattern(argument)
             }
             ExprKind::Builtin(
-                Builtin::Concatenate | Builtin::Union | Builtin::Successor | Builtin::Negate,
+                Builtin::Concatenate
+                | Builtin::Union
+                | Builtin::BagUnion
+                | Builtin::Successor
+                | Builtin::Negate,
                 parts,
             ) => all(parts),
             ExprKind::Builtin(Builtin::Add | Builtin::Subtract | Builtin::Multiply, parts) => {
