@@ -228,3 +228,31 @@ fn an_operation_that_no_trace_reaches_is_named_and_fails_strict() {
     sandbox.run("generate spec.zed --traces --tactics dnf --strict").exits(1).says("Spill");
     sandbox.run("run suite.json --spec spec.zed -- false").says(warning);
 }
+
+#[test]
+fn a_trace_may_need_more_elements_than_the_first_worlds_have() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"[T]",
+        r"Club == [members : \finset T]",
+        r"InitClub == [Club' | members' = \emptyset]",
+        r"Join == [\Delta Club; t? : T | members' = members \cup \{t?\}]",
+        r"Quorum == [\Xi Club; r! : \nat | \# members = 16 \land r! = 1]",
+    ]));
+    let suite = sandbox.suite("--traces --tactics dnf --op Quorum --strict");
+    assert_eq!(items(&all(&suite, "cases")[0]["trace"]["steps"]).len(), 16);
+}
+
+#[test]
+fn a_disjunct_that_only_recombines_conditions_keeps_one_case() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"Panel == [n : \nat]",
+        r"InitPanel == [Panel' | n' = 0]",
+        r"Set == [\Delta Panel; a?, b? : 0 \upto 9 | (a? < 5 \lor a? \geq 5) \land (b? < 5 \lor b? \geq 5) \land n' = 1]",
+    ]));
+    let divided = |options: &str| {
+        let suite = sandbox.suite(options);
+        let parents = all(&suite, "classes").into_iter().filter_map(|it| it["parent"].as_str());
+        parents.filter(|it| it.contains("DNF")).collect::<std::collections::BTreeSet<_>>().len()
+    };
+    assert_eq!([divided(""), divided("--traces")], [4, 3]);
+}

@@ -24,7 +24,8 @@ const LONGEST_RUN: usize = 8;
 /// And how many in all.
 const MOST_DROPPED: usize = 60;
 
-/// Given sets get this many elements once the known states do not suffice.
+/// Once the known states do not suffice, given sets get this many elements, or as many as the
+/// example has.
 const ELEMENTS: usize = 12;
 
 /// A class, an alternative or a kind of state.
@@ -61,6 +62,11 @@ impl<'m> Search<'m> {
         }
     }
 
+    fn elements(&self) -> usize {
+        let carriers = self.example.iter().flat_map(|example| &example.given);
+        carriers.map(|(_, elements)| elements.len()).fold(ELEMENTS, usize::max)
+    }
+
     /// Runs `work` in `world`, and pays for it.
     pub(super) fn within<T>(
         &mut self,
@@ -68,7 +74,7 @@ impl<'m> Search<'m> {
         salt: usize,
         work: impl FnOnce(&Self, &mut Stepper) -> T,
     ) -> T {
-        let style = Style { elements: ELEMENTS, ..Style::PLAIN };
+        let style = Style { elements: self.elements(), ..Style::PLAIN };
         let mut stepper =
             Stepper::new(self.machine.judge, world, hash((self.seed, salt as u64)), style);
         let result = work(self, &mut stepper);
@@ -222,7 +228,7 @@ impl<'m> Search<'m> {
         let mut all = vec![worlds.base(), like_example, large];
         all.dedup_by(|a, b| a.witness == b.witness);
         let start = |world: Arc<World>| {
-            let world = worlds.widened(world, ELEMENTS);
+            let world = worlds.widened(world, self.elements());
             let call = self
                 .within(&world, 0, |this, it| it.guessed_call(this.machine.start(), &[], GUESSES));
             Some(Route::start(&world, call?))
