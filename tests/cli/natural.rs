@@ -139,3 +139,48 @@ fn an_axiom_may_make_a_partial_function_total() {
     let suite = Sandbox::with_spec(&(axioms.to_owned() + &schemas)).suite("--tactics dnf --strict");
     assert_eq!(all(&suite, "cases").len(), 1);
 }
+
+#[test]
+fn a_sum_over_a_bag_is_a_definition_and_its_parts_can_be_searched() {
+    let axioms = r"\begin{axdef} mass : \bag \nat \fun \nat \where mass~\lbag\rbag = 0 \\
+        \forall w : \nat; b : \bag \nat @ mass(b \uplus \lbag w \rbag) = w + mass~b \end{axdef}";
+    let part = r"(\exists b : \bag \nat | b \subbageq \lbag 2, 2, 7, 40 \rbag @ mass~b = n)";
+    let schemas = zed(&[
+        &format!(r"Some == [n : 48 \upto 50 | {part}]"),
+        &format!(r"None == [n : \{{2, 4, 5, 7, 9, 11\}} | \lnot {part}]"),
+    ]);
+    let sandbox = Sandbox::with_spec(&(axioms.to_owned() + &schemas));
+    let solved = sandbox.run("solve spec.zed --format json").json();
+    assert_eq!([0, 1].map(|at| solved["schemas"][at]["values"]["n"].clone()), [49, 5]);
+}
+
+#[test]
+fn a_definition_ignores_the_variables_that_only_its_neighbours_use() {
+    let text = |others: &str| {
+        let axioms = format!(
+            r"\begin{{axdef}} twice : \nat \fun \nat; longer : \nat \cross \seq \nat \pfun \nat \where
+            \forall n : \nat; s : {others} @ twice~n = 2 * n \land longer(n, s) = n + \# s \end{{axdef}}"
+        );
+        Sandbox::with_spec(
+            &(axioms
+                + &zed(&[
+                    r"Odd == [x : \{3\} | twice~x = 7]",
+                    r"Even == [x : \{3\} | twice~x = 6]",
+                ])),
+        )
+    };
+    assert_eq!(verdicts(&text(r"\seq \nat")), "Odd unsat, Even sat");
+    assert!(!verdicts(&text(r"\seq_1 (1 \upto 0)")).contains("unsat"));
+}
+
+#[test]
+fn the_printed_goal_of_a_wide_record_is_solved() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"Entry == [frame : 0 \upto 999999; rights : 0 \upto 7 | rights \neq 3]",
+        r"Wide == [s : \iseq (\nat \cross Entry)]",
+    ]));
+    let printed = sandbox.run("goals spec.zed --schema Wide").exits(0).stdout;
+    let goal = printed.lines().find(|line| !line.starts_with('%')).unwrap();
+    let answer = sandbox.run_with(&["setlog", "--goal", goal], "").stdout;
+    assert!(answer.starts_with("sat"), "{answer}");
+}

@@ -52,6 +52,9 @@ pub(super) const MOVES_PER_ASSERTION: u64 = 6;
 /// The evaluator's steps, for each unknown, that may go into making a case revealing.
 pub(super) const REVEALING_STEPS: u64 = 2_500;
 
+/// Labeling has the evaluator search for results after this many moves without progress.
+pub(super) const EXECUTION_PERIOD: u64 = 7;
+
 /// Labeling starts again after this many moves without progress.
 pub(super) const STALE_MOVES: u64 = 30;
 

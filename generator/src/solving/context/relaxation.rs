@@ -24,9 +24,9 @@ impl Context<'_> {
     pub(super) fn refute_relaxed(&mut self, steps: u64) -> Option<Vec<usize>> {
         let mut terms =
             Abstraction { context: self, results: IndexMap::new(), declarations: Vec::new() };
-        let (mut relaxed, mut used) = (Vec::new(), self.active.clone());
+        let (mut relaxed, mut used) = (Vec::new(), self.with_recursive_relations());
         let mut bound = None;
-        for &index in &self.active {
+        for index in used.clone() {
             let watched = &self.candidate.assertions[index];
             let (pred, is_denied) = (&watched.assertion.pred, watched.assertion.is_denied);
             let mut premises = vec![index];
@@ -61,6 +61,23 @@ impl Context<'_> {
         let has_choices = used.iter().any(|index| self.choice_of(*index).is_some());
         let named = BTreeSet::from_iter(core.iter().flat_map(|at| &relaxed[*at].1).copied());
         Some(Vec::from_iter(if has_choices { used } else { named }))
+    }
+
+    /// The slice takes in recursion only where it is broken, but relaxed, the rest costs little.
+    fn with_recursive_relations(&self) -> BTreeSet<usize> {
+        let (candidate, mut all) = (&self.candidate, self.active.clone());
+        if all.iter().any(|index| candidate.assertions[*index].is_inductive) {
+            for (index, watched) in candidate.assertions.iter().enumerate() {
+                if watched.is_inductive
+                    && matches!(watched.assertion.pred.kind(), PredKind::Relation(..))
+                {
+                    let unknowns = watched.unknowns.iter().map(|it| &candidate.unknowns[*it]);
+                    let said = unknowns.flat_map(|it| [&it.declaration, &it.definition]).flatten();
+                    all.extend(said.map(|(_, index)| *index).chain([index]));
+                }
+            }
+        }
+        all
     }
 
     /// The side that a relation puts within a finite set, if it has numbers and may be infinite.

@@ -6,6 +6,7 @@
 //! It finds models and refutes nothing.
 
 mod drawing;
+mod execution;
 mod membership;
 mod predicates;
 mod revealing;
@@ -24,7 +25,8 @@ use zparse::{Expr, Name, Type, Value};
 use self::drawing::Style;
 use super::context::{Candidate, Role};
 use super::limits::{
-    CARRIER, MENDING_MOVES, MOVE_DEPTH, SMALL_CARRIERS, STALE_MOVES, STEPS_PER_MOVE,
+    CARRIER, EXECUTION_PERIOD, MENDING_MOVES, MOVE_DEPTH, SMALL_CARRIERS, STALE_MOVES,
+    STEPS_PER_MOVE,
 };
 
 /// The names that a move can give to values. No Z name can be spelt like them.
@@ -128,7 +130,9 @@ impl<'l, 'a> Labeling<'l, 'a> {
             } else {
                 let assertion = &self.candidate.assertions[target].assertion;
                 let (pred, is_denied) = (assertion.pred.clone(), assertion.is_denied);
-                if self.chance(0.03) || self.satisfy(&pred, !is_denied).is_none() {
+                let is_executed = stale % EXECUTION_PERIOD == 0 && self.execute(target).is_some();
+                if !is_executed && (self.chance(0.03) || self.satisfy(&pred, !is_denied).is_none())
+                {
                     self.shake(self.candidate.assertions[target].unknowns.clone());
                 }
             }

@@ -30,7 +30,7 @@ enum Slide {
 
 impl Labeling<'_, '_> {
     /// Moves the numbers that `term` depends on. Where their bounds hold them back, as when a quota
-    /// is to be filled, a collection grows.
+    /// is to be filled, a collection grows or shrinks.
     pub(super) fn tune(&mut self, term: &Expr, target: &IBig) -> Attempt {
         let sources = self.sources(self.unknowns_in(term));
         let (mut misses, mut is_held) = (0, false);
@@ -47,16 +47,28 @@ impl Labeling<'_, '_> {
                     Slide::Held => is_held = true,
                     Slide::NoEffect => misses += 1,
                 }
-                if !is_held && misses == MISSES {
-                    return None;
+                if !is_held && misses >= MISSES {
+                    break;
                 }
             }
             let mut collections = sources.clone();
             collections.retain(|it| self.candidate.value(*it).and_then(Value::as_set).is_some());
             let Some(&unknown) = collections.choose(self.rng) else { break };
             let shape = self.shape_of(&self.candidate.unknowns[unknown].term)?;
-            let grown = self.grown(&self.candidate.value(unknown)?.clone(), &shape, true)?;
-            self.candidate.set(unknown, grown);
+            let (old, before) = (self.candidate.value(unknown)?.clone(), self.integer(term)?);
+            let new = match old.as_set()?.choose(self.rng).filter(|_| before > *target) {
+                Some(entry) => shape.without(&old, entry)?,
+                None => self.grown(&old, &shape, true)?,
+            };
+            self.candidate.set(unknown, new);
+            match self.integer(term).filter(|after| *after != before) {
+                Some(after) if after == *target => return Some(()),
+                Some(_) => is_held = true,
+                None => {
+                    self.candidate.set(unknown, old);
+                    break;
+                }
+            }
         }
         is_held.then_some(())
     }
