@@ -226,6 +226,10 @@ impl Tally {
                 .for_each(|model| is_covered[*model] = true);
             members.push((&class["name"], within));
         }
+        // An operation with too many disjuncts says that it is only sampled.
+        if operation["warnings"].to_string().contains("--max-classes") {
+            return self.count("sampled");
+        }
         self.expect(!is_covered.contains(&false), "a model in no class", || {
             story(&operation["classes"])
         });
