@@ -22,7 +22,7 @@ fn accept(loaded: Loaded) -> Outcome<Specification> {
 // The option of the commands that can work with part of a specification.
 #[derive(clap::Args, Debug, Clone, Copy)]
 pub struct KeepGoing {
-    /// After errors in the specification, do the operations that do not depend on them; exits 2
+    /// Despite errors in the specification, do the operations that they do not affect, and then exit 2
     #[arg(long)]
     keep_going: bool,
 }

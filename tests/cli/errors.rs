@@ -66,15 +66,9 @@ fn bad_options_are_explained() {
 fn every_command_has_an_example_a_manual_page_and_completions() {
     let sandbox = Sandbox::new();
     let help = sandbox.run("--help").exits(0).stdout;
-    let listed = help
-        .lines()
-        .skip_while(|line| *line != "Commands:")
-        .skip(1)
-        .take_while(|line| !line.is_empty());
-    let commands: Vec<&str> = listed
-        .filter_map(|line| line.split_whitespace().next())
-        .filter(|name| *name != "help")
-        .collect();
+    let listed =
+        help.split("Options:").next().unwrap().lines().filter(|line| line.starts_with("  "));
+    let commands: Vec<&str> = listed.filter_map(|line| line.split_whitespace().next()).collect();
     assert!(commands.contains(&"generate"));
     sandbox.run("man --directory pages").exits(0);
     let completions = sandbox.run("completions bash").exits(0).stdout;

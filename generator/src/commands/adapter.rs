@@ -16,6 +16,7 @@ pub struct Arguments {
     /// The specification: LaTeX, Unicode Z or ZML
     spec: PathBuf,
 
+    /// Write it in this language
     #[arg(long)]
     language: Language,
 

@@ -8,6 +8,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{Context, Editor};
 
+use super::heading;
 use super::options::PinOptions;
 use super::run::SOLVER_TIMEOUT;
 use crate::failure::{Failure, Outcome};
@@ -43,8 +44,8 @@ pub struct Arguments {
     #[command(flatten)]
     pins: PinOptions,
 
-    /// Chooses among equally good values
-    #[arg(long, value_name = "N", default_value = "0")]
+    /// Start from this seed; another gives other values that are just as good
+    #[arg(long, value_name = "N", default_value = "0", help_heading = heading::VALUES)]
     seed: u64,
 }
 

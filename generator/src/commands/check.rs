@@ -1,6 +1,6 @@
 //! `zedgen check`: the errors and faults of a specification, and what zedgen makes of its schemas.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use zparse::{Diagnostic, Schema, Specification};
@@ -16,16 +16,18 @@ use crate::{formats, output, workers};
 /// Type-check a specification, look for faults in it, and list its operations
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  zedgen check bank.zed
+  zedgen check specs/*.zed
   zedgen check bank.zed --types-only --format json")]
 pub struct Arguments {
-    /// The specification: LaTeX, Unicode Z or ZML
-    spec: PathBuf,
+    /// The specifications, each checked by itself: LaTeX, Unicode Z or ZML
+    #[arg(required = true, value_name = "SPEC")]
+    specs: Vec<PathBuf>,
 
+    /// Write the findings in this format
     #[arg(long, default_value = "text")]
     format: Format,
 
-    /// Do not look for the faults that take solving
+    /// Only check the syntax and the types, which is quick
     #[arg(long)]
     types_only: bool,
 
@@ -41,6 +43,7 @@ enum Format {
 
 #[derive(Default, Serialize)]
 struct Report {
+    file: String,
     states: Vec<&'static str>,
     initialisations: Vec<&'static str>,
     operations: Vec<&'static str>,
@@ -60,9 +63,42 @@ struct Entry {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let loaded = Specification::load(&arguments.spec);
+    let (mut reports, mut has_errors) = (Vec::new(), false);
+    let mut printed = Ok(());
+    for path in &arguments.specs {
+        let (mut report, diagnostics, is_loaded) = check(path, &arguments)?;
+        has_errors |= !is_loaded;
+        match arguments.format {
+            Format::Json => report.diagnostics = diagnostics.into_iter().map(entry).collect(),
+            Format::Text => output::diagnostics(&diagnostics),
+        }
+        if matches!(arguments.format, Format::Text) && is_loaded {
+            let title = match arguments.specs.len() {
+                1 => String::new(),
+                _ => format!("{}{}\n", if reports.is_empty() { "" } else { "\n" }, report.file),
+            };
+            printed = printed.and_then(|()| output::print(&(title + &listing(&report))));
+        }
+        reports.push(report);
+    }
+    if let Format::Json = arguments.format {
+        printed = output::print(&match reports.as_slice() {
+            [only] => formats::to_json(only)?,
+            several => formats::to_json(&several)?,
+        });
+    }
+    // A reader that stops early must not hide an error in a later file.
+    match printed {
+        Ok(()) | Err(Failure::ClosedPipe) if has_errors => Err(Failure::Reported),
+        printed => printed,
+    }
+}
+
+/// The roles and the diagnostics of one file, and whether it is free of errors.
+fn check(path: &Path, arguments: &Arguments) -> Outcome<(Report, Vec<Diagnostic>, bool)> {
+    let loaded = Specification::load(path);
     let mut diagnostics = loaded.diagnostics;
-    let mut report = Report::default();
+    let mut report = Report { file: path.display().to_string(), ..Report::default() };
     if let Some(specification) = &loaded.specification {
         let roles = Roles::of(specification);
         let names =
@@ -75,19 +111,7 @@ pub fn run(arguments: Arguments) -> Outcome {
                 .extend(arguments.solver.in_pool(|| faults(specification, &arguments.solver))?);
         }
     }
-    match arguments.format {
-        Format::Json => {
-            report.diagnostics = diagnostics.into_iter().map(entry).collect();
-            output::print(&formats::to_json(&report)?)?;
-        }
-        Format::Text => {
-            output::diagnostics(&diagnostics);
-            if loaded.specification.is_some() {
-                output::print(&listing(&report))?;
-            }
-        }
-    }
-    loaded.specification.map(drop).ok_or(Failure::Reported)
+    Ok((report, diagnostics, loaded.specification.is_some()))
 }
 
 fn faults(specification: &Specification, options: &SolverOptions) -> Outcome<Vec<Diagnostic>> {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::heading;
 use super::options::{PinOptions, SolverOptions};
 use super::test::Shown;
 use crate::failure::{Failure, Outcome};
@@ -31,24 +32,24 @@ pub struct Arguments {
     #[command(flatten)]
     errors: loading::KeepGoing,
 
-    /// List up to this many states before turning to search and induction
+    /// Visit up to this many states one by one; past that, search for traces and try proofs
     #[arg(long, value_name = "N", default_value = "100000")]
     states: u32,
 
-    /// Chooses among equally good values
-    #[arg(long, value_name = "N", default_value = "0")]
+    /// Start from this seed; another gives other values that are just as good
+    #[arg(long, value_name = "N", default_value = "0", help_heading = heading::VALUES)]
     seed: u64,
 
-    /// What to write to standard output
-    #[arg(long, default_value = "text")]
+    /// Write the results to standard output in this format
+    #[arg(long, default_value = "text", help_heading = heading::OUTPUT)]
     format: Shown,
 
     /// Draw the graph of states into this file, for Graphviz
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = heading::OUTPUT)]
     dot: Option<PathBuf>,
 
     /// Draw only this variable of the state (repeatable)
-    #[arg(long, value_name = "VARIABLE", requires = "dot")]
+    #[arg(long, value_name = "VARIABLE", requires = "dot", help_heading = heading::OUTPUT)]
     show: Vec<String>,
 
     #[command(flatten)]

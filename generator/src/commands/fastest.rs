@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     partitions: Vec<PathBuf>,
 
-    /// Chooses among equally good values [default: 0]
+    /// Start from this seed; another gives other values that are just as good [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use zparse::Specification;
 
+use super::heading;
 use super::options::{PlanOptions, SolverOptions};
 use crate::failure::{Failure, Outcome};
 use crate::formats::{self, Format};
@@ -16,7 +17,7 @@ use crate::suite::shards::Part;
 use crate::suite::{self, Suite};
 use crate::{loading, mutation, output, traces};
 
-/// Write the test suite of a specification
+/// Write test cases, with their expected results, for each operation of a specification
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zedgen generate bank.zed -o suite.yaml
@@ -26,59 +27,59 @@ pub struct Arguments {
     /// The specification: LaTeX, Unicode Z or ZML
     spec: PathBuf,
 
+    #[command(flatten)]
+    errors: loading::KeepGoing,
+
     /// Write to this file instead of standard output
-    #[arg(long, short, value_name = "FILE")]
+    #[arg(long, short, value_name = "FILE", help_heading = heading::OUTPUT)]
     output: Option<PathBuf>,
 
-    /// [default: from the file's extension, else yaml]
-    #[arg(long)]
+    /// Write this format [default: the one that the file's extension names, else yaml]
+    #[arg(long, help_heading = heading::OUTPUT)]
     format: Option<Format>,
 
     #[command(flatten)]
     plan: PlanOptions,
 
-    /// Chooses among equally good values [default: 0]
-    #[arg(long, value_name = "N")]
+    /// Start from this seed; another gives other values that are just as good [default: 0]
+    #[arg(long, value_name = "N", help_heading = heading::VALUES)]
     seed: Option<u64>,
 
-    /// Distinct cases for each class [default: 1]
-    #[arg(long, value_name = "N")]
+    /// Write this many different cases for each class [default: 1]
+    #[arg(long, value_name = "N", help_heading = heading::CLASSES)]
     per_class: Option<NonZeroUsize>,
 
-    /// Write few cases, which between them lie in every non-empty leaf
-    #[arg(long, conflicts_with = "per_class")]
+    /// Write fewer cases, by letting one case stand for as many classes as it can
+    #[arg(long, conflicts_with = "per_class", help_heading = heading::CLASSES)]
     minimal: bool,
 
-    /// Give each case a sequence of operations that leads to it from the initial state
-    #[arg(long)]
+    /// Give each case the calls that lead to its state from the initial state
+    #[arg(long, help_heading = heading::TRACES)]
     traces: bool,
 
-    /// The most operations before a case's own; implies --traces [default: no limit]
-    #[arg(long, value_name = "N")]
+    /// Allow at most this many calls before a case; implies --traces [default: no limit]
+    #[arg(long, value_name = "N", help_heading = heading::TRACES)]
     depth: Option<usize>,
 
     /// Also write each trace into this folder, in the Informal Trace Format; implies --traces
-    #[arg(long, value_name = "FOLDER", conflicts_with = "check")]
+    #[arg(long, value_name = "FOLDER", conflicts_with = "check", help_heading = heading::TRACES)]
     itf: Option<PathBuf>,
 
-    /// Report how many mutants of each operation's predicate the suite kills
-    #[arg(long)]
+    /// Plant small mistakes in the specification, and report how many the suite would catch
+    #[arg(long, help_heading = heading::OUTPUT)]
     mutation_score: bool,
 
-    /// Do only this share of the operations; `zedgen merge` joins the shards
-    #[arg(long, value_name = "I/N")]
+    /// Do only part I of N of the operations; `zedgen merge` joins the parts
+    #[arg(long, value_name = "I/N", help_heading = heading::CI)]
     shard: Option<Part>,
 
-    /// Exit 1 if a class is undecided or an operation has no case
-    #[arg(long)]
+    /// Exit 1 if the solver cannot decide a class, or an operation has no case
+    #[arg(long, help_heading = heading::CI)]
     strict: bool,
 
-    /// Write nothing; exit 1 if this stored suite is stale, and say what changed
-    #[arg(long, value_name = "FILE", conflicts_with = "output")]
+    /// Write nothing, but exit 1 and say what changed if this stored suite is out of date
+    #[arg(long, value_name = "FILE", conflicts_with = "output", help_heading = heading::CI)]
     check: Option<PathBuf>,
-
-    #[command(flatten)]
-    errors: loading::KeepGoing,
 
     #[command(flatten)]
     solver: SolverOptions,

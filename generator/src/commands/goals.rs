@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::heading;
 use super::options::{PlanOptions, SolverOptions};
 use crate::failure::Outcome;
 use crate::generation::{self, Job};
@@ -9,7 +10,7 @@ use crate::solving::{GoalFormat, Question};
 use crate::tree::{ROOT, schema_question};
 use crate::{loading, output};
 
-/// Print the goal of each test class, or of schemas
+/// Print what the solver is asked for each test class, or for schemas
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   zedgen goals bank.zed --op Withdraw --format setlog
@@ -18,8 +19,8 @@ pub struct Arguments {
     /// The specification: LaTeX, Unicode Z or ZML
     spec: PathBuf,
 
-    /// `setlog` is the dialect that `zedgen setlog` reads, and {log} does not; `smt2` is SMT-LIB 2.6
-    #[arg(long, default_value = "setlog")]
+    /// Write the dialect that `zedgen setlog` reads (and {log} does not), or SMT-LIB 2.6
+    #[arg(long, default_value = "setlog", help_heading = heading::OUTPUT)]
     format: GoalFormat,
 
     /// Print the goal of this schema instead (repeatable)
@@ -31,7 +32,7 @@ pub struct Arguments {
     all_schemas: bool,
 
     /// Write to this file instead of standard output
-    #[arg(long, short, value_name = "FILE")]
+    #[arg(long, short, value_name = "FILE", help_heading = heading::OUTPUT)]
     output: Option<PathBuf>,
 
     #[command(flatten)]

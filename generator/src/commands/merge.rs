@@ -23,11 +23,11 @@ pub struct Arguments {
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// [default: from the extension of the output, else of the first shard]
+    /// Write this format [default: the one that the output's extension names, else the first suite's]
     #[arg(long)]
     format: Option<Format>,
 
-    /// The specification, which LaTeX and HTML need
+    /// Read this specification, which LaTeX and HTML need to show the values
     #[arg(long, value_name = "SPEC")]
     spec: Option<PathBuf>,
 }

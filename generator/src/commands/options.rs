@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::heading;
 use crate::failure::Outcome;
 use crate::input::{Placed, Source};
 use crate::plan::{self, NamedElements, OperationPlan, Plan, Strategy};
@@ -14,20 +15,20 @@ use crate::{output, workers};
 // Offered wherever solving happens. (A doc comment would become the command's description.)
 #[derive(clap::Args, Clone)]
 pub struct SolverOptions {
-    /// Threads to solve on; the results do not depend on it [default: one for each core]
-    #[arg(long, short, value_name = "N")]
+    /// Use this many threads; the results do not depend on it [default: one for each core]
+    #[arg(long, short, value_name = "N", help_heading = heading::SOLVER)]
     pub jobs: Option<NonZeroUsize>,
 
-    /// Give up on one goal after this long; a safety net, since budgets count steps
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    /// Give up on one question to the solver after this long; its own budget usually stops it far sooner
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = heading::SOLVER)]
     pub timeout: Duration,
 
-    /// Multiply the solver's budgets
-    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..=10_000))]
+    /// Let the solver work this many times as long, for answers that are `unknown`
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..=10_000), help_heading = heading::SOLVER)]
     pub effort: u64,
 
-    /// Show which step decided how many classes, and the dearest queries
-    #[arg(long)]
+    /// Show which part of the solver decided how many classes, and the slowest questions
+    #[arg(long, help_heading = heading::SOLVER)]
     pub stats: bool,
 
     #[arg(skip)]
@@ -52,12 +53,12 @@ impl SolverOptions {
 // What is fixed of the constants and the given sets.
 #[derive(clap::Args, Debug, Clone)]
 pub struct PinOptions {
-    /// Pin an axiomatic constant to a value, written in Z (repeatable)
-    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = assignment)]
+    /// Give a constant of the specification this value, written in Z (repeatable)
+    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = assignment, help_heading = heading::VALUES)]
     constants: Vec<(String, String)>,
 
-    /// Pin a given set to these elements (repeatable)
-    #[arg(long, value_name = "SET=A,B,...", value_parser = assignment)]
+    /// Give a given set, such as [USER], exactly these elements (repeatable)
+    #[arg(long, value_name = "SET=A,B,...", value_parser = assignment, help_heading = heading::VALUES)]
     given: Vec<(String, String)>,
 }
 
@@ -83,35 +84,35 @@ impl PinOptions {
 // Which classes are made.
 #[derive(clap::Args, Debug, Clone)]
 pub struct PlanOptions {
-    /// Test this operation (repeatable) [default: those that are not part of another]
-    #[arg(long = "op", value_name = "NAME")]
+    /// Test only this operation (repeatable) [default: each that is not part of another]
+    #[arg(long = "op", value_name = "NAME", help_heading = heading::CLASSES)]
     operations: Vec<String>,
 
-    /// Which tactics to apply [default: standard]
-    #[arg(long, value_name = "SET")]
+    /// Choose how finely each operation is divided into test classes [default: standard]
+    #[arg(long, value_name = "SET", help_heading = heading::CLASSES)]
     tactics: Option<Strategy>,
 
-    /// A YAML plan; options override its settings
-    #[arg(long, value_name = "FILE")]
+    /// Read settings and tactics for single operations from this YAML file; options override it
+    #[arg(long, value_name = "FILE", help_heading = heading::CLASSES)]
     pub plan: Option<PathBuf>,
 
-    /// Standard partitions of your own, in Fastest's .spf format (repeatable)
-    #[arg(long, value_name = "FILE")]
+    /// Divide operators by the rules in this file too, which is in Fastest's .spf format (repeatable)
+    #[arg(long, value_name = "FILE", help_heading = heading::CLASSES)]
     partitions: Vec<PathBuf>,
 
     #[command(flatten)]
     pins: PinOptions,
 
-    /// Assume that this schema holds before each operation that has its variables (repeatable)
-    #[arg(long, value_name = "SCHEMA")]
+    /// Test only states that satisfy this schema (repeatable)
+    #[arg(long, value_name = "SCHEMA", help_heading = heading::CLASSES)]
     assume: Vec<String>,
 
-    /// Past this many non-empty DNF classes in an operation, cover each disjunct once [default: 100]
-    #[arg(long, value_name = "N")]
+    /// If an operation's "or"s combine in more ways than this, test each branch once, not each combination [default: 100]
+    #[arg(long, value_name = "N", help_heading = heading::CLASSES)]
     max_classes: Option<NonZeroUsize>,
 
-    /// Add inputs outside the precondition, breaking one conjunct at a time
-    #[arg(long)]
+    /// Also write cases that break an operation's precondition, one condition at a time
+    #[arg(long, help_heading = heading::CLASSES)]
     negative: bool,
 }
 

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::heading;
 use super::options::seconds;
 use crate::failure::{Failure, Outcome};
 use crate::input::Source;
@@ -28,36 +29,36 @@ pub struct Arguments {
     /// The suite: YAML, JSON or XML
     suite: PathBuf,
 
-    /// The specification that the suite was made from; it judges the results
+    /// Judge the results by this specification, which the suite was made from
     #[arg(long, value_name = "SPEC")]
     spec: PathBuf,
 
     /// Also write the results to this file, as JUnit XML
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = heading::OUTPUT)]
     junit: Option<PathBuf>,
 
     /// Also write the results to this file, as an HTML page
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = heading::OUTPUT)]
     report: Option<PathBuf>,
 
     /// Run only the cases of this operation (repeatable)
-    #[arg(long = "op", value_name = "NAME")]
+    #[arg(long = "op", value_name = "NAME", help_heading = heading::CALLS)]
     operations: Vec<String>,
 
     /// Run only this case (repeatable)
-    #[arg(long = "case", value_name = "NAME")]
+    #[arg(long = "case", value_name = "NAME", help_heading = heading::CALLS)]
     cases: Vec<String>,
 
     /// Set each case's state directly, even if the suite has traces
-    #[arg(long)]
+    #[arg(long, help_heading = heading::CALLS)]
     set_state: bool,
 
     /// Skip the cases after the first failure
-    #[arg(long)]
+    #[arg(long, help_heading = heading::CALLS)]
     fail_fast: bool,
 
-    /// How long to wait for one reply of the adapter
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    /// Count it as a failure if the adapter takes longer than this to reply
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, help_heading = heading::CALLS)]
     timeout: Duration,
 
     /// The adapter's command and its arguments

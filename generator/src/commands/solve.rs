@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use zparse::{Pred, Schema};
 
+use super::heading;
 use super::options::{PinOptions, SolverOptions};
 use crate::failure::Outcome;
 use crate::generation::{self, Job};
@@ -29,15 +30,15 @@ pub struct Arguments {
     schemas: Vec<String>,
 
     /// Write to this file instead of standard output
-    #[arg(long, short, value_name = "FILE")]
+    #[arg(long, short, value_name = "FILE", help_heading = heading::OUTPUT)]
     output: Option<PathBuf>,
 
-    /// [default: from the file's extension, else yaml]
-    #[arg(long)]
+    /// Write this format [default: the one that the file's extension names, else yaml]
+    #[arg(long, help_heading = heading::OUTPUT)]
     format: Option<Format>,
 
-    /// Chooses among equally good values [default: 0]
-    #[arg(long, value_name = "N")]
+    /// Start from this seed; another gives other values that are just as good [default: 0]
+    #[arg(long, value_name = "N", help_heading = heading::VALUES)]
     seed: Option<u64>,
 
     #[command(flatten)]

@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(value_name = "PROGRAM")]
     programs: Vec<PathBuf>,
 
-    /// The query
+    /// Solve this query
     #[arg(long, short, value_name = "QUERY", allow_hyphen_values = true)]
     goal: String,
 
@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value = "1")]
     limit: NonZeroUsize,
 
-    /// The budget [default: 20000000]
+    /// Give up after this many steps [default: 20000000]
     #[arg(long, value_name = "N")]
     steps: Option<NonZeroU64>,
 

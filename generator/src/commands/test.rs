@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use zparse::Specification;
 
+use super::heading;
 use super::options::{PinOptions, seconds};
 use super::run::command_line;
 use crate::failure::{Failure, Outcome};
@@ -34,36 +35,36 @@ pub struct Arguments {
     #[command(flatten)]
     errors: loading::KeepGoing,
 
-    /// Multiply the solver's budgets
-    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..=10_000))]
+    /// Let the solver work this many times as long, for replies that it cannot judge
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..=10_000), help_heading = heading::SOLVER)]
     effort: u64,
 
-    /// Show which step of the solver decided how many queries, and the dearest
-    #[arg(long)]
+    /// Show which part of the solver decided how many questions, and the slowest
+    #[arg(long, help_heading = heading::SOLVER)]
     stats: bool,
 
     /// Stop at the first failure
-    #[arg(long)]
+    #[arg(long, help_heading = heading::CALLS)]
     fail_fast: bool,
 
-    /// What to write to standard output
-    #[arg(long, default_value = "text")]
+    /// Write the results to standard output in this format
+    #[arg(long, default_value = "text", help_heading = heading::OUTPUT)]
     format: Shown,
 
     /// Also write the results to this file, as JUnit XML
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = heading::OUTPUT)]
     junit: Option<PathBuf>,
 
     /// Also write the results to this file, as an HTML page
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = heading::OUTPUT)]
     report: Option<PathBuf>,
 
     /// Write the failures to this file, as a suite for `zedgen run`
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = heading::OUTPUT)]
     save: Option<PathBuf>,
 
-    /// How long to wait for one reply of the adapter
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    /// Count it as a failure if the adapter takes longer than this to reply
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, help_heading = heading::CALLS)]
     timeout: Duration,
 
     /// The adapter's command and its arguments
@@ -74,27 +75,27 @@ pub struct Arguments {
 // What to test, and how much.
 #[derive(clap::Args)]
 pub struct Choices {
-    /// The same seed and the same replies give the same requests
-    #[arg(long, value_name = "N", default_value = "0")]
+    /// Start from this seed; the same seed and the same replies give the same calls
+    #[arg(long, value_name = "N", default_value = "0", help_heading = heading::VALUES)]
     seed: u64,
 
-    /// How many calls to make, apart from shrinking [default: 2000, or no limit with --time]
-    #[arg(long, value_name = "N")]
+    /// Make this many calls, apart from those that shrink a failure [default: 2000, or no limit with --time]
+    #[arg(long, value_name = "N", help_heading = heading::CALLS)]
     calls: Option<NonZeroUsize>,
 
     /// Make no more calls after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = heading::CALLS)]
     time: Option<Duration>,
 
     /// Test this operation (repeatable); others are called only where it needs them
-    #[arg(long = "op", value_name = "NAME")]
+    #[arg(long = "op", value_name = "NAME", help_heading = heading::CALLS)]
     operations: Vec<String>,
 
     #[command(flatten)]
     pins: PinOptions,
 
-    /// Begin with generated cases, and set the state of each directly
-    #[arg(long)]
+    /// Begin with generated cases, and have the adapter set the state of each directly
+    #[arg(long, help_heading = heading::CALLS)]
     set_state: bool,
 }
 

@@ -12,6 +12,7 @@ use self::analysis::AnalysisOptions;
 use self::session::Session;
 pub(super) use self::session::syntax_failure;
 use super::options::SolverOptions;
+use crate::commands::heading;
 use crate::failure::Outcome;
 use crate::input::Source;
 
@@ -51,26 +52,26 @@ pub struct Arguments {
     trace: bool,
 
     /// Switch off the rewrite rules that run before the labeling core searches
-    #[arg(long)]
+    #[arg(long, help_heading = heading::ENGINES)]
     no_presolve: bool,
     /// Switch off the inference rules
-    #[arg(long)]
+    #[arg(long, help_heading = heading::ENGINES)]
     no_inference: bool,
 
     /// Switch off the labeling core
-    #[arg(long)]
+    #[arg(long, help_heading = heading::ENGINES)]
     no_labeling: bool,
 
     /// Solve typed goals without loops, sets of terms and set domains
-    #[arg(long)]
+    #[arg(long, help_heading = heading::ENGINES)]
     no_specialists: bool,
 
     /// Switch off the rewriting engine
-    #[arg(long, conflicts_with_all = ["no_labeling", "all"])]
+    #[arg(long, conflicts_with_all = ["no_labeling", "all"], help_heading = heading::ENGINES)]
     no_rewriting: bool,
 
-    /// The budget for one goal [default: 20000000]
-    #[arg(long, value_name = "N")]
+    /// Give up on one goal after this many steps [default: 20000000]
+    #[arg(long, value_name = "N", help_heading = heading::SOLVER)]
     steps: Option<NonZeroU64>,
 
     #[command(flatten)]
