@@ -100,3 +100,10 @@ def test_the_short_skeleton_is_a_test_that_fails_until_it_is_filled_in(run, tmp_
     edit(tmp_path / "test_s.py", '# "x": int', '"x": self.x')
     code, output = run("pytest", "-q")
     assert code == 0, output
+
+
+def test_a_program_for_the_released_package_still_works(run, tmp_path):
+    for file in ["released-2/program.py", "till.zed"]:
+        shutil.copy(ROOT / "tests/fixtures" / file, tmp_path)
+    code, output = run("pytest", "-q", "program.py")
+    assert code == 0 and "3 passed" in output, output

@@ -8,6 +8,7 @@ macro_rules! is {
 }
 
 mod setlog_api;
+mod zedgen_api;
 mod zparse_api;
 
 const _: fn() -> std::process::ExitCode = zedgen::main;

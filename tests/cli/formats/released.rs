@@ -1,12 +1,17 @@
-//! What release 0.1.0 wrote keeps its meaning. The files in `fixtures/released` are its output.
+//! What earlier releases wrote keeps its meaning. `fixtures/released` is the output of the first,
+//! and `fixtures/released-2` of the second, which added traces' `then` and saved failures.
 
 use std::collections::HashSet;
 
 use crate::sandbox::{Sandbox, all, repository, texts};
 
 fn released() -> Sandbox {
+    with_files_of("released")
+}
+
+fn with_files_of(folder: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    let files = std::fs::read_dir(repository("tests/fixtures/released")).unwrap();
+    let files = std::fs::read_dir(repository(&format!("tests/fixtures/{folder}"))).unwrap();
     let others = ["till.zed", "till.sh", "door.zed"];
     let others = others.map(|name| repository(&format!("tests/fixtures/{name}")).into());
     for path in files.map(|entry| entry.unwrap().path()).chain(others) {
@@ -63,5 +68,51 @@ fn each_name_of_a_class_means_what_it_did() {
         for expected in sandbox.read(table).lines() {
             assert!(classes.contains(expected), "{table}: {expected}");
         }
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn the_suites_and_the_saved_failure_of_the_second_release_run() {
+    let sandbox = with_files_of("released-2");
+    let whole: serde_json::Value = serde_json::from_str(&sandbox.read("till.json")).unwrap();
+    for files in ["till.yaml", "till.json", "till.xml", "till-2.xml till-1.yaml"] {
+        assert_eq!(sandbox.run(&format!("merge {files} --format json")).json(), whole, "{files}");
+    }
+    for suite in ["till.yaml", "till.json", "till.xml", "minimal.yaml", "failure.yaml"] {
+        let run = format!("run {suite} --spec till.zed --report out.html -- sh till.sh");
+        assert!(!sandbox.run(&run).exits(0).stderr.contains("skipped, as"), "{suite}");
+        sandbox.run(&format!("{run} most=2")).exits(1);
+    }
+    // A suite has no purposes and no options, which alone does not make it stale.
+    let mut suite = sandbox.run("generate till.zed --op Add --format json").json();
+    suite.as_object_mut().unwrap().remove("options");
+    for case in suite["operations"][0]["cases"].as_array_mut().unwrap() {
+        case.as_object_mut().unwrap().remove("purpose").unwrap();
+    }
+    sandbox.write("bare.json", suite.to_string());
+    sandbox.run("generate till.zed --op Add --check bare.json").exits(0);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_reports_of_test_and_explore_keep_their_keys() {
+    fn has_keys_of(new: &serde_json::Value, old: &serde_json::Value) -> bool {
+        match (old.as_object(), old.get(0)) {
+            (Some(old), _) => {
+                old.iter().all(|(key, it)| new.get(key).is_some_and(|own| has_keys_of(own, it)))
+            }
+            (_, Some(first)) => has_keys_of(&new[0], first),
+            _ => std::mem::discriminant(new) == std::mem::discriminant(old),
+        }
+    }
+    let sandbox = with_files_of("released-2");
+    for (file, command) in [
+        ("test.json", "test till.zed --format json -- sh till.sh most=2"),
+        ("exploration.json", "explore till.zed --format json"),
+    ] {
+        let [new, old]: [serde_json::Value; 2] = [sandbox.run(command).stdout, sandbox.read(file)]
+            .map(|it| serde_json::from_str(&it).unwrap());
+        assert!(new["format"] == old["format"] && has_keys_of(&new, &old), "{new}");
     }
 }
