@@ -112,6 +112,19 @@ fn nearly_every_behaviour_of_the_natural_specifications_has_a_case() {
 
 #[test]
 #[ignore = "needs the corpus"]
+fn the_suites_of_the_services_are_readable() {
+    let files = files_in("services", |name| name.ends_with(".zed"));
+    assert!(files.len() >= 7);
+    for file in files {
+        let arguments = ["generate", &file.display().to_string(), "--format", "json"];
+        let suite = Sandbox::new().run_with(&arguments, "").json();
+        let (long, classes) = crate::readability::long_classes(&suite);
+        assert!(20 * long < classes, "{}: {long} of {classes}", file.display());
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
 fn the_course_script_gives_fastests_trees() {
     let file = |name: &str| {
         std::fs::read_to_string(corpus(&format!("z/katherinesullivan--TPSoftEng/{name}"))).unwrap()

@@ -17,6 +17,7 @@ mod output;
 mod plans;
 mod random_schemas;
 mod random_specifications;
+mod readability;
 mod running;
 mod sandbox;
 mod setlog;

@@ -12,16 +12,13 @@ use self::pins::Pins;
 use crate::failure::{Failure, Outcome};
 use crate::faults::Inspector;
 use crate::operations::Roles;
-use crate::plan::{Plan, Split, Strategy};
+use crate::plan::{DEFAULT_MAX_CLASSES, Plan, Split, Strategy};
 use crate::solving::{Settings, Solver, Stop};
 use crate::suite::values::{ElementNames, Encoder};
 use crate::tactics::partitions::Partitions;
 use crate::tactics::request;
 use crate::tree::{ClassId, Judge, ROOT, Status, Tree};
 use crate::wording;
-
-/// How many non-empty DNF classes an operation may have, unless the plan says otherwise.
-pub const DEFAULT_MAX_CLASSES: usize = 100;
 
 /// Each further case is solved against all the earlier ones.
 const MOST_PER_CLASS: usize = 1000;
@@ -123,7 +120,9 @@ impl<'s> Job<'s> {
     ) -> Outcome<(Tree<'s>, Vec<Diagnostic>)> {
         let (mut tree, faults) = self.classes_where(task, filter)?;
         let wanted = self.plan.per_class.unwrap_or(1);
+        tree.prefer_spare_elements(&self.judge);
         tree.find_cases(&self.judge, wanted);
+        tree.drop_exhausted_cases(&self.judge);
         if !self.plan.negative {
             tree.drop_undeclared_cases(&self.judge);
         }
@@ -132,6 +131,8 @@ impl<'s> Job<'s> {
         } else if task.strategy != Strategy::Dnf {
             tree.enlarge_cases(&self.judge);
         }
+        tree.open_reasons(&self.judge);
+
         let internal = |id| match &tree[id].status {
             Some(Status::Unknown(why)) if why.stop == Stop::Internal => {
                 Some(format!("{}: {why}", tree[id].name))

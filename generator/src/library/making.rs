@@ -11,7 +11,7 @@ use crate::faults::without_place;
 use crate::generation::{Job, Task};
 use crate::mutation::Score;
 use crate::suite::shards::Part;
-use crate::suite::{Shard, Suite};
+use crate::suite::{Shard, Suite, Valuation};
 use crate::traces::Tracer;
 use crate::workers;
 
@@ -89,8 +89,18 @@ pub fn make(job: &Job, extras: &Extras, warn: &dyn Fn(Warning)) -> Outcome<Made>
     }
     let name = super::file_name(job.judge.specification);
     let mut suite = Suite::new(name, job.plan.seed.unwrap_or(0), warnings, operations);
+    suite.options = Some(recorded_options(job, extras));
     suite.shard = extras.shard.map(|part| shard(job, &tasks, part, extras.trace_depth));
     Ok(Made { suite, times, scores })
+}
+
+fn recorded_options(job: &Job, extras: &Extras) -> Valuation {
+    let mut options = job.plan.options();
+    let (depth, effort) = (extras.trace_depth, job.judge.solver.effort());
+    options.extend(depth.map(|_| ("traces".into(), true.into())));
+    options.extend(depth.filter(|it| *it < usize::MAX).map(|it| ("depth".into(), it.into())));
+    options.extend((effort > 1).then(|| ("effort".into(), effort.into())));
+    options
 }
 
 fn shard(job: &Job, tasks: &[Task], part: Part, depth: Option<usize>) -> Shard {

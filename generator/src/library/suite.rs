@@ -15,6 +15,8 @@ pub struct Suite(pub(super) suite::Suite);
 pub struct Case {
     /// Such as `Withdraw_SP_4_TCASE`.
     pub name: String,
+    /// One plain line on why it exists, such as `WithdrawOk, when m? = balance a?`.
+    pub purpose: String,
     /// The operation to call.
     pub operation: String,
     /// The axiomatic constants that it depends on.
@@ -55,6 +57,7 @@ impl Suite {
         self.0.operations.iter().flat_map(|operation| {
             operation.cases.iter().filter(|case| !case.negative).map(|case| Case {
                 name: case.name.clone(),
+                purpose: case.purpose.clone(),
                 operation: operation.name.clone(),
                 constants: Values(case.constants.clone()),
                 before: Values(case.before.clone()),

@@ -4,6 +4,7 @@
 //! case's state and inputs, the mutant refuses the expected result or allows one that the operation
 //! does not. It is equivalent if that happens nowhere within the operation's precondition.
 
+mod change;
 mod mutant;
 mod operators;
 mod score;

@@ -1,7 +1,8 @@
 //! One mutant: whether a case kills it, and the solver's search for one that does.
 
-use zparse::{Evaluator, Name, Pred, Truth};
+use zparse::{Child, Evaluator, Name, Pred, Truth};
 
+use super::change;
 use super::operators::variants;
 use crate::operations::{is_guard, is_result};
 use crate::solving::{Decision, Question, Witness};
@@ -63,12 +64,19 @@ pub fn mutants<'a>(tree: &'a Tree<'a>, judge: &'a Judge<'a>) -> (Vec<Vec<Mutant<
 
 impl Mutant<'_> {
     /// The change, with predicates in the notation of `show`.
-    pub fn describe(&self, show: fn(&Pred) -> String) -> String {
-        let (disjunct, original) = (&self.tree[self.disjunct].name, show(&self.original));
-        match self.changed.is_true() {
+    pub fn describe(&self, show: fn(Child) -> String) -> String {
+        let change = change::describe(&self.original, &self.changed, show);
+        format!("{} {change}", self.tree[self.disjunct].name)
+    }
+
+    /// The seed of the search for its case. Stored plans name the classes that it leads to, so it
+    /// comes from the whole conjunct and not from how that is shown.
+    pub fn seed(&self) -> u64 {
+        let (disjunct, original) = (&self.tree[self.disjunct].name, self.original.latex());
+        self.judge.seed_for(&match self.changed.is_true() {
             true => format!("{disjunct} without `{original}`"),
-            false => format!("{disjunct} with `{}` for `{original}`", show(&self.changed)),
-        }
+            false => format!("{disjunct} with `{}` for `{original}`", self.changed.latex()),
+        })
     }
 
     /// The other disjuncts, which the mutant shares with the operation.

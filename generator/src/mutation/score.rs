@@ -1,8 +1,8 @@
 //! How many of an operation's mutants its cases kill.
 
 use rayon::prelude::*;
-use zparse::Pred;
 
+use super::change::in_unicode;
 use super::mutant::{Difference, MOST_MUTANTS, Mutant, mutants};
 use crate::solving::Witness;
 use crate::tree::{Judge, ROOT, Tree};
@@ -33,7 +33,7 @@ impl Score {
         let all: Vec<&Mutant> = groups.iter().flatten().collect();
         judge.progress.inc_length(all.len() as u64);
         let mutants = (all.par_iter())
-            .map(|mutant| (fate(mutant, &cases), mutant.describe(Pred::to_string)))
+            .map(|mutant| (fate(mutant, &cases), mutant.describe(in_unicode)))
             .inspect(|_| judge.progress.inc(1));
         Score { operation: tree.operation.name(), mutants: mutants.collect(), is_cut }
     }

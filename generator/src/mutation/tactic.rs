@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use zparse::Pred;
 
+use super::change::in_latex;
 use super::mutant::{Difference, MOST_MUTANTS, Mutant, mutants};
 use crate::solving::Witness;
 use crate::tactics::{Cell, Partition};
@@ -65,8 +66,8 @@ fn killers(group: &[Mutant], judge: &Judge) -> (Vec<Killer>, Vec<String>) {
         {
             continue;
         }
-        let description = mutant.describe(Pred::latex);
-        match mutant.difference(Some(judge.seed_for(&description))) {
+        let description = mutant.describe(in_latex);
+        match mutant.difference(Some(mutant.seed())) {
             Difference::Found { parent, predicate, witness } => {
                 killers.push(Killer { mutant: description, parent, predicate, witness });
             }

@@ -45,6 +45,18 @@ impl Alternatives {
         self.0.iter()
     }
 
+    /// The conjuncts of `operation`, with the operands chosen that lead to the alternative `name`.
+    pub fn conjuncts_of(&self, name: &str, operation: &Schema) -> Vec<Pred> {
+        let Some(alternative) = self.iter().find(|it| it.name.as_str() == name) else {
+            return Vec::new();
+        };
+        let outermost = alternative.places.iter().filter_map(|place| place.first());
+        let outermost: Vec<&Pred> = outermost.map(|operand| &operand.disjunction).collect();
+        let others = operation.conjuncts.iter();
+        let others = others.filter(|it| !atoms(it).iter().any(|atom| outermost.contains(&atom)));
+        others.chain([&alternative.predicate]).cloned().collect()
+    }
+
     /// Those that a call exercises. The evaluator has the values of all the operation's variables.
     pub fn of_call(&self, evaluator: &mut Evaluator) -> Vec<Name> {
         let holds = |it: &&Alternative| evaluator.predicate(&it.predicate) == Truth::True;

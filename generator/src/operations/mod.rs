@@ -4,6 +4,7 @@
 
 mod alternatives;
 mod narrowing;
+mod opening;
 mod roles;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use zparse::{
 
 pub use alternatives::{Alternatives, atoms};
 pub use narrowing::{all_unhidden, unhidden};
+pub use opening::Opener;
 pub use roles::Roles;
 
 /// An operation to be tested.

@@ -5,12 +5,18 @@
 mod file;
 
 use std::fmt::Write;
+use std::path::Path;
 
-use serde::Deserialize;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 pub use file::read;
 
 use crate::input::{Placed, Source};
+
+/// How many non-empty DNF classes an operation may have, unless the plan says otherwise.
+pub const DEFAULT_MAX_CLASSES: usize = 100;
 
 #[derive(Debug, Clone, Default)]
 pub struct Plan {
@@ -42,15 +48,15 @@ pub struct NamedElements {
 }
 
 /// Which tactics are applied without being asked for.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Strategy {
-    /// One class for each disjunct of the operation
+    /// One class for each branch of the operation
     Dnf,
-    /// Under each disjunct, every tactic that applies, side by side
+    /// Within each branch, also boundaries, empty and full collections, and each constant of a type
     #[default]
     Standard,
-    /// Also every pair of those tactics, and cases that kill mutants of the predicate
+    /// Also every pair of those, and cases that catch small mistakes in each condition
     Thorough,
 }
 
@@ -84,6 +90,44 @@ impl Plan {
         self.constants.push((name, value));
     }
 
+    /// What it asks for, by the names of the options, as a suite records it.
+    pub fn options(&self) -> IndexMap<String, Value> {
+        let values =
+            |names: &[Placed<String>]| json!(Vec::from_iter(names.iter().map(|it| &it.value)));
+        let constants =
+            self.constants.iter().map(|(name, it)| (name.value.clone(), json!(it.value)));
+        let given = self.given.iter().map(|it| (it.set.value.clone(), json!(it.names)));
+        // A suite has no paths, so a file goes by its name.
+        let files =
+            self.partitions.iter().filter_map(|it| Path::new(&it.name).file_name()?.to_str());
+        let steered = self.operations.iter().filter_map(|operation| {
+            let OperationPlan { name, strategy, assume, splits } = operation;
+            let split = |Split { class, tactic }: &Split| match class {
+                Some(class) => format!("{}: {}", class.value, tactic.value),
+                None => tactic.value.clone(),
+            };
+            let asked = stated([
+                ("tactics", json!(strategy)),
+                ("assume", values(assume)),
+                ("split", splits.iter().map(split).collect()),
+            ]);
+            (!asked.is_empty()).then(|| (name.value.clone(), json!(asked)))
+        });
+        stated([
+            ("tactics", json!(self.strategy.unwrap_or_default())),
+            ("op", self.operations.iter().map(|it| it.name.value.as_str()).collect()),
+            ("const", constants.collect()),
+            ("given", given.collect()),
+            ("assume", values(&self.assume)),
+            ("partitions", files.collect()),
+            ("max-classes", json!(self.max_classes.filter(|it| *it != DEFAULT_MAX_CLASSES))),
+            ("per-class", json!(self.per_class.filter(|it| *it > 1))),
+            ("negative", self.negative.into()),
+            ("minimal", self.minimal.into()),
+            ("plan", steered.collect()),
+        ])
+    }
+
     /// All that the plan asks, without the places, to tell whether two jobs are the same.
     pub fn describe(&self) -> String {
         let values = |names: &[Placed<String>]| -> Vec<String> {
@@ -112,4 +156,11 @@ impl Plan {
         }
         text
     }
+}
+
+/// The entries that say something.
+fn stated<const N: usize>(entries: [(&str, Value); N]) -> IndexMap<String, Value> {
+    let blanks = [Value::Null, json!(false), json!([]), json!({})];
+    let stated = entries.into_iter().filter(|(_, value)| !blanks.contains(value));
+    stated.map(|(name, value)| (name.to_owned(), value)).collect()
 }

@@ -105,6 +105,11 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// What the budgets are multiplied by.
+    pub(crate) fn effort(&self) -> u64 {
+        self.settings.effort.max(1)
+    }
+
     fn theory(&self) -> &Theory {
         self.theory.get_or_init(|| Theory::of(self))
     }
@@ -167,6 +172,13 @@ impl<'a> Solver<'a> {
             }
         }
         witness
+    }
+
+    /// The given sets that the truth of some of `preds` depends on.
+    pub(crate) fn given_sets_in<'p>(&self, preds: impl Iterator<Item = &'p Pred>) -> Vec<GlobalId> {
+        let mut sets = self.dependencies.closure(preds.flat_map(Pred::globals));
+        sets.retain(|id| self.dependencies.is_given(*id));
+        sets
     }
 
     /// A witness among a few variations of [`Question::near`], found by evaluation alone.

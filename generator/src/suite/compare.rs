@@ -1,15 +1,15 @@
 //! What changed between a stored suite and a fresh one.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::{Case, Class, Operation, Suite};
+use super::{Case, Class, Datum, Operation, Suite};
 
 /// One line for each difference; none if the suites are the same.
 pub fn differences(stored: &Suite, fresh: &Suite) -> Vec<String> {
-    let mut lines = Vec::new();
+    let fresh = &as_recorded_in(stored, fresh);
+    let mut lines = option_changes(stored, fresh);
     let header = changed_fields([
         ("spec", stored.spec != fresh.spec),
-        ("seed", stored.seed != fresh.seed),
         ("shard", stored.shard != fresh.shard),
         ("warnings", stored.warnings != fresh.warnings),
     ]);
@@ -23,6 +23,42 @@ pub fn differences(stored: &Suite, fresh: &Suite) -> Vec<String> {
         lines.push("changed the summary, or the order of the entries".into());
     }
     lines
+}
+
+/// `fresh`, without the keys that the release which wrote `stored` did not have.
+fn as_recorded_in(stored: &Suite, fresh: &Suite) -> Suite {
+    let mut fresh = fresh.clone();
+    if stored.options.is_none() {
+        fresh.options = None;
+        let cases = fresh.operations.iter_mut().flat_map(|operation| &mut operation.cases);
+        cases.for_each(|case| case.purpose.clear());
+    }
+    fresh
+}
+
+fn option_changes(stored: &Suite, fresh: &Suite) -> Vec<String> {
+    let [old, new] = [stored, fresh].map(|suite| {
+        let mut options = suite.options.clone().unwrap_or_default();
+        options.insert("seed".into(), suite.seed.into());
+        options
+    });
+    let show = |value: Option<&Datum>| match value {
+        None => "not given".to_owned(),
+        Some(Datum::Bool(true)) => "given".to_owned(),
+        Some(Datum::String(text)) => text.clone(),
+        Some(other) => other.to_string(),
+    };
+    let names: IndexSet<&String> = old.keys().chain(new.keys()).collect();
+    let changed = names.into_iter().filter(|name| old.get(*name) != new.get(*name));
+    changed
+        .map(|name| {
+            format!(
+                "option --{name} differs: it was {}, and is now {}",
+                show(old.get(name)),
+                show(new.get(name))
+            )
+        })
+        .collect()
 }
 
 type Named<'a, T> = IndexMap<&'a str, &'a T>;
@@ -79,6 +115,7 @@ fn class_changes(old: &Class, new: &Class) -> String {
 fn case_changes(old: &Case, new: &Case) -> String {
     changed_fields([
         ("class", (&old.class, old.negative) != (&new.class, new.negative)),
+        ("purpose", old.purpose != new.purpose),
         ("given", old.given != new.given),
         ("constants", old.constants != new.constants),
         ("before", old.before != new.before),

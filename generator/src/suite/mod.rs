@@ -26,16 +26,20 @@ pub type Valuation = IndexMap<String, Datum>;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Suite {
     pub format: String,
+    pub summary: Summary,
     /// The specification's file name, without its folder.
     pub spec: String,
     pub seed: u64,
+    /// The options that shaped it, by their names on the command line. Those that were left at
+    /// their defaults are absent, but for `tactics`. Release 0.1.0 recorded none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub options: Option<Valuation>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
     /// Faults of the specification that belong to no one operation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     pub operations: Vec<Operation>,
-    pub summary: Summary,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -49,9 +53,9 @@ pub struct Operation {
     /// The named alternatives that no case exercises.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub untested: Vec<String>,
+    pub cases: Vec<Case>,
     /// The whole tree, parents first.
     pub classes: Vec<Class>,
-    pub cases: Vec<Case>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -114,6 +118,9 @@ pub enum Reason {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Case {
     pub name: String,
+    /// One plain line on why it exists. Release 0.1.0 wrote none.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub purpose: String,
     pub class: String,
     /// The other leaves that the case stands for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -250,7 +257,8 @@ impl Suite {
         operations: Vec<Operation>,
     ) -> Suite {
         let summary = Summary::of(&operations);
-        Suite { format: FORMAT.into(), spec, seed, shard: None, warnings, operations, summary }
+        let (format, options, shard) = (FORMAT.into(), None, None);
+        Suite { format, spec, seed, options, shard, warnings, operations, summary }
     }
 }
 

@@ -89,12 +89,12 @@ pub fn merge(files: Vec<(String, Suite)>) -> Result<Suite, String> {
     }
 
     let (spec, seed, warnings) = (first.spec.clone(), first.seed, first.warnings.clone());
-    let total = job.operations.len();
+    let (total, options) = (job.operations.len(), first.options.clone());
     let mut hands: Vec<_> =
         shards.into_iter().map(|(_, _, suite)| suite.operations.into_iter()).collect();
     let count = hands.len();
     let operations = (0..total).filter_map(|turn| hands[turn % count].next()).collect();
-    Ok(Suite::new(spec, seed, warnings, operations))
+    Ok(Suite { options, ..Suite::new(spec, seed, warnings, operations) })
 }
 
 fn check_content(file: &str, shard: &Shard, suite: &Suite) -> Result<(), String> {

@@ -368,7 +368,8 @@ impl<'s> Animation<'s> {
     /// The last call of each machine as a case, with the earlier ones as its trace.
     pub fn suite(&self) -> Result<Suite, String> {
         self.made.first().ok_or("there is no call to save")?;
-        let mut saved = Saved::new(&self.job.judge, "ANIMATION");
+        let mut saved =
+            Saved::new(&self.job.judge, "ANIMATION", "as it was called in `zedgen animate`");
         for (position, (_, route)) in self.machines.iter().enumerate() {
             saved.add(position, route, self.job.encoder());
         }

@@ -1,8 +1,10 @@
 //! Judges observed values by a predicate, and finds the conjuncts that they break.
 
-use zparse::{Environment, Evaluator, Name, OriginKind, Pred, PredKind, Specification, Truth};
+use zparse::{
+    Environment, Evaluator, Name, OriginKind, Pred, PredKind, Quantifier, Specification, Truth,
+};
 
-use crate::operations::is_guard;
+use crate::operations::{Opener, is_guard};
 use crate::tactics::disjuncts::conjuncts;
 
 /// A conjunct that is not true.
@@ -49,7 +51,8 @@ pub fn breaches(
     preds: &[Pred],
 ) -> Vec<Breach> {
     let evaluator = Evaluator::new(specification, environment);
-    let mut found = Examiner { environment, evaluator }.all(preds);
+    let opener = Opener::new(specification, preds);
+    let mut found = Examiner { environment, evaluator, opener }.all(preds);
     if found.iter().any(Breach::is_certain) {
         found.retain(Breach::is_certain);
     }
@@ -64,6 +67,7 @@ fn has_origin(pred: &Pred, kind: OriginKind) -> bool {
 struct Examiner<'a> {
     environment: &'a Environment,
     evaluator: Evaluator<'a>,
+    opener: Opener<'a>,
 }
 
 impl Examiner<'_> {
@@ -95,7 +99,27 @@ impl Examiner<'_> {
             (Truth::Undefined, None) => Cause::Undefined,
             (Truth::Unknown(reason), None) => Cause::Undecided(reason),
         };
-        vec![Breach { conjunct: pred, cause }]
+        let whole = Breach { conjunct: pred, cause };
+        self.within(&whole).unwrap_or_else(|| vec![whole])
+    }
+
+    /// The conjuncts that break within a quantifier, which may hold a whole promoted operation.
+    fn within(&mut self, whole: &Breach) -> Option<Vec<Breach>> {
+        let is_existential =
+            |pred: &Pred| matches!(pred.kind(), PredKind::Quantified(Quantifier::Exists, ..));
+        if !is_existential(&whole.conjunct)
+            || !matches!(whole.cause, Cause::False | Cause::Undefined)
+        {
+            return None;
+        }
+        let (quantified, plain): (Vec<Pred>, Vec<Pred>) =
+            self.opener.opened(&whole.conjunct).into_iter().partition(is_existential);
+        let mut found = self.all(&plain);
+        let broken =
+            quantified.into_iter().filter(|it| self.evaluator.predicate(it) == Truth::False);
+        found.extend(broken.map(|conjunct| Breach { conjunct, cause: Cause::False }));
+        found.retain(|breach| matches!(breach.cause, Cause::False | Cause::Undefined));
+        (!found.is_empty()).then_some(found)
     }
 
     fn nearest(&mut self, ways: &[Pred]) -> Vec<Breach> {

@@ -32,6 +32,14 @@ pub(super) struct Hunt<'t> {
     budget: u64,
 }
 
+/// What a trace is to end in.
+pub(super) struct Target {
+    /// Every member of a class. Proofs are about these.
+    pub class: Arc<Action>,
+    /// Those that would make a good case.
+    pub wanted: Arc<Action>,
+}
+
 /// Why there is no trace to a class.
 #[derive(Clone, Copy)]
 pub(super) enum Miss {
@@ -67,19 +75,20 @@ impl<'t> Hunt<'t> {
     /// Adds a state in which a disjunct applies to the known ones, or says why not.
     pub(super) fn approach(
         &mut self,
-        target: &Arc<Action>,
+        target: &Target,
         name: &str,
         example: Option<&Witness>,
         left: usize,
     ) -> Option<Miss> {
-        let mut search = Search { example, stake: Stake::Tentative, ..self.search(target, name) };
-        self.route(&mut search, None, left.div_ceil(4) + 1).err()
+        let mut search =
+            Search { example, stake: Stake::Tentative, ..self.search(&target.wanted, name) };
+        self.route(&mut search, &target.class, None, left.div_ceil(4) + 1).err()
     }
 
     /// A trace to a case, of which `left` remain. `above` is why its disjunct has none.
     pub(super) fn find(
         &mut self,
-        target: &Arc<Action>,
+        target: &Target,
         name: &str,
         example: &Witness,
         excluded: Vec<Bindings>,
@@ -87,17 +96,18 @@ impl<'t> Hunt<'t> {
         left: usize,
     ) -> Fate {
         let used = std::mem::take(&mut self.used);
-        let mut search = Search { excluded, stake: Stake::Incidental, ..self.search(target, name) };
+        let mut search =
+            Search { excluded, stake: Stake::Incidental, ..self.search(&target.wanted, name) };
         (search.example, search.used) = (Some(example), Some(&used));
         // Most classes need no search, so one may take several times its even share.
-        let found = self.route(&mut search, above.copied(), left.div_ceil(12));
+        let found = self.route(&mut search, &target.class, above.copied(), left.div_ceil(12));
         let key = found.as_ref().ok().map(|case| {
             hash((&case.world.witness.constants, search.stimulus(&case.call, case.before())))
         });
         self.used = used;
         self.used.extend(key);
         let is_exhausted =
-            || self.space.graph().full_depth > self.depth && self.space.is_closed_to(target);
+            || self.space.graph().full_depth > self.depth && self.space.is_closed_to(&target.class);
         Fate::Open(match found {
             Ok(case) => return Fate::Reached { last: case.clone(), case },
             Err(Miss::Unreachable) => return Fate::Unreachable,
@@ -116,6 +126,7 @@ impl<'t> Hunt<'t> {
     fn route(
         &mut self,
         search: &mut Search,
+        class: &Arc<Action>,
         above: Option<Miss>,
         shares: usize,
     ) -> Result<Arc<Route>, Miss> {
@@ -127,7 +138,7 @@ impl<'t> Hunt<'t> {
         let route = match (search.among(&self.known), above) {
             (Some(route), _) if is_long(&route) => search.shortened(route),
             (Some(route), _) => route,
-            _ if self.is_unreachable(&search.target) => return Err(Miss::Unreachable),
+            _ if self.is_unreachable(class) => return Err(Miss::Unreachable),
             (None, Some(miss)) => return Err(miss),
             (None, None) => {
                 let share = (self.budget / shares as u64).min(MOST_FOR_ONE);

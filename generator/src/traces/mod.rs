@@ -39,7 +39,7 @@ pub use transition::{Bindings, Transition};
 pub use unrolling::{Instance, Unrolling};
 
 use self::export::Fate;
-use self::hunt::Hunt;
+use self::hunt::{Hunt, Target};
 use self::induction::Prover;
 use self::machine::{Action, Counts, Machine, uninitialised};
 use crate::operations::{Roles, atoms, is_result};
@@ -193,13 +193,15 @@ impl<'s> Tracer<'s> {
         divided.retain(|id| tree[*id].is_sat() && tree[*id].cases.is_empty());
         let mut lost = FxHashMap::default();
         for (done, &id) in divided.iter().enumerate() {
-            let (target, left) = (self.target(space, tree, id), divided.len() - done);
+            let (class, left) = (self.target(space, tree, id), divided.len() - done);
+            let target = Target { wanted: with_spares(judge, &class, tree, id), class };
             let example = tree[id].witness().map(|it| &**it);
             lost.extend(hunt.approach(&target, &tree[id].name, example, left).map(|it| (id, it)));
         }
         let (mut fates, mut counts) = (Vec::new(), Counts::default());
         for (done, &id) in leaves.iter().enumerate() {
-            let target = self.target(space, tree, id);
+            let class = self.target(space, tree, id);
+            let target = Target { wanted: with_spares(judge, &class, tree, id), class };
             let mut stimuli: Vec<Bindings> =
                 tree[id].cases.iter().map(|it| stimulus(&it.witness)).collect();
             for position in 0..stimuli.len() {
@@ -210,6 +212,11 @@ impl<'s> Tracer<'s> {
                 let above = tree.lineage(id).find_map(|above| lost.get(&above));
                 let mut fate =
                     hunt.find(&target, &name, example, others, above, leaves.len() - done);
+                if let Fate::Reached { case, .. } = &fate
+                    && let Some(set) = tree.exhausted_set(judge, id, &witness_of(case))
+                {
+                    fate = Fate::Open(format!("the trace that was found uses up {}", set.name()));
+                }
                 if let Fate::Reached { case, last } = &mut fate {
                     let witness = witness_of(case);
                     stimuli[position] = stimulus(&witness);
@@ -230,6 +237,15 @@ impl<'s> Tracer<'s> {
         }
         Reach { judge, locals, fates }
     }
+}
+
+/// The calls of `class` that leave an element unused where its case does.
+fn with_spares(judge: &Judge, class: &Arc<Action>, tree: &Tree, id: ClassId) -> Arc<Action> {
+    let mut cases = tree.below(id).into_iter().flat_map(|below| &tree[below].cases);
+    let Some(case) = cases.next() else { return class.clone() };
+    let mut spares: Vec<Pred> = tree.spares(id).cloned().collect();
+    spares.retain(|spare| judge.holds(&case.witness, std::slice::from_ref(spare)));
+    if spares.is_empty() { class.clone() } else { class.narrowed(&spares).into() }
 }
 
 /// The last call of a route, with its values in the order of declaration.

@@ -16,13 +16,15 @@ pub struct Saved<'a> {
     judge: &'a Judge<'a>,
     /// What the names begin with.
     series: &'static str,
+    /// Why the cases exist, as it follows the name of the operation.
+    purpose: &'static str,
     /// The cases of each operation, as data.
     cases: IndexMap<String, Vec<Datum>>,
 }
 
 impl<'a> Saved<'a> {
-    pub fn new(judge: &'a Judge<'a>, series: &'static str) -> Saved<'a> {
-        Saved { judge, series, cases: IndexMap::new() }
+    pub fn new(judge: &'a Judge<'a>, series: &'static str, purpose: &'static str) -> Saved<'a> {
+        Saved { judge, series, purpose, cases: IndexMap::new() }
     }
 
     pub fn case_name(series: &str, position: usize) -> String {
@@ -52,6 +54,7 @@ impl<'a> Saved<'a> {
         let last = cases.len();
         cases.push(json!({
             "name": Saved::case_name(self.series, position),
+            "purpose": format!("{}, {}", step.operation, self.purpose),
             "class": format!("{}_{}", self.series, position + 1),
             "given": encoder.given(&world.witness),
             "constants": encoder.constants(&world.witness),

@@ -55,7 +55,8 @@ impl Tree<'_> {
         let said: FxHashSet<&Pred> = question.conjuncts.iter().collect();
         let is_wanted =
             |pred: &&Pred| (!self[id].negative || is_guard(pred)) && !said.contains(pred);
-        question.preferences = self.declarations.iter().filter(is_wanted).cloned().collect();
+        let declarations = self.declarations.iter().filter(is_wanted);
+        question.preferences = declarations.chain(self.spares(id)).cloned().collect();
         question
     }
 

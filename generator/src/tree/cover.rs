@@ -43,6 +43,7 @@ impl Tree<'_> {
                     ..question.clone()
                 };
                 let common: Option<Witness> = judge.solver.vary(&both);
+                let common = common.filter(|it| self.exhausted_set(judge, first, it).is_none());
                 let Some(common) = common else { return true };
                 (question, witness) = (both, common);
                 leaves.push(other);

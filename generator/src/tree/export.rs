@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use zparse::{Evaluator, Name, Pred, Schema, Truth};
 
+use super::presentation::{Presentation, Shown};
 use super::{Case, Class, ClassId, ROOT, Status, Tree};
 use crate::operations::{Alternatives, is_result};
 use crate::solving::Stop;
@@ -28,6 +29,13 @@ impl Tree<'_> {
             };
         let named: FxHashMap<ClassId, Vec<Name>> =
             self.disjuncts().into_iter().map(|id| (id, of_disjunct(id))).collect();
+        let label = |id| {
+            // Another alternative may happen to apply at the disjunct's witness too.
+            let mut own = alternatives.of_disjunct(&self.conjuncts(id));
+            own.retain(|name| named[&id].contains(name));
+            self.label(encoder.specification, if own.is_empty() { &named[&id] } else { &own })
+        };
+        let presentation = Presentation::of(self, encoder.specification, label);
         let mut covers: FxHashMap<ClassId, Vec<ClassId>> = FxHashMap::default();
         for &id in &ids {
             self[id].covered_by.into_iter().for_each(|by| covers.entry(by).or_default().push(id));
@@ -36,6 +44,7 @@ impl Tree<'_> {
         for &id in &ids {
             for (position, case) in self[id].cases.iter().enumerate() {
                 let mut exported = export_case(encoder, schema, &self[id], position, case);
+                exported.purpose = presentation.purpose(id);
                 let environment = case.witness.environment();
                 let mut evaluator = Evaluator::new(encoder.specification, &environment);
                 let mut holds = |pred: &Pred| evaluator.predicate(pred) == Truth::True;
@@ -59,7 +68,7 @@ impl Tree<'_> {
         untested.retain(|name| cases.iter().all(|case| !case.alternatives.contains(name)));
         let class = |id: &ClassId| suite::Class {
             alternatives: names(named.get(id).cloned().unwrap_or_default()),
-            ..self.export_class(&self[*id])
+            ..self.export_class(&self[*id], &presentation.classes[id])
         };
         suite::Operation {
             name: schema.name.to_string(),
@@ -73,7 +82,7 @@ impl Tree<'_> {
         }
     }
 
-    fn export_class(&self, class: &Class) -> suite::Class {
+    fn export_class(&self, class: &Class, shown: &Shown) -> suite::Class {
         let (verdict, reason) = match &class.status {
             Some(status) => status.export(),
             None => (Verdict::Unknown, Some(Reason::Sentence("it was not solved".into()))),
@@ -84,8 +93,8 @@ impl Tree<'_> {
             tactic: class.tactic.to_owned(),
             negative: class.negative,
             alternatives: Vec::new(),
-            predicate: latex(&class.predicate),
-            effect: latex(&class.effect),
+            predicate: latex(&shown.predicate),
+            effect: latex(&shown.effect),
             mutant: class.mutant.clone(),
             verdict,
             reason,
@@ -133,6 +142,7 @@ fn export_case(
     let expected = |belongs| (!class.negative).then(|| valuation(belongs));
     suite::Case {
         name: class.case_name(position),
+        purpose: String::new(),
         class: class.name.clone(),
         also: Vec::new(),
         alternatives: Vec::new(),

@@ -133,6 +133,14 @@ impl<'s> Judge<'s> {
         conjuncts.iter().all(|conjunct| evaluator.predicate(conjunct) == Truth::True)
     }
 
+    /// Few of `conjuncts`, which are known to contradict each other, that still do.
+    pub fn smaller_reason(&self, variables: &[(Name, Type)], conjuncts: Vec<Pred>) -> Vec<Pred> {
+        match self.contradiction(variables, conjuncts.clone()) {
+            Ok(core) => self.shrink(variables, core),
+            Err(_) => conjuncts,
+        }
+    }
+
     /// Drops conjuncts from a contradiction while it stays one: the earlier ones first, since the
     /// later ones are what makes this class differ from its parent.
     fn shrink(&self, variables: &[(Name, Type)], mut core: Vec<Pred>) -> Vec<Pred> {

@@ -5,15 +5,17 @@ mod challenge;
 mod cover;
 mod deciding;
 mod dnf;
+mod exhaustion;
 mod export;
 mod judge;
 mod large;
 mod negative;
+mod presentation;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use zparse::{Name, OriginKind, Pred, Type};
+use zparse::{GlobalId, Name, OriginKind, Pred, Type};
 
 pub use cases::stimulus;
 pub use dnf::Pick;
@@ -70,6 +72,9 @@ pub struct Class {
     is_challenged: bool,
     /// Whether the search for a second result was left undecided at its witness.
     has_hard_results: bool,
+    /// For a refusal, the given sets that its guard names, each with the condition that one of its
+    /// elements is unused.
+    spares: Vec<(GlobalId, Pred)>,
     /// Whether the tester has cut it off by hand.
     pub pruned: bool,
     pub cases: Vec<Case>,
@@ -105,6 +110,7 @@ impl Class {
             status: None,
             is_challenged: false,
             has_hard_results: false,
+            spares: Vec::new(),
             pruned: false,
             cases: Vec::new(),
             covered_by: None,

@@ -3,8 +3,12 @@
 use indexmap::IndexSet;
 use quick_xml::escape::escape;
 
+use zparse::Pred;
+
+use super::guards::Guards;
 use super::notation::Notation;
 use super::{Results, Status};
+use crate::operations::Alternatives;
 use crate::suite::{Case, Class, Operation, Reason, Verdict};
 use crate::wording;
 
@@ -22,6 +26,7 @@ pub struct Behaviour {
 pub fn of_operation<'a>(
     operation: &'a Operation,
     notation: &Notation<'a>,
+    guards: &Guards,
     results: Option<&Results>,
 ) -> Vec<Behaviour> {
     let mut disjuncts: Vec<&Class> =
@@ -33,12 +38,16 @@ pub fn of_operation<'a>(
     let names = (disjuncts.iter().flat_map(|class| &class.alternatives))
         .chain(cases().flat_map(|case| &case.alternatives))
         .chain(&operation.untested);
-    let row = |label: &str, classes: Vec<&'a Class>, cases: Vec<&Case>| {
+    let row = |label: &str, behaviour: Vec<Pred>, classes: Vec<&'a Class>, cases: Vec<&Case>| {
         let (count, status, obstacle) = outcome(&cases, results);
         let remark = match (count, obstacle) {
             (0, Some(reason)) => format!("skipped, as {reason}"),
             (0, None) => why_untested(&classes, notation),
-            _ => Some(guard(&classes, notation)).filter(|it| it != label).unwrap_or_default(),
+            _ => {
+                let guard: Vec<String> =
+                    guards.of(&behaviour).iter().map(Pred::to_string).collect();
+                Some(guard.join(";  ")).filter(|it| it != label).unwrap_or_default()
+            }
         };
         Behaviour {
             operation: operation.name.clone(),
@@ -48,9 +57,16 @@ pub fn of_operation<'a>(
             remark,
         }
     };
+    let alternatives = Alternatives::of(notation.specification, notation.schema);
     let named = names.collect::<IndexSet<_>>().into_iter().map(|name| {
         let classes = disjuncts.iter().copied().filter(|class| class.alternatives.contains(name));
-        row(name, classes.collect(), cases().filter(|it| it.alternatives.contains(name)).collect())
+        let behaviour = alternatives.conjuncts_of(name, notation.schema);
+        row(
+            name,
+            behaviour,
+            classes.collect(),
+            cases().filter(|it| it.alternatives.contains(name)).collect(),
+        )
     });
     // An empty combination of the operands of several disjunctions is no behaviour.
     let has_member = disjuncts.iter().any(|class| class.verdict != Verdict::Unsat);
@@ -62,7 +78,9 @@ pub fn of_operation<'a>(
             let own =
                 cases().filter(|case| is_within(&case.class) || case.also.iter().any(is_within));
             let label = notation.label(&class.name).filter(|_| disjuncts.len() > 1);
-            row(label.unwrap_or(&operation.name), vec![class], own.collect())
+            let behaviour = class.predicate.iter().chain(&class.effect);
+            let behaviour = behaviour.filter_map(|latex| notation.parsed(latex)).collect();
+            row(label.unwrap_or(&operation.name), behaviour, vec![class], own.collect())
         });
     named.chain(unnamed).collect()
 }
@@ -93,15 +111,6 @@ fn word(count: usize, failures: usize) -> &'static str {
         (0, _) => "untested",
         _ => "passed",
     }
-}
-
-/// The conjuncts that all its non-empty disjuncts have.
-fn guard<'a>(classes: &[&'a Class], notation: &Notation<'a>) -> String {
-    let live: Vec<&Class> =
-        classes.iter().copied().filter(|it| it.verdict != Verdict::Unsat).collect();
-    let first = live.first().into_iter().flat_map(|class| &class.predicate);
-    let shared = first.filter(|it| live.iter().all(|class| class.predicate.contains(it)));
-    shared.map(|latex| notation.predicate(latex)).collect::<Vec<_>>().join(";  ")
 }
 
 fn why_untested<'a>(classes: &[&'a Class], notation: &Notation<'a>) -> String {
@@ -135,7 +144,7 @@ pub fn of_coverage(results: &Results) -> Vec<Behaviour> {
 
 /// A group of rows for each operation, with a link to its cases if `has_cases`.
 pub fn html(rows: &[Behaviour], has_cases: bool) -> String {
-    const LONGEST: usize = 300;
+    const LONGEST: usize = 600;
     let mut text = String::new();
     for (position, group) in rows.chunk_by(|a, b| a.operation == b.operation).enumerate() {
         let name = escape(&group[0].operation);

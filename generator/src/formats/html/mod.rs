@@ -5,6 +5,7 @@
 //! nodes of that data.
 
 mod behaviours;
+mod guards;
 mod notation;
 mod results;
 mod trees;
@@ -14,10 +15,12 @@ use serde_json::json;
 use zparse::Specification;
 
 use self::behaviours::Behaviour;
+use self::guards::Guards;
 use self::notation::Notation;
 pub use self::results::{Covered, Results, Shown, Status};
 use crate::failure::Outcome;
 use crate::formats::schema_of;
+use crate::operations::{Operation, Roles};
 use crate::suite::{Suite, Summary};
 use crate::wording;
 
@@ -28,10 +31,12 @@ pub fn write(
     results: Option<&Results>,
 ) -> Outcome<String> {
     let (mut rows, mut trees) = (Vec::new(), trees::Data::default());
+    let roles = Roles::of(specification);
     for operation in &suite.operations {
-        let notation =
-            Notation::new(specification, schema_of(specification, operation)?, operation);
-        rows.extend(behaviours::of_operation(operation, &notation, results));
+        let schema = schema_of(specification, operation)?;
+        let notation = Notation::new(specification, schema, operation);
+        let guards = Guards { specification, operation: &Operation::new(schema, &roles) };
+        rows.extend(behaviours::of_operation(operation, &notation, &guards, results));
         trees.add(operation, &notation, results);
     }
     let counts = suite.operations.iter().enumerate().map(|(position, operation)| {

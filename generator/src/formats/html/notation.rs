@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
-use zparse::{Name, Schema, Specification, Type};
+use zparse::{Child, Name, Pred, Schema, Specification, Type};
 
 use crate::suite::values::CaseInZ;
 use crate::suite::{Case, Class, Operation, Step, Valuation};
@@ -64,6 +64,20 @@ impl<'a> Notation<'a> {
             }
         }
         labels.into_iter().map(|(class, label)| (class.name.as_str(), label)).collect()
+    }
+
+    /// A conjunct of a class. One that the operation has too comes with the part that it plays there.
+    pub fn parsed(&self, latex: &str) -> Option<Pred> {
+        let pred = self.specification.parse_predicate(latex, &self.signature).ok()?;
+        let mut own = None;
+        for conjunct in &self.schema.conjuncts {
+            Child::Pred(conjunct).walk(&mut |node| {
+                let Child::Pred(part) = node else { return false };
+                own = own.take().or_else(|| (*part == pred).then(|| part.clone()));
+                own.is_none()
+            });
+        }
+        Some(own.unwrap_or(pred))
     }
 
     pub fn predicate(&self, latex: &'a str) -> String {

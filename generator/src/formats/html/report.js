@@ -2,7 +2,7 @@
 /**
  * A number is a position in `texts`, and an Entry is a name with its value.
  * @typedef {[number, number]} Entry
- * @typedef {{name: string, group: number, status: string?, calls: number[], fixed: Entry[],
+ * @typedef {{name: string, purpose: string, group: number, status: string?, calls: number[], fixed: Entry[],
  *   before: Entry[], after: Entry[], loose: string[], remarks: string[]}} Case
  * @typedef {{name: string, label: string?, depth: number, verdict: string, predicate: number[],
  *   effect: number[], reason: number[] | string | null, mutant: string?, cases: Case[]}} Class
@@ -121,9 +121,10 @@ function caseDetails(testCase) {
 /** A heading, or a case shown as its call. @param {string | Case} row */
 function caseRow(row) {
   if (typeof row === "string") return maths("h3", row);
-  const { name, status, calls } = row;
+  const { name, purpose, status, calls } = row;
   const badge = status ? [element("span", `badge ${status}`, status)] : [];
   const heading = [...badge, maths("span", texts[calls[calls.length - 1]].slice(0, 400)), element("span", "name", name)];
+  if (purpose) heading.push(element("span", "purpose maths faint", ...legible(purpose)));
   return folded(`test ${status ?? ""}`, heading, () => element("div", "", ...caseDetails(row)));
 }
 

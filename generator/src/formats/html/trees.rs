@@ -85,6 +85,7 @@ impl Data {
             .chain(case.unreached.iter().map(|reason| format!("{reach}: {reason}.")));
         json!({
             "name": case.name,
+            "purpose": case.purpose,
             "group": group,
             "status": status.map(|status| status.word()),
             "calls": calls,

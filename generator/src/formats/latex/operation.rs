@@ -142,7 +142,10 @@ impl<'a> Tested<'a> {
         ];
         let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
         let calls = case.trace.iter().flat_map(|trace| trace.calls());
-        let remarks = (lists.map(|(words, list)| format!("{words} {}", list.join(", "))))
+        let purpose = (!case.purpose.is_empty()).then(|| format!("purpose: {}", case.purpose));
+        let remarks = purpose
+            .into_iter()
+            .chain(lists.map(|(words, list)| format!("{words} {}", list.join(", "))))
             .chain(calls.map(|call| format!("trace: {call}")))
             .chain(case.unreached.iter().map(|reason| format!("unreached: {reason}")))
             .chain(values.problems.iter().map(|problem| format!("a value is left out; {problem}")));

@@ -29,8 +29,8 @@ const LISTS: [(&str, &str); 15] = [
 ];
 
 /// The keys that hold maps by Z name.
-const MAPS: [&str; 8] =
-    ["types", "given", "constants", "before", "inputs", "outputs", "after", "initial"];
+const MAPS: [&str; 9] =
+    ["options", "types", "given", "constants", "before", "inputs", "outputs", "after", "initial"];
 
 pub fn is_xml(text: &str) -> bool {
     text.trim_start().starts_with('<')

@@ -13,8 +13,18 @@ use crate::input::Source;
 const DEEPEST: usize = 256;
 
 /// The attributes that hold text even if it looks like a number.
-const TEXTS: [&str; 9] =
-    ["format", "spec", "job", "name", "parent", "class", "tactic", "reason", "operation"];
+const TEXTS: [&str; 10] = [
+    "purpose",
+    "format",
+    "spec",
+    "job",
+    "name",
+    "parent",
+    "class",
+    "tactic",
+    "reason",
+    "operation",
+];
 
 #[derive(Default)]
 struct Element {
@@ -126,6 +136,12 @@ fn datum(element: &Element) -> Result<Value, Problem> {
         "integer" => {
             element.text.trim().parse().map(Value::Number).map_err(|_| problem("expected a number"))
         }
+        "boolean" => element
+            .text
+            .trim()
+            .parse()
+            .map(Value::Bool)
+            .map_err(|_| problem("expected true or false")),
         "list" => element.children.iter().map(datum).collect(),
         "map" => map(element),
         _ => Err(problem("expected <integer>, <string>, <list> or <map>")),

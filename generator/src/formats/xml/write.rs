@@ -58,6 +58,7 @@ fn datum(out: &mut Out, value: &Value) -> io::Result<()> {
         }),
         Value::Object(entries) => map(out, "map", "entry", entries),
         Value::Number(_) => leaf(out, "integer", value),
+        Value::Bool(_) => leaf(out, "boolean", value),
         _ => leaf(out, "string", value),
     }
 }

@@ -9,8 +9,11 @@ use serde_json::{Map, Value};
 const VALUATIONS: [&str; 7] =
     ["given", "constants", "before", "inputs", "outputs", "after", "values"];
 
-/// A list of texts that is wider than this gets a line for each.
-const WIDEST_LIST: usize = 80;
+/// A list or a map that fits in a line of this width takes only one.
+const WIDTH: usize = 200;
+
+/// The lists whose items have a line for each key however short they are, so that all read alike.
+const ALWAYS_OPEN: [&str; 3] = ["operations", "cases", "schemas"];
 
 /// Plain words that YAML 1.1 reads as booleans or as null, whatever their case.
 const RESERVED: [&str; 9] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
@@ -31,33 +34,43 @@ fn block(out: &mut String, entries: &Map<String, Value>, lead: &str, depth: usiz
         out.push_str(if position == 0 { lead } else { &indent });
         out.push_str(&scalar(key, false));
         out.push(':');
+        let room = WIDTH.saturating_sub(indent.len() + key.len() + 2);
         match value {
-            Value::Object(inner) if !values && !inner.is_empty() => {
+            Value::String(text) => out.extend([" ", &scalar(text, false), "\n"]),
+            Value::Object(inner) if !values && !inner.is_empty() && !fits(value, room) => {
                 out.push('\n');
                 let lead = format!("{indent}  ");
                 block(out, inner, &lead, depth + 1, VALUATIONS.contains(&key.as_str()));
             }
-            Value::Array(items) if !values && needs_lines(items) => {
+            Value::Array(items) if !values && needs_lines(items, value, room) => {
                 out.push('\n');
                 let lead = format!("{indent}- ");
+
+                let room = if ALWAYS_OPEN.contains(&key.as_str()) {
+                    0
+                } else {
+                    WIDTH - lead.len().min(WIDTH)
+                };
                 for item in items {
                     match item {
-                        Value::Object(inner) if !inner.is_empty() => {
+                        Value::Object(inner) if !inner.is_empty() && !fits(item, room) => {
                             block(out, inner, &lead, depth + 1, false);
                         }
                         _ => out.extend([&lead, &flow(item), "\n"]),
                     }
                 }
             }
-            Value::String(text) => out.extend([" ", &scalar(text, false), "\n"]),
             _ => out.extend([" ", &flow(value), "\n"]),
         }
     }
 }
 
-fn needs_lines(items: &[Value]) -> bool {
-    let width = |item: &Value| item.as_str().map_or(0, |text| text.len() + 4);
-    items.iter().any(Value::is_object) || items.iter().map(width).sum::<usize>() > WIDEST_LIST
+fn needs_lines(items: &[Value], list: &Value, room: usize) -> bool {
+    items.iter().any(Value::is_object) || !items.is_empty() && !fits(list, room)
+}
+
+fn fits(value: &Value, room: usize) -> bool {
+    room > 0 && flow(value).chars().count() <= room
 }
 
 fn flow(value: &Value) -> String {

@@ -16,7 +16,7 @@ pub const SERIES: &str = "FAILURE";
 
 /// A case for each failure, in order. It has no name of a specification yet.
 pub fn suite(job: &Job, guides: &[Guide], failures: &[Failed]) -> Suite {
-    let mut saved = Saved::new(&job.judge, SERIES);
+    let mut saved = Saved::new(&job.judge, SERIES, "as it failed in `zedgen test`");
     for (position, Failed { session, .. }) in failures.iter().enumerate() {
         let mut stepper = Stepper::new(&job.judge, &session.world, 0, Style::PLAIN);
         match &session.script.start {

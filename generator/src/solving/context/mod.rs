@@ -142,7 +142,7 @@ impl<'a> Context<'a> {
             Stake::Class => &TURNS[..3],
             Stake::Behaviour => &TURNS[..],
         };
-        let (effort, mut reason) = (self.solver.settings.effort.max(1), None);
+        let (effort, mut reason) = (self.solver.effort(), None);
         for (number, turn) in turns.iter().enumerate() {
             let turn = Turn {
                 moves: turn.moves.saturating_mul(effort),
