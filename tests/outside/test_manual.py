@@ -1,13 +1,14 @@
 """Follows the README and each page of the guide, in a fresh environment that has the wheel.
 
 A block marked `file=NAME` is saved. An `sh` block is run, and must end with the code in its
-`exit=N`, or else 0. Each line of an `output` block must be in what the last one printed, with `...`
-for anything. A block marked `from=FILE` must be a piece of that file. The `installed` fixture has
-run the one marked `checkout`.
+`exit=N`, or else 0. Each line of an `output` block must be in what the last one printed, or with `output=FILE`
+in that file, with `...` for anything. A block marked `from=FILE` must be a piece of that file. The `installed` fixture has done what
+the one marked `checkout` does. The README is followed in a fresh clone.
 """
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -28,24 +29,40 @@ def blocks(page):
         yield dict(mark.partition("=")[::2] for mark in heading.split()), content
 
 
+def clone(folder):
+    """Copies the files that git tracks, and no others."""
+    listed = subprocess.run(["git", "ls-files", "-z"], cwd=ROOT, capture_output=True, check=True)
+    for name in filter(None, listed.stdout.decode().split("\0")):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+
+
 @pytest.mark.parametrize("page", GUIDE, ids=lambda path: path.stem)
 def test_a_page_is_true(installed, tmp_path, page):
     environment = os.environ | {"PATH": f"{installed}{os.pathsep}{os.environ['PATH']}"}
     printed = None
+    if page.name == "README.md":
+        clone(tmp_path)
+        (tmp_path / ".venv").symlink_to(installed.parent)
+        # To optimise it all a second time would take minutes.
+        environment |= {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "0"}
     for marks, content in blocks(page):
         if "file" in marks:
             (tmp_path / marks["file"]).write_text(content)
         elif "from" in marks:
             assert squeezed(content) in squeezed((ROOT / marks["from"]).read_text())
         elif "checkout" in marks:
-            assert content == "pip install . pytest\n"
+            assert content == "python3 -m venv .venv && .venv/bin/pip install . pytest\n"
         elif "output" in marks:
+            shown = (tmp_path / marks["output"]).read_text() if marks["output"] else printed
             for piece in re.split(r"\n|\.\.\.", content):
-                assert squeezed(piece) in squeezed(printed), f"{piece}\nis not in:\n{printed}"
+                assert squeezed(piece) in squeezed(shown), f"{piece}\nis not in:\n{shown}"
         else:
             assert "sh" in marks, f"nothing checks this block:\n{content}"
+            # This builds every test and runs a few. CI runs them all, in a clone of its own.
+            script = content.replace("\ncargo test\n", "\ncargo test tutorial\n")
             done = subprocess.run(
-                ["sh", "-ec", content],
+                ["sh", "-ec", script],
                 cwd=tmp_path,
                 env=environment,
                 capture_output=True,
