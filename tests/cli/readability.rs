@@ -190,3 +190,33 @@ fn check_takes_several_files_and_goes_on_after_an_error() {
     let reports = sandbox.run("check spec.zed spec.zed --format json").json();
     assert_eq!(reports[1], sandbox.run("check spec.zed --format json").json());
 }
+
+#[test]
+fn a_hidden_or_counted_refusal_does_not_rest_on_running_out_either() {
+    let counted = r"Full == [\Delta S | (\# used \geq 6 \lor used = ID) \land used' = \emptyset]";
+    for (refusal, operation) in
+        [(counted, "Op"), (r"Full == [\Xi S] \land \lnot \pre New", "Hidden")]
+    {
+        let sandbox = allocator("true", refusal);
+        sandbox.write("spec.zed", sandbox.read("spec.zed") + &zed(&[r"Hidden == Op \hide (id!)"]));
+        let sizes = refusals(&sandbox.suite(&format!("--op {operation}")));
+        assert!(!sizes.is_empty() && sizes.iter().all(|size| *size >= 6), "{operation}: {sizes:?}");
+    }
+}
+
+#[test]
+fn a_bound_variable_is_not_mistaken_for_the_function_that_it_hides() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"Op == [f : \nat \pfun \nat; r? : \nat \rel \nat | \exists f : \power r?; v, w : \nat @ 0 \mapsto v \in f \land 0 \mapsto w \in f \land v < w]",
+    ]));
+    sandbox.run("generate spec.zed --tactics dnf -o suite.tex").exits(0);
+    let solved = sandbox.run(r"solve suite.tex --format json").json();
+    assert!(items(&solved["schemas"]).iter().all(|it| it["verdict"] == "sat"), "{solved}");
+}
+
+#[test]
+fn a_choice_of_results_is_part_of_the_guard() {
+    let sandbox = Sandbox::with_copy("tests/fixtures/till.zed");
+    let page = sandbox.run("generate spec.zed --op Pay --format html").exits(0).stdout;
+    assert_eq!(guard(&page, "Pay"), "∃ paid! : ℕ ⦁ 1 ≤ paid! ∧ paid! ≤ coins");
+}

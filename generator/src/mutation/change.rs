@@ -1,6 +1,6 @@
 //! The place at which a mutant differs from its conjunct, for people to read.
 
-use zparse::{Child, Pred, PredKind, Quantifier};
+use zparse::{Binder, Child, Pred, PredKind, Quantifier};
 
 use crate::wording::brief;
 
@@ -16,6 +16,11 @@ pub fn describe(original: &Pred, changed: &Pred, show: fn(Child) -> String) -> S
     loop {
         if let Some(dropped) = dropped(old, new) {
             return describe(&dropped, &Pred::truth(true), show);
+        }
+        if let Some([old, new]) =
+            redeclared(old, new).map(|both| both.map(|it| declaration(it, show)))
+        {
+            return format!("with `{new}` for `{old}`");
         }
         match differing(old, new).filter(|_| is_wrapper(old) || show(old).chars().count() > LONGEST)
         {
@@ -40,6 +45,21 @@ fn dropped(old: Child, new: Child) -> Option<Pred> {
     let PredKind::And(parts) = old.kind() else { return None };
     let without = |at: usize| Pred::and([&parts[..at], &parts[at + 1..]].concat());
     (0..parts.len()).find(|at| without(*at) == *new).map(|at| parts[at].clone())
+}
+
+/// The binder that differs, where two nodes differ in the set of one.
+fn redeclared<'a>(old: Child<'a>, new: Child<'a>) -> Option<[&'a Binder; 2]> {
+    let binders = |node: Child<'a>| {
+        let mut found: &[Binder] = &[];
+        node.for_each_child(|_, scope| found = scope.map_or(found, |scope| &scope.binders));
+        found
+    };
+    binders(old).iter().zip(binders(new)).find(|(old, new)| old != new).map(Into::into)
+}
+
+fn declaration(binder: &Binder, show: fn(Child) -> String) -> String {
+    let [name, set] = [&binder.variable(), &binder.set].map(|it| show(Child::Expr(it)));
+    format!("{name} : {}", brief(&set, LONGEST))
 }
 
 /// The one child in which two nodes of the same form differ.

@@ -117,7 +117,9 @@ impl<'a> Opener<'a> {
 
         let mut inner: Vec<_> = renaming.iter().copied().filter(|it| !scope.binds(it.0)).collect();
         for binder in &scope.binders {
-            let is_taken = |name: Name| free.contains(&name) || body.mentions(&[name]);
+            let is_taken = |name: Name| {
+                free.contains(&name) || body.mentions(&[name]) || self.is_declared_with(name)
+            };
             let name = match is_taken(binder.name) {
                 true => binder.name.fresh(|name| is_taken(name) || scope.binds(name)),
                 false => binder.name,
@@ -134,7 +136,7 @@ impl<'a> Opener<'a> {
         let known = known.unwrap_or_default();
         for part in own {
             let is_known = known.contains(&part);
-            if is_known || self.hoist(&part, &known, free, &inner, body).is_none() {
+            if self.hoist(&part, &known, free, &inner, body).is_none() {
                 body.parts.push(Part { pred: part.rename(&inner), is_known });
             }
         }
@@ -190,6 +192,12 @@ impl<'a> Opener<'a> {
         }
         body.parts.splice(position..position, parts);
         Some(())
+    }
+
+    /// Whether a bound variable of this name could be mistaken for a part of a declaration.
+    fn is_declared_with(&self, name: Name) -> bool {
+        self.targets.contains_key(&name)
+            || self.targets.values().any(|it| it.free_variables().contains(&name))
     }
 
     fn target(&self, function: &Expr) -> Option<&Expr> {

@@ -4,6 +4,7 @@
 
 mod file;
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -115,7 +116,7 @@ impl Plan {
         });
         stated([
             ("tactics", json!(self.strategy.unwrap_or_default())),
-            ("op", self.operations.iter().map(|it| it.name.value.as_str()).collect()),
+            ("op", json!(BTreeSet::from_iter(self.operations.iter().map(|it| &it.name.value)))),
             ("const", constants.collect()),
             ("given", given.collect()),
             ("assume", values(&self.assume)),

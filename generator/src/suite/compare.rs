@@ -19,6 +19,9 @@ pub fn differences(stored: &Suite, fresh: &Suite) -> Vec<String> {
     lines.extend(compare("case", cases(stored), cases(fresh), case_changes));
     lines.extend(compare("operation", operations(stored), operations(fresh), operation_changes));
     lines.extend(compare("class", classes(stored), classes(fresh), class_changes));
+    if !lines.is_empty() && stored.options.is_none() {
+        lines.insert(0, "it was written by an earlier release of zedgen".into());
+    }
     if lines.is_empty() && stored != fresh {
         lines.push("changed the summary, or the order of the entries".into());
     }

@@ -62,8 +62,8 @@ pub fn merge(files: Vec<(String, Suite)>) -> Result<Suite, String> {
             format!("one is a shard of {} and the other of {}", job.count, shard.count)
         } else if suite.seed != first.seed {
             format!("their seeds are {} and {}", first.seed, suite.seed)
-        } else if (&shard.job, &shard.operations, &suite.spec)
-            != (&job.job, &job.operations, &first.spec)
+        } else if (&shard.job, &shard.operations, &suite.spec, &suite.options)
+            != (&job.job, &job.operations, &first.spec, &first.options)
         {
             "their specifications, options or versions of zedgen differ".into()
         } else {

@@ -9,7 +9,7 @@ use zparse::{
 };
 
 use super::{ClassId, Judge, ROOT, Tree, stimulus};
-use crate::operations::{is_frame, is_guard};
+use crate::operations::{Opener, is_guard};
 use crate::solving::{Decision, Question, Stake, Witness};
 use crate::tactics::exists;
 use crate::wording;
@@ -61,7 +61,7 @@ impl Tree<'_> {
     /// not be refused.
     pub fn exhausted_set(&self, judge: &Judge, id: ClassId, case: &Witness) -> Option<GlobalId> {
         let disjunct = self.lineage(id).find(|above| !self[*above].spares.is_empty())?;
-        let guards = self.conjuncts(disjunct).into_iter().filter(is_guard);
+        let guards = self.opened_conjuncts(judge, disjunct).into_iter().filter(is_guard);
         let (own, background): (Vec<Pred>, Vec<Pred>) =
             guards.partition(|pred| self.operation.is_own(pred));
         let mut grown = Question::new(self.operation.stimulus(), background);
@@ -82,33 +82,43 @@ impl Tree<'_> {
         self[disjunct].spares.iter().map(|(set, _)| *set).filter(has_grown).find(is_unbounded)
     }
 
-    /// The given sets that the guard of a disjunct names, if the disjunct is a refusal: it leaves
-    /// the state alone, where another would change it or hand out an element.
+    fn opened_conjuncts(&self, judge: &Judge, id: ClassId) -> Vec<Pred> {
+        let conjuncts = self.conjuncts(id);
+        let opener = Opener::new(judge.specification, &conjuncts);
+        conjuncts.iter().flat_map(|pred| opener.opened(pred)).collect()
+    }
+
+    /// The given sets that the guard of a disjunct names, if the disjunct is a refusal: another
+    /// changes the state where it does not, or hands out an element where it does not.
     fn refusing_sets(&self, judge: &Judge, disjunct: ClassId) -> Vec<GlobalId> {
-        let results = self.operation.results();
-        let may_write = |id: ClassId| {
-            let conjuncts = self.conjuncts(id);
-            let frames: Vec<&Pred> = conjuncts.iter().filter(|pred| is_frame(pred)).collect();
-            let is_kept = |name: &Name| frames.iter().any(|it| it.free_variables().contains(name));
-            results.iter().any(|name| name.is_primed() && !is_kept(name))
+        let own = |id: ClassId| {
+            let mut conjuncts = self.opened_conjuncts(judge, id);
+            conjuncts.retain(|pred| self.operation.is_own(pred));
+            conjuncts
         };
-        let guards = self[disjunct].predicate.iter().filter(|pred| self.operation.is_own(pred));
-        let mut sets = judge.solver.given_sets_in(guards);
-        if sets.is_empty() || may_write(disjunct) {
-            return Vec::new();
+        let said = own(disjunct);
+        let mut sets = judge.solver.given_sets_in(said.iter().filter(|pred| is_guard(pred)));
+        if sets.is_empty() {
+            return sets;
         }
-        let others: Vec<ClassId> = self
-            .disjuncts()
-            .into_iter()
-            .filter(|id| *id != disjunct && self[*id].is_live())
-            .collect();
-        let is_handed_out = |set: &GlobalId| {
-            let mut outputs =
-                self.operation.schema.variables.iter().filter(|it| it.name.is_output());
-            !others.is_empty() && outputs.any(|it| it.ty.any(&mut |ty| *ty == Type::Given(*set)))
+        let changes = |id: ClassId| {
+            let witness = self[id].witness()?;
+            let mut after = witness.values.iter().filter_map(|it| Some((it.0.unprimed()?, &it.1)));
+            Some(after.any(|(name, value)| witness.value(name) != Some(value)))
         };
-        let has_writer = others.iter().any(|id| may_write(*id));
-        sets.retain(|set| has_writer || is_handed_out(set));
+        let others =
+            self.disjuncts().into_iter().filter(|id| *id != disjunct && self[*id].is_sat());
+        let others: Vec<ClassId> = others.collect();
+        if changes(disjunct) == Some(false) && others.iter().any(|id| changes(*id) == Some(true)) {
+            return sets;
+        }
+        let said_by_others: Vec<Pred> = others.into_iter().flat_map(own).collect();
+        let speaks =
+            |preds: &[Pred], name: Name| preds.iter().any(|it| it.free_variables().contains(&name));
+        let withheld = self.operation.schema.variables.iter().filter(|it| {
+            it.name.is_output() && speaks(&said_by_others, it.name) && !speaks(&said, it.name)
+        });
+        sets.retain(|set| withheld.clone().any(|it| it.ty.any(&mut |ty| *ty == Type::Given(*set))));
         sets
     }
 

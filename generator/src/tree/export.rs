@@ -29,13 +29,13 @@ impl Tree<'_> {
             };
         let named: FxHashMap<ClassId, Vec<Name>> =
             self.disjuncts().into_iter().map(|id| (id, of_disjunct(id))).collect();
-        let label = |id| {
+        let own = |id| {
             // Another alternative may happen to apply at the disjunct's witness too.
             let mut own = alternatives.of_disjunct(&self.conjuncts(id));
             own.retain(|name| named[&id].contains(name));
-            self.label(encoder.specification, if own.is_empty() { &named[&id] } else { &own })
+            if own.is_empty() { named[&id].clone() } else { own }
         };
-        let presentation = Presentation::of(self, encoder.specification, label);
+        let presentation = Presentation::of(self, encoder.specification, own);
         let mut covers: FxHashMap<ClassId, Vec<ClassId>> = FxHashMap::default();
         for &id in &ids {
             self[id].covered_by.into_iter().for_each(|by| covers.entry(by).or_default().push(id));

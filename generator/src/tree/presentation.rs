@@ -1,7 +1,7 @@
 //! A tree's classes as people read them: what each adds, and why its case exists.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Name, Pred, Specification};
 
 use super::{ClassId, Judge, ROOT, Status, Tree};
@@ -29,11 +29,11 @@ pub(super) struct Presentation<'t> {
 }
 
 impl<'t> Presentation<'t> {
-    /// `label` gives the name of a disjunct's alternative.
+    /// `alternatives` gives the named schemas that a disjunct comes from.
     pub fn of(
         tree: &'t Tree<'t>,
         specification: &Specification,
-        label: impl Fn(ClassId) -> String,
+        alternatives: impl Fn(ClassId) -> Vec<Name>,
     ) -> Presentation<'t> {
         let mut classes = FxHashMap::default();
         let mut add = |ids: &[ClassId], holding: &[Pred], parent: &[Pred]| {
@@ -49,7 +49,11 @@ impl<'t> Presentation<'t> {
             whole.into_iter().for_each(|id| add(&[id], &tree.conjuncts(id), &[]));
         }
         let live = tree.disjuncts().into_iter().filter(|id| tree[*id].is_live());
-        Presentation { tree, classes, labels: live.map(|id| (id, label(id))).collect() }
+        let named: Vec<(ClassId, Vec<Name>)> = live.map(|id| (id, alternatives(id))).collect();
+        let all: FxHashSet<&[Name]> = named.iter().map(|(_, names)| names.as_slice()).collect();
+        let label =
+            |(id, names): &(ClassId, Vec<Name>)| (*id, tree.label(specification, names, &all));
+        Presentation { tree, classes, labels: named.iter().map(label).collect() }
     }
 
     /// One line on why a class has a case, such as `WithdrawOk, when m? = balance a?`.
@@ -145,14 +149,23 @@ impl Tree<'_> {
     }
 
     /// The name for a call that exercises these alternatives: the innermost that test or change
-    /// something, which leaves out `Success` and a group such as `Refusal`.
-    pub(super) fn label(&self, specification: &Specification, names: &[Name]) -> String {
+    /// something, and of those the rarest among `all` the combinations. That leaves out `Success`,
+    /// a group such as `Refusal`, and a framing schema.
+    fn label(
+        &self,
+        specification: &Specification,
+        names: &[Name],
+        all: &FxHashSet<&[Name]>,
+    ) -> String {
         let schemas = names.iter().filter_map(|name| specification.schema(name.as_str()));
         let (reports, acts): (Vec<_>, Vec<_>) =
             schemas.partition(|it| it.variables.iter().all(|variable| variable.name.is_output()));
         let mut chosen = if acts.is_empty() { reports } else { acts };
-        let all: Vec<Name> = chosen.iter().map(|schema| schema.name).collect();
-        chosen.retain(|schema| !schema.references.iter().any(|it| all.contains(&it.schema)));
+        let inner: Vec<Name> = chosen.iter().map(|schema| schema.name).collect();
+        chosen.retain(|schema| !schema.references.iter().any(|it| inner.contains(&it.schema)));
+        let uses = |name: Name| all.iter().filter(|names| names.contains(&name)).count();
+        let fewest = chosen.iter().map(|schema| uses(schema.name)).min();
+        chosen.retain(|schema| Some(uses(schema.name)) == fewest);
         let chosen: Vec<&str> = chosen.iter().map(|schema| schema.name.as_str()).collect();
         if chosen.is_empty() { self.operation.name().to_owned() } else { chosen.join(" and ") }
     }

@@ -79,7 +79,10 @@ pub fn of_operation<'a>(
                 cases().filter(|case| is_within(&case.class) || case.also.iter().any(is_within));
             let label = notation.label(&class.name).filter(|_| disjuncts.len() > 1);
             let behaviour = class.predicate.iter().chain(&class.effect);
-            let behaviour = behaviour.filter_map(|latex| notation.parsed(latex)).collect();
+            let behaviour = match disjuncts.len() {
+                1 => notation.schema.conjuncts.clone(),
+                _ => behaviour.filter_map(|latex| notation.parsed(latex)).collect(),
+            };
             row(label.unwrap_or(&operation.name), behaviour, vec![class], own.collect())
         });
     named.chain(unnamed).collect()

@@ -1,11 +1,11 @@
 //! When a behaviour applies: all that it asks of the state before and the inputs.
 
 use zparse::{
-    Expr, ExprKind, GlobalKind, OriginKind, Pred, PredKind, Quantifier, Relation, Scope,
+    Binder, Expr, ExprKind, GlobalKind, Name, OriginKind, Pred, PredKind, Relation, Scope,
     Specification,
 };
 
-use crate::operations::{Opener, Operation, is_guard};
+use crate::operations::{Opener, Operation, is_guard, is_result};
 use crate::tactics::disjuncts::{conjuncts, distinct, guard_of, negation};
 use crate::tactics::exists;
 
@@ -30,12 +30,37 @@ impl Guards<'_> {
         // A condition on a result that an equation gives is a condition on the call.
         let definitions = self.operation.definitions(&parts);
         let guards = parts.iter().map(|pred| pred.substitute(&definitions));
-        distinct(guards.flat_map(|pred| self.guard(&pred, &holding)))
+        let is_choice = |pred: &Pred| {
+            !is_guard(pred) && !matches!(pred.kind(), PredKind::Or(_) | PredKind::Implies(..))
+        };
+        let (choices, guards): (Vec<Pred>, Vec<Pred>) = guards.partition(is_choice);
+        let guards = guards.iter().flat_map(|pred| self.guard(pred, &holding));
+        distinct(guards.chain(self.possible(choices)))
+    }
+
+    /// That some results satisfy those of `choices` that bear on the call.
+    fn possible(&self, mut choices: Vec<Pred>) -> Option<Pred> {
+        choices.retain(|pred| !is_vacuous(pred));
+        // An equation for a result that nothing else speaks of can always be met.
+        let all = choices.clone();
+        let is_lone =
+            |name: &Name| all.iter().filter(|it| it.free_variables().contains(name)).count() == 1;
+        choices.retain(|pred| {
+            !matches!(pred.kind(), PredKind::Relation(Relation::Equal, left, right)
+        if matches!(left.kind(), ExprKind::Variable(name)
+            if is_result(*name) && is_lone(name) && !right.free_variables().contains(name)))
+        });
+        let names: Vec<Name> = choices.iter().flat_map(Pred::free_variables).copied().collect();
+        let variables = self.operation.schema.variables.iter();
+        let results = variables.filter(|it| is_result(it.name) && names.contains(&it.name));
+        let binders = results.map(|it| Binder { name: it.name, set: it.set.clone() }).collect();
+        let possible = exists(Scope { binders, guard: Pred::truth(true) }, Pred::and(choices));
+        (!possible.free_variables().is_empty()).then_some(possible)
     }
 
     fn guard(&self, pred: &Pred, holding: &[Pred]) -> Vec<Pred> {
         match pred.kind() {
-            PredKind::Relation(Relation::Equal, left, right) if left == right => Vec::new(),
+            _ if is_vacuous(pred) => Vec::new(),
             PredKind::Relation(Relation::Equal, left, right) if is_guard(pred) => {
                 let condition = self.selecting(left, right).or_else(|| self.selecting(right, left));
                 condition.unwrap_or_else(|| pred.clone()).conjuncts()
@@ -50,17 +75,6 @@ impl Guards<'_> {
             PredKind::Or(ways) => {
                 let ways = ways.iter().map(|way| self.within(std::slice::from_ref(way), holding));
                 either(ways.map(Pred::and).collect()).conjuncts()
-            }
-            PredKind::Quantified(Quantifier::Exists, scope, body) => {
-                let mut inside = [scope.guard.conjuncts(), body.conjuncts()].concat();
-                inside.retain(|part| {
-                    part.free_variables()
-                        .iter()
-                        .all(|name| scope.binds(*name) || !crate::operations::is_result(*name))
-                });
-                let scope = Scope { guard: Pred::truth(true), ..scope.clone() };
-                let has_condition = inside.iter().any(|part| self.operation.is_own(part));
-                has_condition.then(|| exists(scope, Pred::and(inside))).into_iter().collect()
             }
             _ => guard_of(pred).conjuncts(),
         }
@@ -90,6 +104,11 @@ impl Guards<'_> {
             _ => None,
         }
     }
+}
+
+/// Whether it is what is left of a definition once that is substituted.
+fn is_vacuous(pred: &Pred) -> bool {
+    matches!(pred.kind(), PredKind::Relation(Relation::Equal, left, right) if left == right)
 }
 
 /// The disjunction, with what all its operands share in front.
