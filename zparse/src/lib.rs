@@ -19,6 +19,7 @@
 
 mod check;
 mod eval;
+mod hash;
 pub mod limits;
 mod markup;
 mod model;
@@ -33,6 +34,7 @@ mod value;
 pub use dashu_int::IBig;
 pub use eval::exec::{Path, Plan, Solution, Solutions};
 pub use eval::{Environment, Evaluator, NoValue, Truth};
+pub use hash::stable_hash;
 pub use model::{
     Clause, Definition, DefinitionKind, Global, GlobalKind, Reference, ReferenceKind, Schema,
     Variable,

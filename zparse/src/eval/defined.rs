@@ -5,8 +5,7 @@ use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, ill_typed};
 use crate::value::Description;
 use crate::{
-    Binder, Builtin, Clause, DefinitionKind, Expr, ExprKind, GlobalId, Pred, PredKind, Relation,
-    Scope, Value, limits,
+    Binder, Builtin, Clause, DefinitionKind, Expr, ExprKind, GlobalId, Pred, Scope, Value, limits,
 };
 
 impl Evaluator<'_> {
@@ -48,17 +47,12 @@ impl Evaluator<'_> {
         {
             return Ok(is_function.then_some(source));
         }
-        let is_domain = |side: &Expr| matches!(side.kind(), ExprKind::Builtin(Domain, of) if *of[0].kind() == ExprKind::Global(id));
         self.spend(self.specification.axioms().len() / 16)?;
-        let stated = self.specification.axioms().iter().find_map(|axiom| match axiom.kind() {
-            PredKind::Relation(Relation::Equal, side, set)
-                if is_domain(side) && !set.globals().contains(&id) =>
-            {
-                Some(set)
-            }
-            _ => None,
-        });
-        stated.filter(|_| is_function && given == 0).map(|set| self.value(set)).transpose()
+        self.specification
+            .stated_domain(id)
+            .filter(|_| given == 0)
+            .map(|set| self.value(set))
+            .transpose()
     }
 
     pub(super) fn defined_images(
@@ -272,14 +266,22 @@ impl Evaluator<'_> {
             }
         }
         let Some(result) = results.pop() else {
-            return doubt.and_then(|()| {
-                unknown(format!("the axioms do not determine `{}` at this argument", id.name()))
-            });
+            return doubt
+                .and_then(|()| unknown(format!("{LEFT_OPEN} `{}` at this argument", id.name())));
         };
         if super::logic::all(&results, |other| self.same(other, &result))? {
             Ok(result)
         } else {
             Err(NoValue::Undefined)
         }
+    }
+}
+
+const LEFT_OPEN: &str = "the axioms do not determine";
+
+impl NoValue {
+    /// Whether a function was applied where none of its clauses gives it a result.
+    pub fn is_left_open(&self) -> bool {
+        matches!(self, NoValue::Unknown(why) if why.starts_with(LEFT_OPEN))
     }
 }

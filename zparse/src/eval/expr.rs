@@ -63,12 +63,25 @@ impl Evaluator<'_> {
         Ok(values)
     }
 
-    fn variable(&self, name: crate::Name) -> Outcome<Value> {
-        self.lookup(name).cloned().map_or_else(|| unknown(format!("`{name}` has no value")), Ok)
+    fn variable(&mut self, name: crate::Name) -> Outcome<Value> {
+        if let Some((_, value)) = self.bound.iter().rev().find(|(own, _)| *own == name) {
+            return Ok(value.clone());
+        }
+        match self.environment.variable(name) {
+            Some(given) if given.is_plain() => Ok(given.clone()),
+            Some(_) if self.opened.contains_key(&name) => Ok(self.opened[&name].clone()),
+            Some(given) => {
+                let value = self.opened(given)?;
+                self.opened.insert(name, value.clone());
+                Ok(value)
+            }
+            None => unknown(format!("`{name}` has no value")),
+        }
     }
 
     pub(super) fn global(&mut self, id: GlobalId) -> Outcome<Value> {
-        if let Some(given) = self.environment.global(id) {
+        let given = self.environment.global(id);
+        if let Some(given) = given.filter(|given| given.is_plain()) {
             return Ok(given.clone());
         }
         let specification = self.specification;
@@ -77,6 +90,7 @@ impl Evaluator<'_> {
         let outcome = match (&specification.global(id).kind, self.globals.get(&id)) {
             (GlobalKind::FreeConstant(_), _) => return Ok(Value::Constant(id)),
             (_, Some(known)) => return known.clone(),
+            _ if given.is_some() => given.map_or_else(ill_typed, |given| self.opened(given)),
             (GlobalKind::FreeType(all), _) if all.iter().all(is_constant) => {
                 Ok(Value::set(all.iter().copied().map(Value::Constant)))
             }

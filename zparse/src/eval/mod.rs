@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod bounds;
+mod capture;
 mod compare;
 mod defined;
 mod environment;
@@ -50,6 +51,8 @@ pub struct Evaluator<'a> {
     /// The bound variables, innermost last.
     bound: Vec<(Name, Value)>,
     globals: FxHashMap<GlobalId, Outcome<Value>>,
+    /// The environment's values that are not plain, once they are [opened](Self::opened).
+    opened: FxHashMap<Name, Value>,
     /// The values of spaces with no variables, such as `\seq \nat`, which declarations use again and again.
     spaces: FxHashMap<Expr, Value>,
     /// The results of defined functions; `None` while one is being worked out.
@@ -79,6 +82,7 @@ impl<'a> Evaluator<'a> {
             environment,
             bound: Vec::new(),
             globals: FxHashMap::default(),
+            opened: FxHashMap::default(),
             spaces: FxHashMap::default(),
             calls: FxHashMap::default(),
             call_depth: 0,
@@ -117,22 +121,38 @@ impl<'a> Evaluator<'a> {
 
     /// The value of `expr`. Finite sets in it are listed unless they are big.
     pub fn expression(&mut self, expr: &Expr) -> Result<Value, NoValue> {
-        self.run(|this| this.value(expr).and_then(|value| this.presented(value)))
+        self.expression_at(expr, &[])
     }
 
     /// Whether `element` is in `set`.
     pub fn contains(&mut self, set: &Value, element: &Value) -> Truth {
-        self.run(|this| this.has(set, element)).into()
+        self.run(|this| {
+            let (set, element) = (this.opened(set)?, this.opened(element)?);
+            this.has(&set, &element)
+        })
+        .into()
     }
 
     /// Whether two values of one type are equal in Z.
     pub fn equal(&mut self, left: &Value, right: &Value) -> Truth {
-        self.run(|this| this.same(left, right)).into()
+        self.run(|this| {
+            let (left, right) = (this.opened(left)?, this.opened(right)?);
+            this.same(&left, &right)
+        })
+        .into()
     }
 
     /// The elements of a set, if it is finite and within the limit on the size of a value.
     pub fn elements(&mut self, set: &Value) -> Result<Set, NoValue> {
-        self.run(|this| this.list(set))
+        let listed = self.run(|this| this.opened(set).and_then(|set| this.list(&set)))?;
+        Ok(self.closed(Value::Set(listed)).as_set().cloned().unwrap_or_default())
+    }
+
+    /// Up to `count` of the plainest elements of a set, which may be infinite. There may be none,
+    /// even if it has some.
+    pub fn some_elements(&mut self, set: &Value, count: usize) -> Vec<Value> {
+        let found = self.run(|this| this.opened(set).map(|set| this.samples(&set, count)));
+        found.unwrap_or_default().into_iter().map(|element| self.closed(element)).collect()
     }
 
     fn run<T: Send>(&mut self, work: impl Fn(&mut Self) -> Outcome<T> + Sync) -> Outcome<T> {

@@ -128,7 +128,7 @@ pub(crate) struct Mend {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Change {
-    /// Each line end of the source counts as a line break.
+    /// Each line end within the zone counts as a line break.
     BreakLines,
     /// `=>` and `<=>` are the connectives.
     JoinArrows,

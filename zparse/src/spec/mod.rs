@@ -1,12 +1,14 @@
 //! A checked specification, and the ways to get one.
 
 mod definitions;
+mod dependencies;
 mod reading;
 mod regular;
 mod salvage;
 mod slips;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -26,6 +28,8 @@ use crate::{
 pub struct Specification {
     checked: Checked,
     definitions: Vec<Definition>,
+    written_with: OnceLock<Vec<Vec<GlobalId>>>,
+    is_salvaged: bool,
     /// The operators of the last section.
     operators: Operators,
     macros: Macros,
@@ -85,8 +89,9 @@ impl Specification {
             let Reading { sources, document, analysis, mut problems, .. } =
                 Reading::best(path, text);
             problems.extend(doubt);
+            let is_salvaged = problems.iter().any(Problem::is_error);
             let analysis = match analysis {
-                analysis if !problems.iter().any(Problem::is_error) => analysis,
+                analysis if !is_salvaged => analysis,
                 Some(analysis) if salvages => {
                     salvage::sound_part(analysis, &document, &sources, &mut problems)
                 }
@@ -97,7 +102,17 @@ impl Specification {
                 let Tables { globals, axioms, .. } = &checked.tables;
                 let definitions = definitions::find(globals, axioms);
                 let (macros, iso) = (document.macros, document.iso);
-                Specification { checked, definitions, operators, macros, iso, sources }
+                let written_with = OnceLock::new();
+                Specification {
+                    checked,
+                    definitions,
+                    written_with,
+                    is_salvaged,
+                    operators,
+                    macros,
+                    iso,
+                    sources,
+                }
             });
             Loaded { specification, diagnostics }
         });
@@ -110,6 +125,11 @@ impl Specification {
     /// The main file, and then the others that were read.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.sources.names().map(Path::new)
+    }
+
+    /// Whether paragraphs with errors were [left out](Self::load_despite_errors).
+    pub fn is_salvaged(&self) -> bool {
+        self.is_salvaged
     }
 
     /// Whether it is written in the dialect of ISO 13568, and not in Spivey's.

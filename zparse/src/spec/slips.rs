@@ -11,8 +11,8 @@ use crate::markup::{Document, Kind, NEW_LINE, Token, latex_word};
 use crate::source::{Change, Mend, Problem, Sources};
 use crate::syntax::Operators;
 
-/// One slip can hide another, but seldom more than a few deep.
-const MOST_ROUNDS: usize = 8;
+/// Each round mends one slip in every block, and reads the whole document again.
+const MOST_ROUNDS: usize = 100;
 
 /// A section's position, and a block's within that.
 type At = (usize, usize);
@@ -30,10 +30,14 @@ pub(super) fn analyse_mending(
         for mend in problems.iter().filter_map(|problem| problem.mend) {
             if let Some(at) = block_at(document, mend.zone)
                 && !trials.contains_key(&at)
-                && tried.insert((at, mend.change))
+                && tried.insert((
+                    at,
+                    mend.change,
+                    (mend.change == Change::BreakLines).then_some(mend.zone),
+                ))
             {
                 let tokens = &mut document.sections[at.0].blocks[at.1].tokens;
-                let mended = changed(tokens, mend.change, sources);
+                let mended = changed(tokens, mend, sources);
                 trials.insert(at, (mend, std::mem::replace(tokens, mended)));
             }
         }
@@ -74,11 +78,16 @@ fn block_at(document: &Document, span: Span) -> Option<At> {
     })
 }
 
-fn changed(tokens: &[Token], change: Change, sources: &Sources) -> Vec<Token> {
+fn changed(tokens: &[Token], Mend { change, zone }: Mend, sources: &Sources) -> Vec<Token> {
+    // Elsewhere a line may well go on into the next, as a subtraction does.
+    let is_in_zone =
+        |last: &Token, next: &Token| zone.has_start_of(last.span) && zone.has_start_of(next.span);
     let mut mended: Vec<Token> = Vec::with_capacity(tokens.len());
     for token in tokens {
         match (change, mended.last()) {
-            (Change::BreakLines, Some(last)) if sources.breaks_line(last.span, token.span) => {
+            (Change::BreakLines, Some(last))
+                if sources.breaks_line(last.span, token.span) && is_in_zone(last, token) =>
+            {
                 mended.extend([Token { kind: Kind::Key(NEW_LINE), ..*last }, *token]);
             }
             (Change::JoinArrows, Some(last))
@@ -109,7 +118,7 @@ fn spells(token: &Token, text: &str, next: &Token) -> bool {
 fn warning(Mend { change, zone }: Mend) -> Problem {
     match change {
         Change::BreakLines => Problem::warning(zone, "a `\\\\` is missing at the end of this line")
-            .note("each line of this paragraph is read as if it ended in one"),
+            .note("it is read as if it ended in one"),
         Change::JoinArrows => {
             Problem::warning(zone, "`=>` is read as `\\implies`, and `<=>` as `\\iff`")
                 .help("write those, which other Z tools need")

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 /// A Z name with its decoration and without LaTeX escapes: `balance'`, `max_size`, `x₁`, `ΔBank`.
 ///
@@ -32,7 +32,7 @@ impl Name {
         if let Some(name) = names.get(text) {
             return *name;
         }
-        let hash = FxBuildHasher.hash_one(text);
+        let hash = crate::stable_hash(text);
         let name = Name(Box::leak(Box::new(Interned { text: text.into(), hash })));
         names.insert(name.as_str(), name);
         name

@@ -1,11 +1,11 @@
 //! Visiting and rebuilding the children of a node, and the facts cached in each node.
 
 use std::collections::BTreeSet;
-use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Binder, Expr, ExprKind, GlobalId, Name, Pred, PredKind, Scope, Type};
+use super::{Binder, Builtin, Expr, ExprKind, GlobalId, Name, Pred, PredKind, Scope, Type};
+use crate::hash::{Integer, stable_hash};
 
 /// An expression or a predicate.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +37,10 @@ pub(crate) struct Summary {
 impl Summary {
     pub(super) fn of_expr(kind: &ExprKind, ty: &Type) -> Summary {
         let open = ty.any(&mut |ty| matches!(ty, Type::Parameter(_) | Type::Unknown(_)));
-        let hash = FxBuildHasher.hash_one(kind);
+        let hash = match kind {
+            ExprKind::Number(number) => stable_hash(Integer(number)),
+            _ => stable_hash(kind),
+        };
         let mut summary = Summary { hash, size: 1, depth: 1, open, ..Summary::default() };
         summary.is_partial = kind.is_partial();
         if let ExprKind::Variable(name) = kind {
@@ -48,7 +51,7 @@ impl Summary {
     }
 
     pub(super) fn of_pred(kind: &PredKind) -> Summary {
-        let hash = FxBuildHasher.hash_one(kind);
+        let hash = stable_hash(kind);
         let mut summary = Summary { hash, size: 1, depth: 1, ..Summary::default() };
         kind.visit(&mut |child, scope| summary.absorb(child, scope));
         summary.finished()
@@ -207,6 +210,23 @@ impl<'a> Child<'a> {
         }
     }
 
+    fn dependencies(self) -> BTreeSet<GlobalId> {
+        use Builtin::{BigIntersection, Iterate, ReflexiveClosure};
+        let mut found = BTreeSet::new();
+        self.walk(&mut |node| {
+            let Child::Expr(expr) = node else { return true };
+            match expr.kind() {
+                ExprKind::Global(id) => found.extend([*id]),
+                ExprKind::Builtin(BigIntersection | Iterate | ReflexiveClosure, _) => {
+                    found.extend(Expr::carrier(expr.ty()).globals());
+                }
+                _ => {}
+            }
+            true
+        });
+        found
+    }
+
     fn globals(self) -> BTreeSet<GlobalId> {
         let mut found = BTreeSet::new();
         self.walk(&mut |node| {
@@ -231,6 +251,11 @@ impl Expr {
     pub fn globals(&self) -> BTreeSet<GlobalId> {
         Child::Expr(self).globals()
     }
+
+    /// Those, and the given sets that an operator such as `R\star` reads through its type.
+    pub fn dependencies(&self) -> BTreeSet<GlobalId> {
+        Child::Expr(self).dependencies()
+    }
 }
 
 impl Pred {
@@ -242,5 +267,29 @@ impl Pred {
     /// The globals named directly; abbreviations are not opened.
     pub fn globals(&self) -> BTreeSet<GlobalId> {
         Child::Pred(self).globals()
+    }
+
+    /// Those, and the given sets that an operator such as `R\star` reads through its type.
+    pub fn dependencies(&self) -> BTreeSet<GlobalId> {
+        Child::Pred(self).dependencies()
+    }
+}
+
+impl Expr {
+    /// The same with `new` for each `old`. Nothing within may bind a variable of either.
+    pub fn replaced(&self, old: &Expr, new: &Expr) -> Expr {
+        if self == old {
+            return new.clone();
+        }
+        let kind = self.kind().map(&|it| it.replaced(old, new), &|it| it.replaced(old, new));
+        Expr::new(kind, self.ty().clone(), self.span())
+    }
+}
+
+impl Pred {
+    /// See [`Expr::replaced`].
+    pub fn replaced(&self, old: &Expr, new: &Expr) -> Pred {
+        let kind = self.kind().map(&|it| it.replaced(old, new), &|it| it.replaced(old, new));
+        Pred::new(kind, self.span())
     }
 }

@@ -4,6 +4,7 @@ mod display;
 mod ranges;
 mod symbolic;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use dashu_int::IBig;
@@ -12,6 +13,7 @@ pub(crate) use ranges::{Interval, Ranges};
 pub(crate) use symbolic::{Closure, Description};
 pub use symbolic::{Symbolic, TableFunction};
 
+use crate::hash::Integer;
 use crate::{GlobalId, Name};
 
 /// [`Value::ranges`] lists up to this many integers.
@@ -21,7 +23,7 @@ pub(crate) const LISTED_INTEGERS: usize = 2_000;
 ///
 /// Equality and order are structural. They agree with Z's equality on values with no
 /// [`Value::Symbolic`] inside; for the others, ask an [`Evaluator`](crate::Evaluator).
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Value {
     /// An integer.
     Integer(IBig),
@@ -39,6 +41,22 @@ pub enum Value {
     Set(Set),
     /// A set that is infinite, or too big to list unless that is needed.
     Symbolic(Symbolic),
+}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(self).hash(state);
+        match self {
+            Value::Integer(number) => Integer(number).hash(state),
+            Value::Element(set, number) => (set, number).hash(state),
+            Value::Constant(id) => id.hash(state),
+            Value::Constructed(id, argument) => (id, argument).hash(state),
+            Value::Tuple(parts) => parts.hash(state),
+            Value::Binding(fields) => fields.hash(state),
+            Value::Set(set) => set.hash(state),
+            Value::Symbolic(set) => set.hash(state),
+        }
+    }
 }
 
 /// A finite set: sorted, with no repeats. Collect one from any iterator of values.
@@ -137,7 +155,9 @@ impl Value {
         table: impl IntoIterator<Item = (Value, Value)>,
         default: Value,
     ) -> Value {
-        let table = table.into_iter().map(|(key, value)| Value::pair(key, value)).collect();
+        // An entry that repeats the default would give one function two forms.
+        let entries = table.into_iter().filter(|(_, value)| *value != default);
+        let table = entries.map(|(key, value)| Value::pair(key, value)).collect();
         Description::Table(TableFunction { domain, table, default }).into()
     }
 

@@ -6,8 +6,16 @@ use dashu_int::IBig;
 pub(crate) type Interval = (Option<IBig>, Option<IBig>);
 
 /// Intervals that are non-empty, sorted, and neither overlap nor touch.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ranges(Vec<Interval>);
+
+impl std::hash::Hash for Ranges {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        for (low, high) in &self.0 {
+            [low, high].map(|end| end.as_ref().map(crate::hash::Integer)).hash(state);
+        }
+    }
+}
 
 impl Ranges {
     pub fn new(intervals: impl IntoIterator<Item = Interval>) -> Ranges {

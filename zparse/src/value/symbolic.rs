@@ -13,6 +13,8 @@ use crate::{Builtin, Expr, GlobalId, Name};
 pub struct Symbolic {
     description: Arc<Description>,
     pub(super) weight: u32,
+    /// The constants and given sets that the description reads. It has none within an evaluator.
+    captured: Option<Arc<Vec<(GlobalId, Value)>>>,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -76,6 +78,14 @@ impl Symbolic {
         &self.description
     }
 
+    pub(crate) fn captured(&self) -> &[(GlobalId, Value)] {
+        self.captured.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn capturing(&self, globals: Vec<(GlobalId, Value)>) -> Symbolic {
+        Symbolic { captured: (!globals.is_empty()).then(|| globals.into()), ..self.clone() }
+    }
+
     /// The parts, if this is a table with a default.
     pub fn as_table_function(&self) -> Option<&TableFunction> {
         match self.description() {
@@ -110,6 +120,6 @@ impl From<Description> for Value {
             }
             _ => 1,
         };
-        Value::Symbolic(Symbolic { description: Arc::new(description), weight })
+        Value::Symbolic(Symbolic { description: Arc::new(description), weight, captured: None })
     }
 }

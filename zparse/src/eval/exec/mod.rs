@@ -15,6 +15,7 @@ use self::plan::{Block, End, Step};
 use super::logic::Outcome;
 use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, Truth};
+use crate::value::Description;
 use crate::{Builtin, Expr, ExprKind, Name, Pred, PredKind, Relation, Value};
 
 /// Values that make every conjunct of a plan true.
@@ -42,6 +43,7 @@ pub struct Solutions {
 struct Run<'p> {
     plan: &'p Plan,
     most: usize,
+    is_lenient: bool,
     /// Where the unknown variables begin among the bound ones.
     base: usize,
     solutions: Solutions,
@@ -53,6 +55,12 @@ impl Run<'_> {
     fn known<T>(&mut self, outcome: Outcome<T>) -> Option<T> {
         self.solutions.is_complete &= !matches!(outcome, Err(NoValue::Unknown(_)));
         outcome.ok()
+    }
+
+    /// Whether a test leaves the way open.
+    fn passes(&mut self, truth: Outcome<bool>) -> bool {
+        self.is_lenient && matches!(truth, Err(NoValue::Unknown(_)))
+            || self.known(truth) == Some(true)
     }
 
     /// Notes that a computation from known values failed.
@@ -89,21 +97,48 @@ impl Run<'_> {
 impl Evaluator<'_> {
     /// Up to `most` solutions of a plan, whose other variables have the values in `known`.
     pub fn execute(&mut self, plan: &Plan, known: &[(Name, Value)], most: usize) -> Solutions {
+        self.run_plan(plan, known, most, false)
+    }
+
+    /// The same, but a test that cannot be evaluated passes. So a complete answer has every
+    /// solution, and perhaps more. Where a given set has no carrier, that holds for any carrier.
+    pub fn execute_leniently(
+        &mut self,
+        plan: &Plan,
+        known: &[(Name, Value)],
+        most: usize,
+    ) -> Solutions {
+        self.run_plan(plan, known, most, true)
+    }
+
+    fn run_plan(
+        &mut self,
+        plan: &Plan,
+        known: &[(Name, Value)],
+        most: usize,
+        is_lenient: bool,
+    ) -> Solutions {
         let outcome = self.run(|this| {
-            this.with_bound(known, |this| {
+            this.with_given(known, |this| {
                 let solutions = Solutions { is_complete: true, ..Solutions::default() };
                 let base = this.bound.len();
-                let mut run = Run { plan, most, base, solutions, seen: Default::default() };
+                let mut run =
+                    Run { plan, most, is_lenient, base, solutions, seen: Default::default() };
                 this.enter(&plan.root, &mut run);
                 Ok(run.solutions)
             })
         });
-        outcome.unwrap_or_default()
+        let mut solutions = outcome.unwrap_or_default();
+        let values = solutions.found.iter_mut().flat_map(|solution| &mut solution.values);
+        values
+            .filter(|it| !it.1.is_plain())
+            .for_each(|(_, value)| *value = self.closed(value.clone()));
+        solutions
     }
 
     /// [`predicate`](Self::predicate), where some variables have these values.
     pub fn predicate_at(&mut self, pred: &Pred, values: &[(Name, Value)]) -> Truth {
-        self.run(|this| this.with_bound(values, |this| this.holds(pred))).into()
+        self.run(|this| this.with_given(values, |this| this.holds(pred))).into()
     }
 
     /// [`expression`](Self::expression), where some variables have these values.
@@ -112,7 +147,8 @@ impl Evaluator<'_> {
         expr: &Expr,
         values: &[(Name, Value)],
     ) -> Result<Value, NoValue> {
-        self.run(|this| this.with_bound(values, |this| this.computed(expr)))
+        let value = self.run(|this| this.with_given(values, |this| this.computed(expr)))?;
+        Ok(self.closed(value))
     }
 
     /// How many steps the last call took.
@@ -150,11 +186,16 @@ impl Evaluator<'_> {
         let (name, value) = match step {
             Step::Test(pred) => {
                 let truth = run.computed(self.passes(pred));
-                return run.known(truth) == Some(true);
+                return run.passes(truth);
             }
             Step::Define(name, expr) => (name, run.computed(self.computed(expr))),
             Step::Any(name, set) => {
-                let any = self.value(set).map(|set| self.samples(&set, 1).pop());
+                let any = self.value(set).map(|set| match set.description() {
+                    Some(Description::Whole(id)) if self.branches(*id).is_none() => {
+                        Some(Value::Element(*id, 0)).filter(|_| run.is_lenient)
+                    }
+                    _ => self.samples(&set, 1).pop(),
+                });
                 (name, any.and_then(|any| any.ok_or(NoValue::Unknown(String::new()))))
             }
         };
@@ -168,13 +209,13 @@ impl Evaluator<'_> {
             End::If { test, arms } => match run.computed(self.holds(test)) {
                 Ok(truth) => self.enter(&arms[usize::from(!truth)], run),
                 Err(NoValue::Undefined) => self.enter(&arms[2], run),
-                unknown => run.known(unknown).is_some(),
+                unknown => run.passes(unknown) && arms.iter().any(|arm| self.enter(arm, run)),
             },
             End::Choose { binders, conjuncts, next } => {
                 let (mut conditions, outer) = (Vec::new(), self.bound.len());
                 conjuncts.iter().for_each(|pred| Condition::add(&mut conditions, pred, true));
                 let stop = self.search(binders, conditions, Goal::Several, &mut |this, status| {
-                    if run.known(status).is_none() {
+                    if !run.passes(status.map(|()| true)) {
                         return Ok(false);
                     }
                     let chosen = binders.iter().map(|binder| {

@@ -4,10 +4,9 @@
 //! What follows a disjunction is planned when it is first reached, so the disjunctive normal form
 //! is never built.
 
-use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{choice, pointwise};
 use crate::{
@@ -81,7 +80,8 @@ impl Plan {
     pub fn new(unknown: &[(Name, Type)], conjuncts: &[Pred], assumed: &[Pred]) -> Plan {
         let wanted: FxHashSet<Name> = unknown.iter().map(|(name, _)| *name).collect();
         let mut names: Vec<Name> = unknown.iter().map(|(name, _)| *name).collect();
-        names.extend(conjuncts.iter().flat_map(Pred::free_variables));
+        // What is assumed of a variable must not be taken to hold of a bound one of that name.
+        names.extend(conjuncts.iter().chain(assumed).flat_map(Pred::free_variables));
         let start = Progress { unknown: unknown.to_vec(), names, ..Progress::default() };
         Plan { wanted, assumed: assumed.iter().cloned().collect(), root: start.with(0, conjuncts) }
     }
@@ -122,7 +122,7 @@ impl Progress {
     /// The block that goes on from here by its `way`th branch, in which `more` holds.
     fn with(&self, way: usize, more: &[Pred]) -> Block {
         let mut start = self.clone();
-        start.id = FxBuildHasher.hash_one((self.id, way as u64 + 1));
+        start.id = crate::stable_hash((self.id, way as u64 + 1));
         let later = std::mem::take(&mut start.pending);
         more.iter().for_each(|pred| start.add(pred));
         start.pending.extend(later);
