@@ -19,6 +19,7 @@
 //! Data flows one way: source, typed specification, testing tree, goal, witness, checked case,
 //! suite, format. This is the only crate that knows both Z and the solver.
 
+mod audit;
 mod commands;
 mod digest;
 mod failure;

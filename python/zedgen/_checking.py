@@ -39,6 +39,12 @@ class Options(TypedDict, total=False):
     from 1, 2, 3 and on to distinct values, an Enum, or a dict from a free type's constants."""
     set_state: bool
     """Begin with generated cases, and set the state of each with the method `set_state`."""
+    init: Sequence[str]
+    """The initialisations by their Z names, in place of those that are recognised."""
+    fail_fast: bool
+    """Stop at the first failure."""
+    strict: bool
+    """Also fail if a named alternative had no call, or a reply could not be judged."""
     report: File
     """Also write the results to this HTML file."""
 
@@ -50,6 +56,8 @@ class Report:
     calls: int
     coverage: Mapping[tuple[str, str], int]
     """The number of calls for each operation and named alternative."""
+    unjudged: int = 0
+    """How many of the calls had a reply that could be shown neither right nor wrong."""
 
 
 def conforms(
@@ -105,12 +113,12 @@ def check(spec: File, factory: Callable[..., Any], **options: Unpack[Options]) -
     if failures:
         raise Failure("\n\n".join(failures))
     coverage = {(row["operation"], row["alternative"]): row["calls"] for row in report["coverage"]}
-    if not any(coverage.values()):
-        raise Failure("\n".join(["no call was judged", *notes]))
+    if shortfall := report.get("shortfall"):
+        raise Failure("\n".join([shortfall, *(note for note in notes if note != shortfall)]))
     # A class with no `state` hides it on purpose.
     for note in (it for it in notes if hasattr(factory, "state") or "never reported" not in it):
         warnings.warn(note, stacklevel=2)
-    return Report(report["calls"], coverage)
+    return Report(report["calls"], coverage, report["unjudged"])
 
 
 def _converse(
@@ -162,7 +170,9 @@ def _arguments(options: Options) -> list[str]:
     for name, meaning in options.get("values", {}).items():
         if isinstance(meaning, Sequence):
             arguments.append(f"--given={name}={','.join(listed_names(name, len(meaning)))}")
-    return arguments + ["--set-state"] * options.get("set_state", False)
+    arguments += [f"--init={name}" for name in options.get("init", [])]
+    switches = ["set_state", "fail_fast", "strict"]
+    return arguments + [f"--{key.replace('_', '-')}" for key in switches if given.get(key)]
 
 
 def _beside_caller(spec: File) -> Path:

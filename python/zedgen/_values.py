@@ -1,9 +1,11 @@
 """Turns the data of the adapter protocol into Python's own values, and back."""
 
+import copy
 import enum
 import itertools
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 # How a value is made: a `kind`, with a `name` for a given set or free type, and its `parts`.
@@ -31,9 +33,21 @@ class Table(dict[Any, Any]):
     """A function on an infinite domain: a few entries, and one value for all other keys."""
 
     default: Any = None
+    source: Mapping[str, Any] = MappingProxyType({})
+    """The data that it came as, which may also state its domain."""
 
     def __missing__(self, key: Any) -> Any:
         return self.default
+
+    def copy(self) -> "Table":
+        return copy.copy(self)
+
+
+class Described(dict[str, Any]):
+    """An infinite set, as zedgen describes it. It can only be passed back."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(repr(self))
 
 
 class Misfit(TypeError):
@@ -159,13 +173,14 @@ class Translator:
         if "table" in datum and shape["kind"] == "function":
             table = Table(self.natural(datum["table"], shape))
             table.default = self.natural(datum["else"], shape["parts"][1])
+            table.source = datum
             return table
         if "ranges" in datum:
             runs = [range(low, high + 1) for low, high in datum["ranges"]]
             if len(runs) == 1 and runs[0].stop - runs[0].start > 1_000_000:
                 return runs[0]
             return (frozenset if frozen else set)(itertools.chain(*runs))
-        return datum
+        return Described(datum)
 
     def datum(self, value: Any, shape: Shape) -> Any:
         """The data for `value`. Any iterable will do for a set or a sequence."""
@@ -187,6 +202,11 @@ class Translator:
             if missing := parts.keys() - fields.keys():
                 raise Misfit(f"expected a record with {', '.join(sorted(missing))}: {value!r}")
             return {name: self.datum(fields[name], inner) for name, inner in parts.items()}
+        if isinstance(value, Described):
+            return dict(value)
+        if isinstance(value, Table) and kind == "function":
+            entries = self.datum(dict(value), shape)
+            return {**value.source, "table": entries, "else": self.datum(value.default, parts[1])}
         if not isinstance(value, Iterable):
             raise Misfit(f"expected a {kind}, found {value!r}")
         if kind == "tuple":

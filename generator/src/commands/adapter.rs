@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Also call this operation, although it is part of another (repeatable)
     #[arg(long = "op", value_name = "NAME")]
     operations: Vec<String>,
+
+    #[command(flatten)]
+    init: super::options::InitOptions,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
@@ -42,7 +45,10 @@ pub fn run(arguments: Arguments) -> Outcome {
         return Err(Failure::Input(format!("cannot write {}: it exists already", file.display())));
     }
     let specification = loading::load(&arguments.spec)?;
-    let roles = Roles::of(&specification);
+    let roles = Roles::with(
+        &specification,
+        &arguments.init.apply(Default::default()).starts(&specification)?,
+    );
     let named = arguments.operations.iter().map(|name| roles.operation(&specification, name));
     let named: Vec<_> = named.collect::<Result<_, _>>().map_err(Failure::Input)?;
     let signature = Signature::new(&specification, &roles, &named);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use zparse::{Diagnostic, Schema, Specification};
 
-use super::options::SolverOptions;
+use super::options::{InitOptions, SolverOptions};
 use crate::failure::{Failure, Outcome};
 use crate::generation::Job;
 use crate::operations::Roles;
@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Only check the syntax and the types, which is quick
     #[arg(long)]
     types_only: bool,
+
+    #[command(flatten)]
+    init: InitOptions,
 
     #[command(flatten)]
     solver: SolverOptions,
@@ -100,22 +103,28 @@ fn check(path: &Path, arguments: &Arguments) -> Outcome<(Report, Vec<Diagnostic>
     let mut diagnostics = loaded.diagnostics;
     let mut report = Report { file: path.display().to_string(), ..Report::default() };
     if let Some(specification) = &loaded.specification {
-        let roles = Roles::of(specification);
+        let plan = arguments.init.apply(Plan::default());
+        let roles = Roles::with(specification, &plan.starts(specification)?);
         let names =
             |schemas: &[&Schema]| schemas.iter().map(|schema| schema.name.as_str()).collect();
         (report.states, report.initialisations) =
             (names(&roles.states), names(&roles.initialisations));
         (report.operations, report.selected) = (names(&roles.operations), names(&roles.top_level));
         if !arguments.types_only {
-            diagnostics
-                .extend(arguments.solver.in_pool(|| faults(specification, &arguments.solver))?);
+            diagnostics.extend(
+                arguments.solver.in_pool(|| faults(specification, plan, &arguments.solver))?,
+            );
         }
     }
     Ok((report, diagnostics, loaded.specification.is_some()))
 }
 
-fn faults(specification: &Specification, options: &SolverOptions) -> Outcome<Vec<Diagnostic>> {
-    let mut job = Job::new(specification, Plan::default(), options.settings())?;
+fn faults(
+    specification: &Specification,
+    plan: Plan,
+    options: &SolverOptions,
+) -> Outcome<Vec<Diagnostic>> {
+    let mut job = Job::new(specification, plan, options.settings())?;
     job.judge.progress = output::progress_bar();
     // It is run after every edit, and no case rests on its answers.
     job.judge.most_at_stake = Stake::Tentative;

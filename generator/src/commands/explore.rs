@@ -9,7 +9,7 @@ use crate::failure::{Failure, Outcome};
 use crate::generation::Job;
 use crate::plan::Plan;
 use crate::suite::Valuation;
-use crate::traces::checking::{Check, Exploration, Explorer, Verdict};
+use crate::traces::checking::{Check, Exploration, Explorer, Used, Verdict};
 use crate::{formats, loading, output, wording};
 
 /// Look for deadlocks, broken invariants and behaviours that cannot be reached
@@ -35,6 +35,10 @@ pub struct Arguments {
     /// Visit up to this many states one by one; past that, search for traces and try proofs
     #[arg(long, value_name = "N", default_value = "100000")]
     states: u32,
+
+    /// Also fail if a verdict is `unknown`
+    #[arg(long)]
+    strict: bool,
 
     /// Start from this seed; another gives other values that are just as good
     #[arg(long, value_name = "N", default_value = "0", help_heading = heading::VALUES)]
@@ -69,7 +73,11 @@ fn run_on(specification: &zparse::Specification, arguments: &Arguments) -> Outco
             .ok_or_else(|| Failure::Input(wording::unknown("schema", name, known)))
     };
     let invariants: Vec<_> = arguments.invariants.iter().map(schema).collect::<Outcome<_>>()?;
-    let plan = arguments.pins.apply(Plan { seed: Some(arguments.seed), ..Plan::default() });
+    let plan = arguments.pins.apply(Plan {
+        seed: Some(arguments.seed),
+        invariants: arguments.invariants.clone(),
+        ..Plan::default()
+    });
     let exploration = arguments.solver.in_pool(|| {
         let job = Job::new(specification, plan, arguments.solver.settings())?;
         let explorer = Explorer::new(&job, arguments.states as usize);
@@ -92,14 +100,28 @@ fn run_on(specification: &zparse::Specification, arguments: &Arguments) -> Outco
     // Standard output may have the graph.
     let is_taken = arguments.dot.as_deref().is_some_and(|file| file.as_os_str() == "-");
     let printed = if is_taken { Ok(()) } else { output::print(&text) };
+    exploration.machines.iter().map(used).for_each(output::remark);
     output::remark(summary(&exploration));
-    match exploration.checks.iter().filter(|check| check.verdict == Verdict::Fails).count() {
-        0 => printed,
-        failed => Err(Failure::Check(format!(
-            "{failed} of {} failed",
-            wording::count(exploration.checks.len(), "check")
-        ))),
+    let count =
+        |verdict| exploration.checks.iter().filter(|check| check.verdict == verdict).count();
+    let checks = wording::count(exploration.checks.len(), "check");
+    match (count(Verdict::Fails), count(Verdict::Unknown)) {
+        (0, unknown @ 1..) if arguments.strict => {
+            Err(Failure::Check(format!("{unknown} of {checks} had no verdict")))
+        }
+        (0, _) => printed,
+        (failed, _) => Err(Failure::Check(format!("{failed} of {checks} failed"))),
     }
+}
+
+fn used(machine: &Used) -> String {
+    let all = |names: &[String]| if names.is_empty() { "none".into() } else { names.join(", ") };
+    let mut text =
+        format!("starts: {}; operations: {}", all(&machine.starts), all(&machine.operations));
+    text.extend(
+        (!machine.left_out.is_empty()).then(|| format!("; left out: {}", all(&machine.left_out))),
+    );
+    text
 }
 
 fn summary(exploration: &Exploration) -> String {

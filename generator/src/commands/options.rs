@@ -50,7 +50,25 @@ impl SolverOptions {
     }
 }
 
-// What is fixed of the constants and the given sets.
+// Which schemas are the initialisations.
+#[derive(clap::Args, Debug, Clone)]
+pub struct InitOptions {
+    /// Take this schema as an initialisation, in place of those that are recognised (repeatable)
+    #[arg(long, value_name = "SCHEMA", help_heading = heading::VALUES)]
+    init: Vec<String>,
+}
+
+impl InitOptions {
+    pub fn apply(&self, mut plan: Plan) -> Plan {
+        if !self.init.is_empty() {
+            let placed = |name: &String| Placed::option(&format!("--init {name}"), name.clone());
+            plan.init = self.init.iter().map(placed).collect();
+        }
+        plan
+    }
+}
+
+// What is fixed of the constants, the given sets and the start.
 #[derive(clap::Args, Debug, Clone)]
 pub struct PinOptions {
     /// Give a constant of the specification this value, written in Z (repeatable)
@@ -60,6 +78,9 @@ pub struct PinOptions {
     /// Give a given set, such as [USER], exactly these elements (repeatable)
     #[arg(long, value_name = "SET=A,B,...", value_parser = assignment, help_heading = heading::VALUES)]
     given: Vec<(String, String)>,
+
+    #[command(flatten)]
+    init: InitOptions,
 }
 
 impl PinOptions {
@@ -77,7 +98,7 @@ impl PinOptions {
                 complete: true,
             });
         }
-        plan
+        self.init.apply(plan)
     }
 }
 

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::heading;
-use super::options::seconds;
+use super::options::{InitOptions, seconds};
 use crate::failure::{Failure, Outcome};
-use crate::input::Source;
+use crate::input::{Placed, Source};
 use crate::library::pages;
+use crate::plan::Plan;
 use crate::running::{self, Adapter, Tested, Verdict};
 use crate::solving::{Settings, Solver};
-use crate::suite::Suite;
+use crate::suite::{Datum, Suite};
 use crate::tree::Judge;
 use crate::{formats, loading, output, traces, wording, workers};
 
@@ -53,6 +54,9 @@ pub struct Arguments {
     #[arg(long, help_heading = heading::CALLS)]
     set_state: bool,
 
+    #[command(flatten)]
+    init: InitOptions,
+
     /// Skip the cases after the first failure
     #[arg(long, help_heading = heading::CALLS)]
     fail_fast: bool,
@@ -73,8 +77,18 @@ pub fn run(arguments: Arguments) -> Outcome {
     let mut suite = formats::read_suite(&Source::read(&arguments.suite)?)?;
     select(&mut suite, &arguments).map_err(Failure::Input)?;
     let specification = loading::load(&arguments.spec)?;
-    let settings = Settings { timeout: Some(SOLVER_TIMEOUT), ..Settings::default() };
+    let recorded = |key: &str| suite.options.as_ref().and_then(|options| options.get(key));
+    let pinned = recorded("given").and_then(Datum::as_object).into_iter().flatten();
+    let carrier = |(set, names): (&String, &Datum)| {
+        Some((specification.global_named(set)?.id, names.as_array()?.len() as u32))
+    };
+    let settings =
+        Settings { carriers: pinned.filter_map(carrier).collect(), ..SOLVER_TIMEOUT.into() };
     let mut judge = Judge::new(&specification, Solver::new(&specification, settings), suite.seed);
+    let init =
+        recorded("init").and_then(Datum::as_array).into_iter().flatten().filter_map(Datum::as_str);
+    let init = init.map(|name| Placed::option("the suite's `init`", name.to_owned())).collect();
+    judge.starts = arguments.init.apply(Plan { init, ..Plan::default() }).starts(&specification)?;
     judge.progress = output::progress_bar();
 
     let scripts = workers::in_pool(None, || running::prepare(&suite, &judge, arguments.set_state))?;

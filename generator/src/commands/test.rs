@@ -43,10 +43,6 @@ pub struct Arguments {
     #[arg(long, help_heading = heading::SOLVER)]
     stats: bool,
 
-    /// Stop at the first failure
-    #[arg(long, help_heading = heading::CALLS)]
-    fail_fast: bool,
-
     /// Write the results to standard output in this format
     #[arg(long, default_value = "text", help_heading = heading::OUTPUT)]
     format: Shown,
@@ -97,6 +93,14 @@ pub struct Choices {
     /// Begin with generated cases, and have the adapter set the state of each directly
     #[arg(long, help_heading = heading::CALLS)]
     set_state: bool,
+
+    /// Stop at the first failure
+    #[arg(long, help_heading = heading::CALLS)]
+    fail_fast: bool,
+
+    /// Also fail if a named alternative had no call, or a reply could not be judged
+    #[arg(long, help_heading = heading::CALLS)]
+    strict: bool,
 }
 
 impl Choices {
@@ -106,6 +110,7 @@ impl Choices {
         options.plan = self.pins.apply(options.plan);
         options.calls = self.calls.map(NonZeroUsize::get);
         (options.time, options.sets_state) = (self.time, self.set_state);
+        (options.fails_fast, options.is_strict) = (self.fail_fast, self.strict);
         options
     }
 }
@@ -130,7 +135,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 }
 
 fn run_on(specification: &Specification, arguments: &Arguments, format: Format) -> Outcome {
-    let options = Options { fails_fast: arguments.fail_fast, ..arguments.choices.options() };
+    let options = arguments.choices.options();
     let settings = options.clone().effort(arguments.effort).settings();
     let statistics = settings.statistics.clone();
     let (report, suite) = workers::in_pool(None, || {
@@ -187,8 +192,7 @@ impl Arguments {
 fn conclude(report: &Report) -> Outcome {
     let occurrences: usize = report.failures.iter().map(|finding| finding.count).sum();
     match report.failures.len() {
-        0 if report.coverage.iter().any(|row| row.calls > 0) => Ok(()),
-        0 => Err(Failure::Check("no call was judged".into())),
+        0 => report.shortfall.clone().map_or(Ok(()), |why| Err(Failure::Check(why))),
         failures => Err(Failure::Check(format!(
             "{}, met {} in {}",
             wording::count(failures, "failure"),

@@ -101,6 +101,12 @@ impl Inspector<'_> {
         });
         let culprit = own.iter().rfind(|pred| reason.is_some_and(|reason| reason.contains(pred)));
         let culprit = culprit.or(own.first()).copied().unwrap_or(alternative);
+        // A schema may be in several places of the disjunction, and apply in another.
+        let is_written_there = |pred: &Pred| pred.span() == culprit.span() && pred == culprit;
+        let mut live = tree.disjuncts().into_iter().filter(|id| !tree[*id].is_empty());
+        if live.any(|id| tree.conjuncts(id).iter().any(is_written_there)) {
+            return None;
+        }
         let message = format!("{} can never apply", describe_disjunct(tree, culprit));
         let fault = self.warning(culprit.span(), message);
         Some(reason.into_iter().fold(fault, |fault, reason| fault.with_note(contradiction(reason))))

@@ -13,7 +13,7 @@ impl Inspector<'_> {
         let schema = tree.operation.schema;
         let disjuncts = tree.disjuncts().into_iter().filter(|id| tree[*id].is_live());
         let free: Vec<(ClassId, Vec<Name>)> =
-            disjuncts.map(|id| (id, unconstrained(tree, id))).collect();
+            disjuncts.map(|id| (id, self.unconstrained(tree, id))).collect();
         let mut reported = tree.operation.results();
         reported
             .retain(|name| !free.is_empty() && free.iter().all(|(_, names)| names.contains(name)));
@@ -47,6 +47,16 @@ impl Inspector<'_> {
         faults
     }
 
+    /// The results that a disjunct leaves to the invariants, and that those do not fix.
+    fn unconstrained(self, tree: &Tree, disjunct: ClassId) -> Vec<Name> {
+        let mut names = untied(tree, disjunct);
+        if let Some(witness) = tree[disjunct].witness().filter(|_| !names.is_empty()) {
+            let loose = tree.loose(self.judge, witness);
+            names.retain(|name| loose.contains(name));
+        }
+        names
+    }
+
     /// Whether a schema that is a part of this disjunct alone has `output` among its variables.
     fn is_declared(self, tree: &Tree, conjuncts: &[Pred], output: Name) -> bool {
         let own = conjuncts.iter().filter(|pred| tree.operation.is_own(pred));
@@ -63,7 +73,7 @@ impl Inspector<'_> {
 }
 
 /// The results that a disjunct does not mention, and that no invariant ties to one that it does.
-fn unconstrained(tree: &Tree, disjunct: ClassId) -> Vec<Name> {
+fn untied(tree: &Tree, disjunct: ClassId) -> Vec<Name> {
     let conjuncts = tree.conjuncts(disjunct);
     let of_part = |parts: &[OriginKind]| -> Vec<&[Name]> {
         let chosen = conjuncts.iter().filter(|pred| parts.contains(&tree.operation.part(pred)));

@@ -47,9 +47,11 @@ impl<'s> Job<'s> {
         }
         let Pins { settings, elements } = Pins::checked(specification, &plan, settings.into())?;
         let solver = Solver::new(specification, settings);
+        let mut judge = Judge::new(specification, solver, plan.seed.unwrap_or(0));
+        judge.starts = plan.starts(specification)?;
         Ok(Job {
-            roles: Roles::of(specification),
-            judge: Judge::new(specification, solver, plan.seed.unwrap_or(0)),
+            roles: judge.roles(),
+            judge,
             partitions: Partitions::new(specification, &plan.partitions)?,
             elements,
             plan,

@@ -74,6 +74,7 @@ pub fn make(job: &Job, extras: &Extras, warn: &dyn Fn(Warning)) -> Outcome<Made>
         if let Some(reach) = reach {
             reach.attach(&mut operation, job.encoder());
         }
+        super::auditing::audit_cases(&tree, &job.judge, &mut operation);
         operation.merge_repeats();
         let score = extras.mutation_score.then(|| Score::of(&tree, &job.judge));
         Ok((operation, started.elapsed(), score, faults, tree.shortfalls))

@@ -1,5 +1,6 @@
 //! What other programs can use. The commands are made of the same parts, and add the printing.
 
+mod auditing;
 mod judging;
 pub mod making;
 mod options;

@@ -26,6 +26,7 @@ pub struct Options {
     pub(crate) time: Option<Duration>,
     pub(crate) sets_state: bool,
     pub(crate) fails_fast: bool,
+    pub(crate) is_strict: bool,
     pub(crate) effort: u64,
 }
 
@@ -64,6 +65,17 @@ impl Options {
             complete: true,
         });
         self
+    }
+
+    /// Adds an initialisation. With none, they are recognised by their names and their form.
+    pub fn init(mut self, schema: &str) -> Options {
+        self.plan.init.push(Placed::option("init", schema.into()));
+        self
+    }
+
+    /// A test passes only if every named alternative had a call, and every reply was judged.
+    pub fn strict(self) -> Options {
+        Options { is_strict: true, ..self }
     }
 
     /// Multiplies the solver's budgets, for classes that it cannot decide otherwise.

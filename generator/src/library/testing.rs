@@ -51,9 +51,9 @@ pub struct Start {
 pub struct Report(testing::Report);
 
 impl Report {
-    /// Whether some call was judged, and none failed.
+    /// Whether no call failed, and enough were judged: most, or all under [`Options::strict`].
     pub fn passed(&self) -> bool {
-        self.0.failures.is_empty() && self.0.coverage.iter().any(|row| row.calls > 0)
+        self.0.failures.is_empty() && self.0.shortfall.is_none()
     }
 
     /// A text for each cause of failure, with the shortest calls found that show it.
@@ -71,6 +71,7 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.failures().iter().try_for_each(|failure| f.write_str(failure))?;
         self.0.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
+        self.0.shortfall.iter().try_for_each(|why| writeln!(f, "error: {why}"))?;
         f.write_str(&self.0.table())
     }
 }
@@ -112,11 +113,16 @@ pub fn test<'a>(
     making::tasks(job)?;
     let (mut report, mut suite) =
         testing::test(job, &options.limits(), implementation, on_failure)?;
+    report.shortfall = report.shortfall(options.is_strict);
     let untested = report.untested();
     if !untested.is_empty() {
         report.warnings.push(format!("no call exercised {}", wording::quoted_list(untested)));
     }
     suite.spec = super::file_name(job.judge.specification);
+    // `zedgen run` judges the saved failures by the same pins and starts.
+    let mut recorded = job.plan.options();
+    recorded.retain(|key, _| ["given", "init"].contains(&key.as_str()));
+    suite.options = Some(recorded).filter(|it| !it.is_empty());
     Ok((report, suite))
 }
 

@@ -6,6 +6,7 @@ mod alternatives;
 mod narrowing;
 mod opening;
 mod roles;
+mod starts;
 
 use std::sync::Arc;
 
@@ -18,7 +19,9 @@ use zparse::{
 pub use alternatives::{Alternatives, atoms};
 pub use narrowing::{all_unhidden, unhidden};
 pub use opening::Opener;
+pub(crate) use opening::components;
 pub use roles::Roles;
+pub use starts::Starts;
 
 /// An operation to be tested.
 #[derive(Clone)]

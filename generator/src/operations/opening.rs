@@ -316,7 +316,7 @@ fn quantified(bound: &[Expr], mut parts: Vec<Pred>) -> Pred {
 }
 
 /// The components of a tuple or the fields of a binding, in the order of its type.
-fn components(whole: &Expr) -> Vec<Expr> {
+pub(crate) fn components(whole: &Expr) -> Vec<Expr> {
     let part = |kind, ty: &Type| Expr::new(kind, ty.clone(), whole.span());
     match (whole.kind(), whole.ty()) {
         (ExprKind::Tuple(parts), _) => parts.clone(),

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use zparse::{
-    Child, Expr, ExprKind, Name, OriginKind, PredKind, ReferenceKind, Relation, Schema,
-    Specification,
+    Child, Expr, ExprKind, Name, PredKind, ReferenceKind, Relation, Schema, Specification,
 };
 
 use super::is_result;
+use super::starts::{Kind, Starts, has_form, has_initial_name};
 use crate::wording;
 
 pub struct Roles<'s> {
@@ -26,8 +26,13 @@ pub struct Roles<'s> {
 
 impl<'s> Roles<'s> {
     pub fn of(specification: &'s Specification) -> Roles<'s> {
+        Roles::with(specification, &Starts::default())
+    }
+
+    pub fn with(specification: &'s Specification, starts: &Starts) -> Roles<'s> {
         let schemas = || specification.schemas().iter().filter(|schema| !schema.is_delta_or_xi());
-        let state_names = state_names(specification);
+        let mut state_names = state_names(specification);
+        state_names.retain(|name| !starts.chosen.contains(name));
         let states: Vec<_> =
             schemas().filter(|schema| state_names.contains(&schema.name)).collect();
         let state_variables: FxHashSet<Name> =
@@ -39,10 +44,15 @@ impl<'s> Roles<'s> {
             .collect();
 
         let parts = parts(specification);
-        let (initialisations, others): (Vec<_>, Vec<_>) = schemas()
-            .filter(|schema| !state_names.contains(&schema.name))
-            .partition(|schema| is_initialisation(schema, parts.contains(&schema.name)));
-        let operations: Vec<_> = others.into_iter().filter(|schema| !is_plain(schema)).collect();
+        let mut operations: Vec<_> =
+            schemas().filter(|schema| !state_names.contains(&schema.name)).collect();
+        let kinds = starts.among(&operations, &states, &parts);
+        let is_operation = |schema: &Schema| {
+            kinds.iter().all(|(it, kind)| it.name != schema.name || *kind == Kind::Reset)
+        };
+        operations.retain(|schema| !is_plain(schema) && is_operation(schema));
+        let initialisations =
+            kinds.into_iter().filter(|it| it.1 == Kind::Start).map(|it| it.0).collect();
         let top_level = operations.iter().copied().filter(|schema| !parts.contains(&schema.name));
         Roles {
             states,
@@ -133,12 +143,12 @@ fn in_theta(expr: &Expr) -> Vec<Name> {
     found
 }
 
-fn names(schema: &Schema) -> impl Iterator<Item = Name> + Clone {
+pub(super) fn names(schema: &Schema) -> impl Iterator<Item = Name> + Clone {
     schema.variables.iter().map(|variable| variable.name)
 }
 
 /// Whether a schema has no primed variable, input or output.
-fn is_plain(schema: &Schema) -> bool {
+pub(super) fn is_plain(schema: &Schema) -> bool {
     !names(schema).any(|name| is_result(name) || name.is_input())
 }
 
@@ -177,7 +187,13 @@ fn parts(specification: &Specification) -> FxHashSet<Name> {
         for reference in &user.references {
             // `\pre Op` speaks about an operation, and does not take its place.
             let used = || specification.schema(reference.schema.as_str());
+            // Nor does a scenario that begins with the initialisation.
+            let reads_state =
+                |schema: &Schema| names(schema).any(|it| !is_result(it) && !it.is_input());
+            let is_scenario = has_form(user, false)
+                && used().is_some_and(|it| has_results(it) && reads_state(it));
             if reference.kind != ReferenceKind::Precondition
+                && !is_scenario
                 && (has_results(user) || !used().is_some_and(has_results))
             {
                 parts.insert(reference.schema);
@@ -185,27 +201,4 @@ fn parts(specification: &Specification) -> FxHashSet<Name> {
         }
     }
     parts
-}
-
-fn is_initialisation(schema: &Schema, is_part: bool) -> bool {
-    let is_before = |name: Name| !is_result(name) && !name.is_input();
-    if !has_initial_name(schema) {
-        return !is_part && !schema.variables.is_empty() && names(schema).all(Name::is_primed);
-    }
-    // `InitiateTransfer` and `InitDevice` may be ordinary operations: those read the state before.
-    let reads_state = schema.conjuncts.iter().any(|pred| {
-        pred.origin()
-            .is_none_or(|origin| matches!(origin.kind, OriginKind::Own | OriginKind::Frame))
-            && pred.free_variables().iter().copied().any(is_before)
-    });
-    let is_delta_with_inputs = names(schema).any(is_before) && names(schema).any(Name::is_input);
-    !schema.variables.is_empty()
-        && (is_plain(schema)
-            || names(schema).any(Name::is_primed) && !reads_state && !is_delta_with_inputs)
-}
-
-fn has_initial_name(schema: &Schema) -> bool {
-    let name = schema.name.as_str();
-    name.starts_with("init")
-        || ["Init", "INIT", "_init", "Inici"].iter().any(|word| name.contains(word))
 }

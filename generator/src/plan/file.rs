@@ -26,6 +26,7 @@ struct PlanFile {
     max_classes: Option<NonZeroUsize>,
     negative: bool,
     assume: Vec<String>,
+    init: Vec<String>,
     constants: IndexMap<String, Value>,
     given: IndexMap<String, Vec<String>>,
     partitions: Vec<String>,
@@ -67,6 +68,7 @@ pub fn read(source: &Source) -> Outcome<Plan> {
         max_classes: file.max_classes.map(NonZeroUsize::get),
         negative: file.negative,
         assume: top.entry("assume").each(file.assume, Cursor::place),
+        init: top.entry("init").each(file.init, Cursor::place),
         operations: top.entry("operations").each(file.operations, operation),
         ..Plan::default()
     };

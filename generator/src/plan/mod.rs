@@ -14,7 +14,12 @@ use serde_json::{Value, json};
 
 pub use file::read;
 
+use zparse::Specification;
+
+use crate::failure::Outcome;
 use crate::input::{Placed, Source};
+use crate::operations::Starts;
+use crate::wording;
 
 /// How many non-empty DNF classes an operation may have, unless the plan says otherwise.
 pub const DEFAULT_MAX_CLASSES: usize = 100;
@@ -30,6 +35,10 @@ pub struct Plan {
     pub minimal: bool,
     /// Schemas that hold before every operation that has their variables.
     pub assume: Vec<Placed<String>>,
+    /// The initialisations, unless they are to be recognised.
+    pub init: Vec<Placed<String>>,
+    /// Schemas that are to be checked in every reachable state.
+    pub invariants: Vec<String>,
     /// Constants, each with its value in Z.
     pub constants: Vec<(Placed<String>, Placed<String>)>,
     pub given: Vec<NamedElements>,
@@ -91,13 +100,41 @@ impl Plan {
         self.constants.push((name, value));
     }
 
+    /// What it says of the initialisations.
+    pub fn starts(&self, specification: &Specification) -> Outcome<Starts> {
+        let chosen = |name: &Placed<String>| {
+            let known = specification.schemas().iter().map(|schema| schema.name.as_str());
+            let unknown = || name.place.error(wording::unknown("schema", &name.value, known));
+            let schema = specification.schema(&name.value).ok_or_else(unknown)?;
+            match schema.variables.iter().any(|it| !it.name.is_input() && !it.name.is_output()) {
+                true => Ok(schema.name),
+                false => {
+                    Err(name.place.error(format!("`{}` has no state to initialise", name.value)))
+                }
+            }
+        };
+        let assumed = self.assume.iter().chain(self.operations.iter().flat_map(|it| &it.assume));
+        let excluded = assumed
+            .map(|it| &it.value)
+            .chain(&self.invariants)
+            .filter_map(|it| specification.schema(it));
+        Ok(Starts {
+            chosen: self.init.iter().map(chosen).collect::<Outcome<_>>()?,
+            excluded: excluded.map(|it| it.name).collect(),
+        })
+    }
+
     /// What it asks for, by the names of the options, as a suite records it.
     pub fn options(&self) -> IndexMap<String, Value> {
         let values =
             |names: &[Placed<String>]| json!(Vec::from_iter(names.iter().map(|it| &it.value)));
         let constants =
             self.constants.iter().map(|(name, it)| (name.value.clone(), json!(it.value)));
-        let given = self.given.iter().map(|it| (it.set.value.clone(), json!(it.names)));
+        let given = self
+            .given
+            .iter()
+            .filter(|it| it.complete)
+            .map(|it| (it.set.value.clone(), json!(it.names)));
         // A suite has no paths, so a file goes by its name.
         let files =
             self.partitions.iter().filter_map(|it| Path::new(&it.name).file_name()?.to_str());
@@ -119,6 +156,7 @@ impl Plan {
             ("op", json!(BTreeSet::from_iter(self.operations.iter().map(|it| &it.name.value)))),
             ("const", constants.collect()),
             ("given", given.collect()),
+            ("init", values(&self.init)),
             ("assume", values(&self.assume)),
             ("partitions", files.collect()),
             ("max-classes", json!(self.max_classes.filter(|it| *it != DEFAULT_MAX_CLASSES))),
@@ -139,6 +177,7 @@ impl Plan {
             (self.strategy.unwrap_or_default(), self.per_class, self.max_classes, self.negative)
         );
         text.extend(self.minimal.then_some("minimal"));
+        text.extend(self.init.iter().map(|name| format!("init {}", name.value)));
         let _ = write!(text, "{:?}", values(&self.assume));
         for (name, value) in &self.constants {
             let _ = write!(text, "{:?}", (&name.value, &value.value));

@@ -4,12 +4,13 @@
 
 use std::sync::Arc;
 
-use zparse::{Name, OriginKind, Variable};
+use indexmap::IndexSet;
+use zparse::{Name, OriginKind, Value};
 
+use super::history::{History, Seen};
 use super::script::Order;
-use crate::solving::Decision;
-use crate::traces::machine::{Action, Call, Stepper};
-use crate::traces::{Bindings, Unrolling};
+use crate::traces::Bindings;
+use crate::traces::machine::{Action, Call, Extent, Stepper};
 
 /// The most states that are kept. Past that the solver looks for others when these do not do.
 const MOST_STATES: usize = 32;
@@ -17,11 +18,8 @@ const MOST_STATES: usize = 32;
 pub struct Belief {
     /// Never empty.
     states: Vec<Bindings>,
-    /// Whether there are no others.
-    is_complete: bool,
-    /// The last state that was certain, and each call since then with what was seen of it.
-    base: Bindings,
-    since: Vec<(Arc<Action>, Bindings)>,
+    extent: Extent,
+    history: History,
 }
 
 pub enum Judgement {
@@ -35,13 +33,15 @@ pub enum Judgement {
 #[derive(PartialEq, Eq)]
 pub enum Applies {
     Always,
+    /// In those that are listed, but there may be others.
+    AsFarAsListed,
     Sometimes,
     Never,
 }
 
 impl Belief {
     pub fn certain(state: Bindings) -> Belief {
-        Belief { states: vec![state.clone()], is_complete: true, base: state, since: Vec::new() }
+        Belief { states: vec![state.clone()], extent: Extent::Whole, history: History::from(state) }
     }
 
     /// One of the states.
@@ -49,13 +49,23 @@ impl Belief {
         &self.states[0]
     }
 
+    /// Some of the states, and perhaps all.
     pub fn states(&self) -> &[Bindings] {
         &self.states
     }
 
+    /// All the states, whatever the given sets, if they are listed.
+    pub fn all(&self) -> Option<&[Bindings]> {
+        (self.extent == Extent::Whole).then_some(&self.states)
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
     /// How many calls the solver would have to go through to judge a surprise.
     pub fn backlog(&self) -> usize {
-        if self.is_complete { 0 } else { self.since.len() }
+        if self.extent == Extent::Whole { 0 } else { self.history.len() }
     }
 
     pub fn applies(
@@ -66,9 +76,35 @@ impl Belief {
     ) -> Applies {
         match self.states.iter().filter(|it| stepper.call(action, it, inputs).is_some()).count() {
             0 => Applies::Never,
-            all if all == self.states.len() => Applies::Always,
-            _ => Applies::Sometimes,
+            some if some < self.states.len() => Applies::Sometimes,
+            _ if self.extent == Extent::Whole => Applies::Always,
+            _ => Applies::AsFarAsListed,
         }
+    }
+
+    /// Whether nothing shows that an order may be outside its precondition.
+    pub fn seems_to_allow(&self, stepper: &mut Stepper, order: &Order) -> bool {
+        let mut is_listed = || {
+            matches!(
+                self.applies(stepper, &order.action, &order.inputs),
+                Applies::Always | Applies::AsFarAsListed
+            )
+        };
+        (self.states.len() == 1 || is_listed())
+            && (self.extent > Extent::Cut || self.history.allows(stepper, order) != Some(false))
+    }
+
+    /// Takes in a variable that the last call was not to change. If it cannot have this value,
+    /// gives one that it can.
+    pub fn keep(&mut self, stepper: &mut Stepper, name: Name, value: &Value) -> Option<Value> {
+        let own = |state: &Bindings| state.iter().find(|it| it.0 == name).map(|it| it.1.clone());
+        let mut agreeing = self.states.clone();
+        agreeing.retain(|state| own(state).is_none_or(|own| !stepper.differ(&own, value)));
+        if agreeing.is_empty() {
+            return own(&self.all()?[0]);
+        }
+        self.states = agreeing;
+        None
     }
 
     /// Takes in the `observed` results of an order, if some state allows them. It may have been any
@@ -94,84 +130,59 @@ impl Belief {
             unseen().all(|name| name.is_primed() || is_free(name))
         };
         let hides_state = unseen().any(Name::is_primed);
-        let (mut found, mut is_complete, mut lacks_output) = (Vec::new(), self.is_complete, false);
-        let mut is_exhausted = is_complete;
+
+        // How far the outcomes were listed. A hidden state may hold elements that have no name yet.
+        let (mut found, mut listed) = (Vec::new(), self.extent);
         for (state, action) in
             self.states.iter().flat_map(|it| ways.iter().map(move |way| (it, way)))
         {
-            let calls = stepper.outcomes(action, state, &seen, MOST_STATES);
-            is_exhausted &= calls.is_complete;
-            is_complete &= calls.is_complete || !hides_state;
-            lacks_output |= !calls.found.is_empty();
+            let calls = match hides_state && listed == Extent::Whole {
+                true => stepper.outcomes_in_any_sets(action, state, &seen, MOST_STATES),
+                false => stepper.outcomes(action, state, &seen, MOST_STATES),
+            };
+            listed = listed.min(if calls.all().is_some() && !hides_state {
+                Extent::Whole
+            } else {
+                calls.extent
+            });
             found.extend(
                 calls.found.into_iter().filter(is_excused).map(|call| (state.clone(), call)),
             );
         }
         // What the suite foresees is the likeliest, and needs no solver.
         let foreseen = order.foreseen.iter().filter(|it| it.0.is_primed() && !is_seen(it.0));
-        if !is_exhausted && hides_state {
+        if listed == Extent::Cut && hides_state {
             let all: Bindings = seen.iter().chain(foreseen).cloned().collect();
             let calls = stepper.outcomes(&order.action, self.state(), &all, 1).found.into_iter();
             found.splice(..0, calls.filter(is_excused).map(|call| (self.state().clone(), call)));
         }
+        let mut extent = if hides_state || self.states.len() > 1 { listed } else { self.extent };
+        let step = Seen { ways: ways.iter().copied().cloned().collect(), values: seen };
         if found.is_empty() {
-            if is_exhausted || lacks_output {
+            if listed == Extent::Whole {
                 return Judgement::Refuted;
             }
-            let mut verdicts = ways.iter().map(|action| self.explain(stepper, action, &seen));
-            match verdicts.find(|it| !matches!(it, Judgement::Refuted)) {
-                Some(Judgement::Allowed(state, call)) => found.push((state, call)),
-                other => return other.unwrap_or(Judgement::Refuted),
+            match self.history.explain(stepper, &step) {
+                Judgement::Allowed(state, call) => found.push((state, call)),
+                other => return other,
             }
-            is_complete &= !hides_state;
+            if hides_state || self.all().is_none_or(|all| all.len() > 1) {
+                extent = Extent::Cut;
+            }
         }
 
-        let states: indexmap::IndexSet<Bindings> =
+        let states: IndexSet<Bindings> =
             found.iter().map(|(state, call)| call.after(state)).collect();
         let (before, call) = found.swap_remove(0);
-        let is_whole = !hides_state && order.action.priming().len() == states[0].len();
-        if states.len() == 1 && (is_complete || is_whole) {
-            *self = Belief::certain(states[0].clone());
-        } else {
-            self.is_complete = is_complete && states.len() <= MOST_STATES;
-            self.states = states.into_iter().take(MOST_STATES).collect();
-            self.since.push((call.action.clone(), seen));
-        }
+        let is_shown = !hides_state && order.action.priming().len() == states[0].len();
+        let is_certain = states.len() == 1 && (extent == Extent::Whole || is_shown);
+        self.history.push(step, is_certain.then(|| states[0].clone()));
+        self.extent = match states.len() {
+            _ if is_certain => Extent::Whole,
+            ..=MOST_STATES => extent,
+            _ => Extent::Cut,
+        };
+        self.states = states.into_iter().take(MOST_STATES).collect();
         Judgement::Allowed(before, call)
-    }
-
-    /// Asks the solver for hidden values that account for all that was seen.
-    fn explain(&self, stepper: &mut Stepper, action: &Arc<Action>, seen: &Bindings) -> Judgement {
-        let steps: Vec<_> = self
-            .since
-            .iter()
-            .map(|(action, seen)| (action, seen))
-            .chain([(action, seen)])
-            .collect();
-        let variables: Vec<Variable> =
-            steps.iter().flat_map(|it| it.0.transition.variables.clone()).collect();
-        let mut unrolling = Unrolling::default();
-        unrolling.assume(&variables, &self.base);
-        let instances: Vec<_> = steps.iter().map(|it| unrolling.push(&it.0.closed())).collect();
-        let mut question = unrolling.question;
-        question.constants_of = Some(stepper.world.witness.clone());
-        question
-            .fixed
-            .extend(instances.iter().zip(&steps).flat_map(|(it, step)| it.copied(step.1)));
-        match stepper.decide(&question) {
-            Decision::Sat(witness) => {
-                let call = |(instance, step): (&crate::traces::Instance, &(&Arc<Action>, _))| {
-                    Call::of_step(step.0, instance.values(&witness))
-                };
-                let mut calls: Vec<Call> = instances.iter().zip(&steps).map(call).collect();
-                let Some(last) = calls.pop() else { return Judgement::Refuted };
-                Judgement::Allowed(
-                    calls.iter().fold(self.base.clone(), |state, it| it.after(&state)),
-                    last,
-                )
-            }
-            Decision::Unsat(_) => Judgement::Refuted,
-            Decision::Unknown(reason) => Judgement::Undecided(reason.to_string()),
-        }
     }
 }

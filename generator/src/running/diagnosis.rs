@@ -96,7 +96,7 @@ pub fn diagnose(
     if let Some(due) = due {
         diagnosis.alternatives =
             stepper.alternatives(&due, state).iter().map(Name::to_string).collect();
-        let loose = stepper.loose(&due, state);
+        let loose = if broken_axioms.is_empty() { stepper.loose(&due, state) } else { Vec::new() };
         for (name, value) in differing(&due, observed) {
             let is_open = loose.contains(name) || states.len() > 1;
             diagnosis

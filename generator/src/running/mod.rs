@@ -8,6 +8,7 @@ mod adapter;
 mod belief;
 mod diagnosis;
 mod finding;
+mod history;
 mod junit;
 mod ledger;
 mod protocol;
@@ -34,10 +35,11 @@ pub use report::{Fault, Tested, Verdict, counted, summary, values};
 
 use self::finding::Kind;
 use self::ledger::Ledger;
-use self::session::{Session, Stop};
+use self::session::{IN_DOUBT, Session, Stop};
 use self::shrinking::{Failed, Shrinker};
 use self::start::Start;
-use self::stored::{CaseReader, Stored};
+pub use self::stored::CaseReader;
+use self::stored::Stored;
 use crate::failure::{Failure, Outcome};
 use crate::suite::Suite;
 pub use crate::traces::blame::{Breach, Cause, breaches};
@@ -110,6 +112,7 @@ pub fn run<'a>(
             Ok(()) => Verdict::Passed,
             Err(Stop::Fatal(failure)) => return Err(failure),
             Err(Stop::Skip(reason)) => Verdict::Skipped(reason),
+            Err(Stop::InDoubt) => Verdict::Skipped(IN_DOUBT.into()),
             Err(Stop::Undecided { reason, is_foreseen: true }) => {
                 Verdict::Skipped(format!("the result cannot be judged: {reason}"))
             }

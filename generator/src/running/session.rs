@@ -4,23 +4,27 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use zparse::{Name, Pred, Value};
+use zparse::{Expr, Name, Pred, Relation, Value, Variable};
 
 use super::belief::{Applies, Belief, Judgement};
 use super::diagnosis::diagnose;
 use super::finding::{Finding, Kind, Made};
+use super::history::History;
 use super::protocol::{Implementation, Reply, Request};
+use super::report::show;
 use super::script::{Order, Script, Setting, Start};
 use super::stored::decode;
 use crate::failure::Failure;
 use crate::suite::values::{Decoder, ElementNames, Encoder};
 use crate::suite::{Datum, Valuation};
 use crate::traces::Bindings;
-use crate::traces::blame::breaches;
+
 use crate::traces::machine::{Action, Call, Stepper, Style, World};
 use crate::traces::symmetry::{elements, renamed};
 use crate::tree::Judge;
 use crate::wording;
+
+pub const IN_DOUBT: &str = "the state is not reported, and may be outside a precondition";
 
 pub struct Session<'a> {
     judge: &'a Judge<'a>,
@@ -33,14 +37,14 @@ pub struct Session<'a> {
     pub belief: Belief,
     /// For an element that a script foresaw as new, the one that the implementation made.
     renaming: FxHashMap<Value, Value>,
-    /// Whether a call may have been outside its precondition, for all that is known.
-    is_in_doubt: bool,
+    /// The calls that are not shown to be within their preconditions, each with what led to it.
+    doubts: Vec<(History, Order)>,
     /// The present state, as far as it was set or reported.
     shown: Valuation,
     /// The state variables that a reply held, and those that one lacked.
     pub reported: BTreeSet<Name>,
     pub hidden: BTreeSet<Name>,
-    /// The state after `reset`, if the script went on to set another.
+    /// What `reset` reported and no call is judged by: all of it if a state was then set, or else its `null`s.
     pub unused_start: Option<Valuation>,
     /// The steps of evaluation that judging has taken.
     pub work: u64,
@@ -50,6 +54,8 @@ pub struct Session<'a> {
 pub enum Stop {
     Found(Box<Finding>),
     Skip(String),
+    /// It would be a failure, but a call is not shown to have been within its precondition.
+    InDoubt,
     /// Neither the evaluator nor the solver can judge a reply, which may be the foreseen one.
     Undecided {
         reason: String,
@@ -68,7 +74,7 @@ impl<'a> Session<'a> {
             names: setting.decoder.names(),
             belief: Belief::certain(Vec::new()),
             renaming: FxHashMap::default(),
-            is_in_doubt: false,
+            doubts: Vec::new(),
             shown: Valuation::new(),
             reported: BTreeSet::new(),
             hidden: BTreeSet::new(),
@@ -94,6 +100,9 @@ impl<'a> Session<'a> {
             Start::Reset(order, others) => {
                 let inputs = self.encoder().valuation(&order.action.inputs, &order.inputs);
                 let reply = self.ask(implementation, &reset(&inputs), false)?;
+                let mut unset = reply.state.clone().unwrap_or_default();
+                unset.retain(|_, datum| *datum == Datum::Null);
+                self.unused_start = Some(unset).filter(|it| !it.is_empty());
                 let ways: Vec<_> = [&order.action].into_iter().chain(others).collect();
                 let (_, call) = self.judge_reply(implementation, order, &ways, reply)?;
                 self.script.start = Start::Reset(Order::of(&call), others.clone());
@@ -130,14 +139,16 @@ impl<'a> Session<'a> {
         let is_named = |it: &Value| matches!(it, Value::Element(set, at) if self.decoder.element_name(*set, *at).is_some());
         if !elements(inputs.iter().map(|(_, value)| value)).iter().all(is_named) {
             return None;
-        } else if !order.is_free {
-            let mut stepper = Stepper::new(self.judge, &self.world, 0, Style::PLAIN);
-            match self.belief.applies(&mut stepper, &order.action, &inputs) {
-                Applies::Never => return None,
-                applies => self.is_in_doubt |= applies == Applies::Sometimes,
-            }
         }
-        Some(Order { inputs, ..order.clone() })
+        let applies =
+            || self.belief.applies(&mut self.stepper(), &order.action, &inputs) != Applies::Never;
+        (order.is_free || applies()).then(|| Order { inputs: inputs.clone(), ..order.clone() })
+    }
+
+    fn stepper(&self) -> Stepper<'_> {
+        let mut stepper = Stepper::new(self.judge, &self.world, 0, Style::PLAIN);
+        stepper.opens_points = true;
+        stepper
     }
 
     /// Makes a call, and gives the state before and the results that account for the reply.
@@ -148,6 +159,14 @@ impl<'a> Session<'a> {
     ) -> Result<Option<(Bindings, Call)>, Stop> {
         let inputs = self.encoder().valuation(&order.action.inputs, &order.inputs);
         self.script.calls.push(order.clone());
+        let is_sure = |all: &[Bindings]| {
+            all.len() == 1
+                || self.belief.applies(&mut self.stepper(), &order.action, &order.inputs)
+                    == Applies::Always
+        };
+        if !order.is_free && !self.belief.all().is_some_and(is_sure) {
+            self.doubts.push((self.belief.history().clone(), order.clone()));
+        }
         let request = Request::Call { operation: &order.action.name, inputs: &inputs };
         let reply = self.ask(implementation, &request, order.is_free)?;
         if order.is_free {
@@ -187,6 +206,7 @@ impl<'a> Session<'a> {
         reply: Reply,
     ) -> Result<(Bindings, Call), Stop> {
         let action = &order.action;
+        let kept = self.unprimed(action, &reply);
         let (observed, state) = self.read(action, reply).map_err(|why| {
             self.found(
                 implementation,
@@ -204,6 +224,19 @@ impl<'a> Session<'a> {
         let is_foreseen = observed.iter().all(|it| foreseen.contains(it));
         let world = self.world.clone();
         let mut stepper = Stepper::new(self.judge, &world, 0, Style::PLAIN);
+        for (variable, value) in &kept {
+            if let Some(due) = self.belief.keep(&mut stepper, variable.name, value) {
+                let [due, found] =
+                    [&due, value].map(|it| show(&self.encoder().value(it, &variable.set)));
+                let (name, operation) = (variable.name, &action.name);
+                let headline =
+                    format!("{operation} changes `{name}`, which is not in its state after");
+                let differs = vec![format!("{name}: expected {due}, found {found}")];
+                return Err(
+                    self.found(implementation, Kind::Wrong, headline, |it| it.differs = differs)
+                );
+            }
+        }
         let judgement = match broken_axioms.is_empty() {
             true => self.belief.observe(
                 &mut stepper,
@@ -215,11 +248,9 @@ impl<'a> Session<'a> {
         };
         self.work += stepper.work;
         let (before, call) = match judgement {
-            Judgement::Allowed(before, call) if self.has_outputs(&before, &call, &observed) => {
-                (before, call)
-            }
+            Judgement::Allowed(before, call) => (before, call),
             Judgement::Undecided(reason) => return Err(Stop::Undecided { reason, is_foreseen }),
-            _ => {
+            Judgement::Refuted => {
                 let diagnosis = diagnose(
                     &mut stepper,
                     self.encoder(),
@@ -250,18 +281,30 @@ impl<'a> Session<'a> {
         Ok((before, call))
     }
 
-    /// Whether the outputs that the solver filled in are ones that may be left out.
-    fn has_outputs(&self, before: &Bindings, call: &Call, observed: &Bindings) -> bool {
-        let is_absent = |name: &Name| name.is_output() && observed.iter().all(|it| it.0 != *name);
-        call.path.is_some() || !call.action.results.iter().any(|it| is_absent(&it.name)) || {
-            let mut environment = self.world.environment.clone();
-            for (name, value) in before.iter().chain(&call.values).filter(|it| !is_absent(&it.0)) {
-                environment.set_variable(*name, value.clone());
+    /// The variables of the state that a reply has, and that its action does not prime.
+    fn unprimed(&mut self, action: &Action, reply: &Reply) -> Vec<(Variable, Value)> {
+        let state = match &self.script.start {
+            Start::Reset(order, _) => &order.action.results,
+            Start::Set(_, variables) => variables,
+        };
+        let written = action.priming();
+        let mut kept = Vec::new();
+        for (key, datum) in reply
+            .state
+            .iter()
+            .flatten()
+            .filter(|(key, _)| written.iter().all(|it| it.0.as_str() != *key))
+        {
+            let is_named = |it: &&Variable| it.name.unprimed().unwrap_or(it.name).as_str() == key;
+            if let Some(variable) = state.iter().find(is_named)
+                && let Ok(value) = self.decoder.value(datum, &variable.set)
+            {
+                let mut variable = variable.clone();
+                variable.name = Name::new(key);
+                kept.push((variable, value));
             }
-            let found =
-                breaches(self.judge.specification, &environment, &call.action.transition.conjuncts);
-            !found.iter().any(|breach| breach.is_certain())
         }
+        kept
     }
 
     /// The results in a reply, and its state as data. `null` is no value.
@@ -294,13 +337,19 @@ impl<'a> Session<'a> {
             return Vec::new();
         }
         let (mut witness, known) = (self.world.witness.clone(), &self.names);
+        let mut broken = Vec::new();
         for (set, elements) in &mut witness.given {
+            let before = elements.len();
             let new = (known.count_in(*set)..)
                 .take_while(|it| self.decoder.element_name(*set, *it).is_some());
             elements.extend(new.map(|number| Value::Element(*set, number)));
+            if elements.len() > before && self.judge.solver.is_pinned(*set) {
+                let size = self.judge.specification.global(*set).expr().size();
+                broken.push(Pred::relation(Relation::Equal, size, Expr::number(before)));
+            }
         }
         (self.world, self.names) = (World::new(&witness), self.decoder.names());
-        self.judge.solver.broken_axioms(&witness)
+        if broken.is_empty() { self.judge.solver.broken_axioms(&witness) } else { broken }
     }
 
     /// Notes which new elements the implementation made where a script foresaw others.
@@ -324,6 +373,30 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// The audit of a failure: whether the start and every call are shown to have been allowed.
+    fn was_allowed(&self) -> bool {
+        let mut stepper = self.stepper();
+        let start = match &self.script.start {
+            Start::Reset(order, _) if !order.inputs.is_empty() => {
+                stepper.call(&order.action, &[], &order.inputs).is_some()
+            }
+            _ => true,
+        };
+        let last = self
+            .script
+            .calls
+            .last()
+            .filter(|it| !it.is_free && self.belief.all().is_some_and(|all| all.len() == 1));
+        start
+            && last.is_none_or(|it| {
+                self.belief.applies(&mut stepper, &it.action, &it.inputs) == Applies::Always
+            })
+            && self
+                .doubts
+                .iter()
+                .all(|(history, order)| history.allows(&mut stepper, order) == Some(true))
+    }
+
     /// The end of the session at the last request.
     fn found(
         &self,
@@ -335,10 +408,8 @@ impl<'a> Session<'a> {
         let stderr = implementation.take_errors();
         if kind == Kind::Adapter {
             implementation.stop();
-        } else if self.is_in_doubt {
-            return Stop::Skip(
-                "the state is not reported, and may be outside a precondition".into(),
-            );
+        } else if !self.judge.solver.audited(|| self.was_allowed()) {
+            return Stop::InDoubt;
         }
         let made = |order: &Order| Made {
             operation: order.action.name.clone(),

@@ -123,7 +123,7 @@ impl<'a> Progress<'a, '_> {
 
     /// Whether the inputs keep to their declarations, and a state to be set to its invariant.
     fn is_proper(&self, script: &Script) -> bool {
-        let mut stepper = Stepper::new(self.with.judge, &self.best.session.world, 0, Style::PLAIN);
+        let mut stepper = Stepper::new(self.with.judge, &script.setting.world, 0, Style::PLAIN);
         let is_valid_start = match (&script.start, script.calls.first()) {
             (Start::Set(state, _), Some(first)) => {
                 let has_input =
@@ -141,6 +141,8 @@ impl<'a> Progress<'a, '_> {
             }
             _ => false,
         };
+        // The inputs may have elements that the implementation made.
+        let mut stepper = Stepper::new(self.with.judge, &self.best.session.world, 0, Style::PLAIN);
         is_valid_start
             && script
                 .calls

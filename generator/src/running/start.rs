@@ -7,7 +7,7 @@ use zparse::{Name, Schema};
 use super::report::{Fault, values};
 use super::session::Session;
 use super::stored::decode;
-use crate::operations::Roles;
+
 use crate::solving::Decision;
 use crate::suite::{Datum, Valuation};
 use crate::traces::Transition;
@@ -26,7 +26,7 @@ pub struct Start<'a> {
 
 impl<'a> Start<'a> {
     pub fn new(judge: &'a Judge<'a>) -> Start<'a> {
-        let all = Roles::of(judge.specification).initialisations;
+        let all = judge.roles().initialisations;
         let alternatives =
             |one| all.iter().copied().filter(|other| is_same_state(one, other)).collect();
         let parts = independent(&all, None).into_iter().map(alternatives).collect();

@@ -12,7 +12,7 @@ use crate::suite::values::Decoder;
 use crate::suite::{Case, Class, Operation, Step, Valuation};
 use crate::traces::Bindings;
 use crate::traces::blame::breaches;
-use crate::traces::machine::{Action, World};
+use crate::traces::machine::{Action, World, ways_to_start};
 use crate::tree::Judge;
 
 pub struct Stored<'a> {
@@ -37,7 +37,7 @@ type Read<T> = Result<T, String>;
 
 impl<'a> CaseReader<'a> {
     pub fn new(judge: &'a Judge<'a>) -> CaseReader<'a> {
-        CaseReader { judge, roles: Roles::of(judge.specification), actions: Mutex::default() }
+        CaseReader { judge, roles: judge.roles(), actions: Mutex::default() }
     }
 
     fn schema(&self, name: &str) -> Read<&'a Schema> {
@@ -58,6 +58,16 @@ impl<'a> CaseReader<'a> {
     fn initialisation(&self, names: &[String]) -> Read<Arc<Action>> {
         let schemas: Vec<&Schema> = names.iter().map(|it| self.schema(it)).collect::<Read<_>>()?;
         Ok(self.planned([names, &[String::new()]].concat(), || Action::initialisation(&schemas)))
+    }
+
+    /// The other ways to start that an implementation may take.
+    fn rivals(&self, names: &[String]) -> Read<Vec<Arc<Action>>> {
+        let schemas: Vec<&Schema> = names.iter().map(|it| self.schema(it)).collect::<Read<_>>()?;
+        let (ways, _) = ways_to_start(&self.roles, &schemas);
+        let action = |way: &Vec<&Schema>| {
+            self.initialisation(&Vec::from_iter(way.iter().map(|it| it.name.to_string())))
+        };
+        ways.iter().skip(1).map(action).collect()
     }
 
     pub fn read(
@@ -113,7 +123,7 @@ impl<'a> CaseReader<'a> {
                 if !before.iter().all(|value| course.state.contains(value)) {
                     return Err("its trace does not end in its state before".into());
                 }
-                Start::Reset(start, Vec::new())
+                Start::Reset(start, self.rivals(&trace.init)?)
             }
         };
         let own = calls.len();

@@ -9,8 +9,10 @@ use std::sync::Arc;
 
 use zparse::{Environment, Evaluator, GlobalId, GlobalKind, Pred, Relation, Truth};
 
-use super::context::{Answer, Context, Source};
-use super::{Question, Solver, Stake, Witness, obligations};
+use super::context::{Answer, Source};
+use super::{Question, Solver, Stake, Witness, definitions};
+
+use crate::tactics::disjuncts::distinct;
 
 #[derive(Clone)]
 pub(super) struct Axiom {
@@ -71,15 +73,21 @@ impl Theory {
     pub(super) fn of(solver: &Solver) -> Theory {
         let users = vec![Vec::new(); solver.specification.globals().len()];
         let mut theory = Theory { users, ..Theory::default() };
-        let (about_definitions, plain): (Vec<Axiom>, Vec<Axiom>) =
-            solver.axioms().into_iter().partition(|axiom| {
-                let has_clauses = |id: &GlobalId| {
-                    solver.dependencies.is_unfolded(*id) && solver.specification.body(*id).is_none()
-                };
-                axiom.is_denied || axiom.declares.is_none() && axiom.globals.iter().any(has_clauses)
-            });
+        let dependencies = &solver.dependencies;
+        let mut waiting = solver.axioms();
+        let mut definitions: Vec<_> = solver.specification.definitions().iter().collect();
+        definitions.retain(|definition| dependencies.is_unfolded(definition.constant));
+        // What a definition uses is admitted before it.
+        definitions.sort_by_key(|it| dependencies.closure([it.constant]).len());
+        let has_clauses = |id: &GlobalId| {
+            dependencies.is_unfolded(*id) && solver.specification.body(*id).is_none()
+        };
+        let is_plain =
+            |axiom: &mut Axiom| axiom.declares.is_some() || !axiom.globals.iter().any(has_clauses);
+        let plain = waiting.extract_if(.., is_plain).collect();
         groups(plain).into_iter().for_each(|group| theory.admit(solver, group, Stake::Class));
-        for axiom in about_definitions {
+        definitions.into_iter().for_each(|it| definitions::admit(solver, &mut theory, it));
+        for axiom in waiting {
             if !theory.implies(solver, &axiom) {
                 theory.admit(solver, vec![axiom], Stake::Incidental);
             }
@@ -123,17 +131,30 @@ impl Theory {
 
     /// Whether an axiom follows from those so far and the definitions.
     fn implies(&self, solver: &Solver, axiom: &Axiom) -> bool {
-        let breach = match (axiom.is_denied, axiom.declares) {
-            (true, Some(id)) => obligations::by_induction(solver.specification, id, &axiom.pred),
-            _ => axiom.pred.negated(),
+        let question = Question {
+            stake: Stake::Incidental,
+            denied: vec![axiom.pred.clone()],
+            ..Question::default()
         };
-        let question =
-            Question { stake: Stake::Incidental, ..Question::new(Vec::new(), vec![breach]) };
-        matches!(Context::new(solver, self, &question).solve(), Answer::Unsat(_))
+        matches!(solver.answer(self, &question).0, Answer::Unsat(_))
+    }
+
+    /// Adds axioms that are taken on trust, unless they are refuted.
+    pub(super) fn assume(&mut self, solver: &Solver, group: Vec<Axiom>, reason: String) {
+        let start = self.axioms.len();
+        if let Answer::Unsat(core) =
+            self.extend(solver, &group, Standing::Assumed, Stake::Incidental)
+        {
+            return self.refuted(solver, start, &core);
+        }
+        let axioms = distinct(group.into_iter().flat_map(|axiom| axiom.written));
+        if !self.faults.iter().any(|fault| fault.axioms == axioms) {
+            self.faults.push(AxiomFault { axioms, undecided: Some(reason) });
+        }
     }
 
     /// Adds axioms, with the standing that they turn out to have.
-    fn admit(&mut self, solver: &Solver, group: Vec<Axiom>, stake: Stake) {
+    pub(super) fn admit(&mut self, solver: &Solver, group: Vec<Axiom>, stake: Stake) {
         let start = self.axioms.len();
         let reason = match self.extend(solver, &group, Standing::Satisfied, stake) {
             Answer::Sat(_) => return,
@@ -142,7 +163,7 @@ impl Theory {
         };
         self.retract(start);
         // One at a time, so that a hard axiom does not take the others with it.
-        let mut assumed = Vec::new();
+        let mut hard = Vec::new();
         for axiom in &group {
             let (position, one) = (self.axioms.len(), std::slice::from_ref(axiom));
             if group.len() > 1 {
@@ -155,12 +176,10 @@ impl Theory {
                     Answer::Unknown(_) => self.retract(position),
                 }
             }
-            self.extend(solver, one, Standing::Assumed, Stake::Incidental);
-            assumed.extend(axiom.written.iter().cloned());
+            hard.push(axiom.clone());
         }
-        let is_known = self.faults.iter().any(|it| it.undecided.is_some() && it.axioms == assumed);
-        if !assumed.is_empty() && !is_known {
-            self.faults.push(AxiomFault { axioms: assumed, undecided: Some(reason) });
+        if !hard.is_empty() {
+            self.assume(solver, hard, reason);
         }
     }
 
@@ -176,13 +195,13 @@ impl Theory {
             axiom.globals.iter().for_each(|id| self.users[id.index()].push(self.axioms.len()));
             self.axioms.push(Axiom { standing, ..axiom.clone() });
         }
-        let earlier = self.model.iter().flat_map(|model| model.globals());
+
         let mut question = Question { stake, ..Question::default() };
         question.globals = group.iter().flat_map(|it| it.globals.clone()).collect();
-        let closed = (self.axioms.len() - group.len()..self.axioms.len()).collect::<Vec<_>>();
-        let answer = Context::new(solver, self, &question).with_axioms(&closed).solve();
+        question.axioms = (self.axioms.len() - group.len()..self.axioms.len()).collect();
+        let (answer, _) = solver.answer(self, &question);
         if let Answer::Sat(model) = &answer {
-            let earlier: Vec<_> = earlier.collect();
+            let earlier = self.model.iter().flat_map(|model| model.globals()).collect();
             self.model = Some(Arc::new(model.with_globals(earlier)));
         }
         answer
@@ -215,11 +234,11 @@ impl Theory {
                 needed = fewer;
             }
         }
-        let mut axioms: Vec<Pred> = Vec::new();
-        for pred in needed.into_iter().flat_map(|axiom| axiom.written) {
-            axioms.extend((!axioms.contains(&pred)).then_some(pred));
+        let axioms = distinct(needed.into_iter().flat_map(|axiom| axiom.written));
+        if !self.faults.iter().any(|fault| fault.axioms == axioms && fault.undecided.is_none()) {
+            self.faults.retain(|fault| fault.axioms != axioms);
+            self.faults.push(AxiomFault { axioms, undecided: None });
         }
-        self.faults.push(AxiomFault { axioms, undecided: None });
         self.axioms[start..].iter_mut().for_each(|it| it.standing = Standing::Contradictory);
     }
 }
@@ -258,13 +277,12 @@ impl Solver<'_> {
         let question = Question {
             globals: globals.collect(),
             constants_of: Some(world.clone()),
+            has_fixed_carriers: true,
             stake: Stake::Incidental,
             ..Question::default()
         };
         let theory = self.theory();
-        let Answer::Unsat(core) =
-            Context::new(self, theory, &question).with_fixed_carriers().solve()
-        else {
+        let Answer::Unsat(core) = self.answer(theory, &question).0 else {
             return Vec::new();
         };
         // A table of the elements that were known says nothing of a new one.
@@ -276,17 +294,25 @@ impl Solver<'_> {
         broken.flat_map(|axiom| axiom.written.clone()).collect()
     }
 
-    /// The declarations, the axioms that no definition replaces, and the definitions' obligations.
+    /// `pred` as an axiom that `written` demands, of the constant that it `declares` if there is one.
+    pub(super) fn axiom_of(
+        &self,
+        declares: Option<GlobalId>,
+        pred: Pred,
+        written: &[Pred],
+    ) -> Axiom {
+        let globals = self.dependencies.closure(pred.dependencies().into_iter().chain(declares));
+        let (constants, sets): (Vec<_>, Vec<_>) =
+            globals.iter().partition(|id| self.dependencies.is_constant(**id));
+        let subjects = if constants.is_empty() { sets } else { constants };
+        let (written, standing) = (written.to_vec(), Standing::Satisfied);
+        Axiom { pred, is_denied: false, written, globals, subjects, declares, standing }
+    }
+
+    /// The declarations and the axioms that are not part of an unfolded definition.
     fn axioms(&self) -> Vec<Axiom> {
         let (specification, dependencies) = (self.specification, &self.dependencies);
-        let axiom = |pred: Pred, declares: Option<GlobalId>| {
-            let globals = dependencies.closure(pred.globals().into_iter().chain(declares));
-            let (constants, sets): (Vec<_>, Vec<_>) =
-                globals.iter().partition(|id| dependencies.is_constant(**id));
-            let subjects = if constants.is_empty() { sets } else { constants };
-            let (written, standing) = (vec![pred.clone()], Standing::Satisfied);
-            Axiom { pred, is_denied: false, written, globals, subjects, declares, standing }
-        };
+        let axiom = |pred: Pred, declares| self.axiom_of(declares, pred.clone(), &[pred]);
         let (mut found, mut absorbed) = (Vec::new(), BTreeSet::new());
         for global in specification.globals() {
             let GlobalKind::Constant(set) = &global.kind else { continue };
@@ -298,17 +324,6 @@ impl Solver<'_> {
                 continue;
             };
             absorbed.extend(definition.axioms.iter().copied());
-            let clauses = definition.axioms.iter().map(|at| specification.axioms()[*at].clone());
-            let written: Vec<Pred> = [declaration.clone()].into_iter().chain(clauses).collect();
-            let (preds, is_denied) = match obligations::breaches(specification, definition) {
-                Some(breaches) => (breaches, true),
-                None => (vec![declaration], false),
-            };
-            found.extend(preds.into_iter().map(|pred| Axiom {
-                is_denied,
-                written: written.clone(),
-                ..axiom(pred, Some(global.id))
-            }));
         }
         // An axiom may hold clauses both of an unfolded constant and of a listed one.
         let listed =

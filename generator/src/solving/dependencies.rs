@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use zparse::{
-    Builtin, Child, Clause, Definition, DefinitionKind, Expr, ExprKind, GlobalId, GlobalKind, Pred,
-    Specification, Type,
+    Builtin, Child, Clause, Definition, DefinitionKind, Expr, ExprKind, Global, GlobalId,
+    GlobalKind, Pred, Specification, Type,
 };
 
 use super::Memo;
@@ -14,7 +14,7 @@ use crate::operations::unfold;
 pub(super) struct Dependencies<'a> {
     specification: &'a Specification,
     /// For each global, those that its meaning is written with. A listed constant has none.
-    defined_with: Vec<Vec<GlobalId>>,
+    defined_with: Vec<&'a [GlobalId]>,
     /// For each global, whether its definition stands in for its value.
     unfolded: Vec<bool>,
     reaches: Memo<Pred, Arc<Reach>>,
@@ -33,15 +33,14 @@ impl<'a> Dependencies<'a> {
     pub(super) fn new(specification: &'a Specification) -> Dependencies<'a> {
         let globals = specification.globals();
         let mut unfolded = vec![false; globals.len()];
-        let mut defined_with: Vec<Vec<GlobalId>> =
-            globals.iter().map(|global| named_by(specification, &global.kind)).collect();
         for definition in specification.definitions() {
-            if is_unfolded(specification, definition) {
-                let id = definition.constant;
-                unfolded[id.index()] = true;
-                defined_with[id.index()] = used_by(specification, definition);
-            }
+            unfolded[definition.constant.index()] = is_unfolded(specification, definition);
         }
+        let meaning = |global: &Global| match global.kind {
+            GlobalKind::Constant(_) if !unfolded[global.id.index()] => &[],
+            _ => specification.written_with(global.id),
+        };
+        let defined_with = globals.iter().map(meaning).collect();
         Dependencies { specification, defined_with, unfolded, reaches: Memo::default() }
     }
 
@@ -72,7 +71,7 @@ impl<'a> Dependencies<'a> {
                     ExprKind::Builtin(TransitiveClosure | ReflexiveClosure | Iterate | Flatten | Items, _)));
                 !is_inductive
             });
-            let globals = self.closure(pred.globals());
+            let globals = self.closure(pred.dependencies());
             is_inductive |= globals.iter().any(|id| self.is_recursive(*id));
             Arc::new(Reach { globals, is_inductive })
         })
@@ -80,7 +79,15 @@ impl<'a> Dependencies<'a> {
 
     /// Whether the definition of a constant uses the constant.
     pub(super) fn is_recursive(&self, id: GlobalId) -> bool {
-        self.is_unfolded(id) && self.closure(self.defined_with[id.index()].clone()).contains(&id)
+        self.is_unfolded(id) && self.closure(self.defined_with[id.index()].to_vec()).contains(&id)
+    }
+
+    /// The constants whose definitions use `id` and are used by its own. It is among them if it is recursive.
+    pub(super) fn cycle(&self, id: GlobalId) -> Vec<GlobalId> {
+        let used_by = |id: GlobalId| self.closure(self.defined_with[id.index()].to_vec());
+        let mut used = used_by(id);
+        used.retain(|other| self.is_unfolded(*other) && used_by(*other).contains(&id));
+        used
     }
 
     /// The given sets and constants among `roots`, and those that their meanings are written with.
@@ -88,7 +95,7 @@ impl<'a> Dependencies<'a> {
         let (mut seen, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
         while let Some(id) = pending.pop() {
             if seen.insert(id) {
-                pending.extend(&self.defined_with[id.index()]);
+                pending.extend(self.defined_with[id.index()]);
             }
         }
         seen.into_iter().filter(|id| self.is_constant(*id) || self.is_given(*id)).collect()
@@ -105,43 +112,6 @@ pub(super) fn named_types(ty: &Type) -> Vec<GlobalId> {
         false
     });
     found
-}
-
-fn with_types(expr: &Expr) -> Vec<GlobalId> {
-    expr.globals().into_iter().chain(named_types(expr.ty())).collect()
-}
-
-fn named_by(specification: &Specification, kind: &GlobalKind) -> Vec<GlobalId> {
-    let has_argument =
-        |id: &&GlobalId| matches!(specification.global(**id).kind, GlobalKind::Constructor { .. });
-    match kind {
-        GlobalKind::GivenSet | GlobalKind::Constant(_) | GlobalKind::FreeConstant(_) => Vec::new(),
-        GlobalKind::FreeType(branches) => branches.iter().filter(has_argument).copied().collect(),
-        GlobalKind::Constructor { domain: expr, .. } | GlobalKind::Abbreviation(expr) => {
-            with_types(expr)
-        }
-    }
-}
-
-fn used_by(specification: &Specification, definition: &Definition) -> Vec<GlobalId> {
-    fn of_clause<Body>(clause: &Clause<Body>, body: BTreeSet<GlobalId>) -> Vec<GlobalId> {
-        let terms = clause.binders.iter().map(|binder| &binder.set).chain(&clause.patterns);
-        terms.flat_map(with_types).chain(clause.guard.globals()).chain(body).collect()
-    }
-    let mut used: Vec<GlobalId> = match &definition.kind {
-        DefinitionKind::Equation(body) => with_types(body),
-        DefinitionKind::Function(clauses) => {
-            clauses.iter().flat_map(|clause| of_clause(clause, clause.body.globals())).collect()
-        }
-        DefinitionKind::Membership(clauses) => {
-            clauses.iter().flat_map(|clause| of_clause(clause, clause.body.globals())).collect()
-        }
-        _ => Vec::new(),
-    };
-    if let GlobalKind::Constant(declared) = &specification.global(definition.constant).kind {
-        used.extend(with_types(declared));
-    }
-    used
 }
 
 /// A constant that a witness can list is solved for like a variable, unless one formula gives all
@@ -198,7 +168,7 @@ fn has_interval_domain(declared: &Expr) -> bool {
 fn may_be_infinite(specification: &Specification, ty: &Type) -> bool {
     ty.any(&mut |part| match part {
         Type::Integer | Type::Set(_) => true,
-        Type::Free(id) => !named_by(specification, &specification.global(*id).kind).is_empty(),
+        Type::Free(id) => !specification.written_with(*id).is_empty(),
         _ => false,
     })
 }

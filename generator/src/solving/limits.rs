@@ -64,6 +64,10 @@ pub(super) const MOVE_DEPTH: usize = 24;
 /// A given set starts with this many elements: three entries, and one key that is absent.
 pub(super) const CARRIER: u32 = 4;
 
+/// A refutation is challenged with this many moves, and again with given sets of this size.
+pub(super) const CHALLENGING_MOVES: u64 = 6;
+pub(super) const WIDER_CARRIER: u32 = 9;
+
 /// The sizes of carrier that the core tries for given sets whose subsets are parts of values.
 /// It spells out quantifiers and subsets over them.
 pub(super) const SMALL_CARRIERS: [u32; 2] = [2, 3];

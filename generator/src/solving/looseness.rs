@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use zparse::{Evaluator, Name, Plan, Value};
+use zparse::{Environment, Evaluator, Name, Plan, Type, Value};
 
 use super::context::Context;
 use super::limits::{EXECUTION_FUEL, EXECUTIONS};
 use super::uniqueness::not_plainly_unique;
 use super::{Decision, Question, Solver, Stake, Witness};
+use crate::audit::planted::{Fault, is_planted};
+use crate::audit::{self, Audit};
 
 impl Solver<'_> {
     /// Those of `results` that are not shown to be unique, once the constants and the other
@@ -32,14 +34,43 @@ impl Solver<'_> {
         results: &[Name],
         uses_core: bool,
     ) -> (Vec<Name>, bool) {
+        let (mut loose, is_undecided) = self.open_results(question, witness, results, uses_core);
+        let environment = witness.environment();
+        let audit = Audit::new(self.specification, &environment);
+        let has_rival = |name: &Name| {
+            let before = name.unprimed().and_then(|it| witness.value(it));
+            let ty = question.variables.iter().find(|it| it.0 == *name).map(|it| &it.1);
+            let others = ty.into_iter().flat_map(|ty| self.first_values(ty, &environment));
+            audit.has_rival(&question.conjuncts, *name, others.chain(before.cloned()))
+        };
+        let unique = results.iter().filter(|name| !loose.contains(name));
+        for name in self.audited(|| Vec::from_iter(unique.copied().filter(has_rival))) {
+            audit::failed("a unique result", &format!("`{name}` can have another value"));
+            loose.insert(name);
+        }
+        (results.iter().copied().filter(|name| loose.contains(name)).collect(), is_undecided)
+    }
+
+    /// A few values of a given set or an enumeration.
+    fn first_values(&self, ty: &Type, environment: &Environment) -> Vec<Value> {
+        let (Type::Given(id) | Type::Free(id)) = ty else { return Vec::new() };
+        let all = environment.global(*id).or(self.enumerations.global(*id)).and_then(Value::as_set);
+        all.into_iter().flat_map(|set| set.iter().take(2).cloned()).collect()
+    }
+
+    fn open_results(
+        &self,
+        question: &Question,
+        witness: &Witness,
+        results: &[Name],
+        uses_core: bool,
+    ) -> (BTreeSet<Name>, bool) {
         let mut open =
             not_plainly_unique(self.specification, &question.conjuncts, witness, results);
-        let in_order = |loose: &BTreeSet<Name>| {
-            results.iter().copied().filter(|name| loose.contains(name)).collect()
-        };
+        open.retain(|_| !is_planted(Fault::Uniqueness));
         self.drop_computed(question, witness, &mut open);
         if open.is_empty() || !uses_core {
-            return (in_order(&open), false);
+            return (open, false);
         }
         let mut rival = Question::new(question.variables.clone(), question.conjuncts.clone());
         rival.fixed =
@@ -69,7 +100,7 @@ impl Solver<'_> {
                 }
             }
         }
-        (in_order(&loose), is_undecided)
+        (loose, is_undecided)
     }
 
     /// Drops from `open` the results that have one value in all the ways to execute the operation.
@@ -81,25 +112,20 @@ impl Solver<'_> {
         unknown.retain(|(name, _)| open.contains(name));
         let mut known = witness.clone();
         known.values.retain(|(name, _)| !open.contains(name));
-        // A result may be a new element, so the given sets also get one to spare.
-        let mut wider = known.clone();
-        for (id, elements) in &mut wider.given {
-            let mut all = (0..).map(|number| Value::Element(*id, number));
-            elements.extend(all.find(|it| !elements.contains(it)));
-        }
+        // A result may be a new element, so the ways must be all for any larger given sets.
+        known.given.retain(|(id, _)| self.is_pinned(*id));
+        let environment = known.environment();
         let plan = Plan::new(&unknown, &question.conjuncts, &[]);
+        let mut evaluator =
+            Evaluator::new(self.specification, &environment).with_fuel(EXECUTION_FUEL);
+        let ways = evaluator.execute_leniently(&plan, &[], EXECUTIONS);
+        if !ways.is_complete || ways.found.is_empty() {
+            return;
+        }
         let mut varied = BTreeSet::new();
-        for (world, least) in [(known, 1), (wider, 0)] {
-            let environment = world.environment();
-            let evaluator = Evaluator::new(self.specification, &environment);
-            let ways = evaluator.with_fuel(EXECUTION_FUEL).execute(&plan, &[], EXECUTIONS);
-            if !ways.is_complete || ways.found.len() < least {
-                return;
-            }
-            for way in ways.found {
-                let other = way.values.iter().filter(|(name, it)| witness.value(*name) != Some(it));
-                varied.extend(other.map(|(name, _)| *name).chain(way.path.free.iter().copied()));
-            }
+        for way in ways.found {
+            let other = way.values.iter().filter(|(name, it)| witness.value(*name) != Some(it));
+            varied.extend(other.map(|(name, _)| *name).chain(way.path.free.iter().copied()));
         }
         open.retain(|name| varied.contains(name));
     }

@@ -5,12 +5,14 @@
 
 mod axioms;
 mod context;
+mod definitions;
 mod dependencies;
+mod door;
 mod labeling;
 mod limits;
 mod looseness;
 mod memo;
-mod obligations;
+
 mod question;
 mod statistics;
 mod translation;
@@ -76,6 +78,8 @@ pub(crate) struct Solver<'a> {
     slices: Memo<Slice, Arc<Report>>,
     /// By the constant, and the values that it depends on.
     defined_sets: Memo<(GlobalId, Vec<Value>), Option<Value>>,
+    /// Whether the core of a refutation has stood its challenge.
+    challenges: Memo<Question, bool>,
 }
 
 impl<'a> Solver<'a> {
@@ -102,6 +106,7 @@ impl<'a> Solver<'a> {
             opened: Memo::default(),
             slices: Memo::default(),
             defined_sets: Memo::default(),
+            challenges: Memo::default(),
         }
     }
 
@@ -110,11 +115,16 @@ impl<'a> Solver<'a> {
         self.settings.effort.max(1)
     }
 
+    /// Whether a given set has exactly the elements that the user asked for.
+    pub(crate) fn is_pinned(&self, set: GlobalId) -> bool {
+        self.settings.carriers.iter().any(|(id, _)| *id == set)
+    }
+
     fn theory(&self) -> &Theory {
         self.theory.get_or_init(|| Theory::of(self))
     }
 
-    /// Decides a question. A witness has passed the evaluator; a panic costs this question alone.
+    /// Decides a question. The answer has passed the audit; a panic costs this question alone.
     pub(crate) fn decide(&self, question: &Question) -> Decision {
         self.metered(question).0
     }
@@ -137,7 +147,7 @@ impl<'a> Solver<'a> {
 
     fn solve_in(&self, context: &mut Context, question: &Question) -> Decision {
         let started = Instant::now();
-        let decision = match context.solve() {
+        let decision = match self.answer_in(context, self.theory(), question) {
             Answer::Sat(witness) => Decision::Sat(witness),
             Answer::Unsat(core) => {
                 Decision::Unsat(core.into_iter().filter_map(|it| it.conjunct()).collect())
@@ -176,15 +186,16 @@ impl<'a> Solver<'a> {
 
     /// The given sets that the truth of some of `preds` depends on.
     pub(crate) fn given_sets_in<'p>(&self, preds: impl Iterator<Item = &'p Pred>) -> Vec<GlobalId> {
-        let mut sets = self.dependencies.closure(preds.flat_map(Pred::globals));
+        let mut sets = self.dependencies.closure(preds.flat_map(Pred::dependencies));
         sets.retain(|id| self.dependencies.is_given(*id));
         sets
     }
 
     /// A witness among a few variations of [`Question::near`], found by evaluation alone.
     pub(crate) fn vary(&self, question: &Question) -> Option<Witness> {
-        catch_unwind(AssertUnwindSafe(|| Context::new(self, self.theory(), question).label_only()))
-            .ok()?
+        let search = || Context::new(self, self.theory(), question).label_only();
+        let witness = catch_unwind(AssertUnwindSafe(search)).ok()??;
+        self.audited(|| self.admitted(self.theory(), question, witness).ok())
     }
 
     /// The question's goal as text, or why it cannot be written in that language.

@@ -30,6 +30,10 @@ pub(crate) struct Question {
     pub(crate) fixed: Vec<(Name, Value)>,
     /// A witness whose constants and elements are to be kept. Given sets may grow.
     pub(crate) constants_of: Option<Witness>,
+    /// Whether those given sets may not grow after all.
+    pub(crate) has_fixed_carriers: bool,
+    /// Axioms of the theory that is being built, to be asserted whatever they speak of.
+    pub(crate) axioms: Vec<usize>,
     /// A witness of a similar question, from which the search starts.
     pub(crate) near: Option<Arc<Witness>>,
     /// Assignments to some variables. A witness differs from each in at least one of them.

@@ -46,6 +46,7 @@ struct Counts {
     /// How often each rule of the presolve and each lemma fired.
     rules: BTreeMap<String, u64>,
     dearest: Vec<(Duration, String)>,
+    audit: Duration,
 }
 
 impl Statistics {
@@ -55,6 +56,10 @@ impl Statistics {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.counts().steps.is_empty()
+    }
+
+    pub(super) fn record_audit(&self, time: Duration) {
+        self.counts().audit += time;
     }
 
     pub(super) fn record_goal(&self, outcome: &setlog::Outcome) -> Step {
@@ -122,6 +127,7 @@ impl fmt::Display for Statistics {
             counts.goal_steps,
             wording::count(counts.goals, "slice")
         )?;
+        writeln!(out, "the audit took {:.3} s", counts.audit.as_secs_f64())?;
         if !counts.rules.is_empty() {
             let header = ["rule or lemma", "fired"].map(String::from);
             let rows = counts.rules.iter().map(|(rule, times)| [rule.clone(), times.to_string()]);

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{
-    Evaluator, Expr, ExprKind, GlobalKind, Name, Pred, PredKind, Quantifier, Relation,
+    Builtin, Evaluator, Expr, ExprKind, GlobalKind, Name, Pred, PredKind, Quantifier, Relation,
     Specification, Truth, Type,
 };
 
 use super::Witness;
 
-/// Variables, and fields of them.
+/// Variables, their fields and entries, and what is left of them without one key.
 type Places = FxHashSet<Expr>;
 
 /// Those of `results` that may have other values than in `witness`, for all that this can tell.
@@ -30,7 +30,10 @@ pub(super) fn not_plainly_unique(
     };
     loop {
         let (before, places) = (reader.open.len(), reader.forced(&whole).unwrap_or_default());
-        for name in places.iter().filter_map(|place| whole_variable(place, &places)) {
+        let whole_functions = places.iter().filter_map(|place| whole_function(place, &places));
+        for name in
+            places.iter().filter_map(|place| whole_variable(place, &places)).chain(whole_functions)
+        {
             reader.open.remove(&name);
         }
         if reader.open.is_empty() || reader.open.len() == before {
@@ -90,6 +93,8 @@ impl Reader<'_> {
                 for (target, source) in [(left, right), (right, left)] {
                     if self.is_known(source.free_variables()) && *self.truth(pred) == Truth::True {
                         add_parts(target, &mut places);
+                        // The keys in a place must not vary themselves.
+                        places.retain(|place| has_known_keys(place, &self.open));
                     }
                 }
             }
@@ -127,11 +132,46 @@ impl Reader<'_> {
 
 fn add_parts(target: &Expr, places: &mut Places) {
     match target.kind() {
-        ExprKind::Variable(_) | ExprKind::Field(..) => drop(places.insert(target.clone())),
+        ExprKind::Variable(_)
+        | ExprKind::Field(..)
+        | ExprKind::Apply(..)
+        | ExprKind::Builtin(Builtin::DomainSubtract, _) => drop(places.insert(target.clone())),
         ExprKind::Tuple(parts) => parts.iter().for_each(|part| add_parts(part, places)),
         ExprKind::Binding(fields) => fields.iter().for_each(|(_, field)| add_parts(field, places)),
         _ => {}
     }
+}
+
+fn has_known_keys(place: &Expr, open: &BTreeSet<Name>) -> bool {
+    let (whole, key) = match place.kind() {
+        ExprKind::Field(whole, _) => return has_known_keys(whole, open),
+        ExprKind::Apply(function, key) => (function, key),
+        ExprKind::Builtin(Builtin::DomainSubtract, sides) => (&sides[1], &sides[0]),
+        kind => return matches!(kind, ExprKind::Variable(_)),
+    };
+    matches!(whole.kind(), ExprKind::Variable(_))
+        && !key.free_variables().iter().any(|it| open.contains(it))
+}
+
+/// The variable `f`, if `place` is `\{k\} \ndres f` and `places` cover `f~k`.
+fn whole_function(place: &Expr, places: &Places) -> Option<Name> {
+    let ExprKind::Builtin(Builtin::DomainSubtract, sides) = place.kind() else { return None };
+    let (ExprKind::Set(keys), ExprKind::Variable(name)) = (sides[0].kind(), sides[1].kind()) else {
+        return None;
+    };
+    let is_covered = |key: &Expr| {
+        let is_entry = |it: &Expr| matches!(it.kind(), ExprKind::Apply(of, at) if *of == sides[1] && at == key);
+        places.iter().any(|it| match it.kind() {
+            ExprKind::Field(entry, _) => is_entry(entry) && has_all_fields(entry, places),
+            _ => is_entry(it),
+        })
+    };
+    keys.iter().all(is_covered).then_some(*name)
+}
+
+fn has_all_fields(whole: &Expr, places: &Places) -> bool {
+    let is_field = |it: &&Expr| matches!(it.kind(), ExprKind::Field(of, _) if of == whole);
+    matches!(whole.ty(), Type::Schema(fields) if places.iter().filter(is_field).count() == fields.len())
 }
 
 /// The variable that `place` is, or is a field of, if `places` cover all of it.
@@ -139,10 +179,7 @@ fn whole_variable(place: &Expr, places: &Places) -> Option<Name> {
     match place.kind() {
         ExprKind::Variable(name) => Some(*name),
         ExprKind::Field(whole, _) => {
-            let Type::Schema(fields) = whole.ty() else { return None };
-            let is_field = |it: &&Expr| matches!(it.kind(), ExprKind::Field(of, _) if of == whole);
-            let is_covered = places.iter().filter(is_field).count() == fields.len();
-            whole_variable(whole, places).filter(|_| is_covered)
+            whole_variable(whole, places).filter(|_| has_all_fields(whole, places))
         }
         _ => None,
     }

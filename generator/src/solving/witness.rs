@@ -75,7 +75,7 @@ impl Witness {
         environment
     }
 
-    pub(super) fn listed_globals(&self) -> impl Iterator<Item = (GlobalId, Value)> {
+    pub(crate) fn listed_globals(&self) -> impl Iterator<Item = (GlobalId, Value)> {
         let carriers = self.given.iter().map(|(id, elements)| (*id, Value::set(elements.clone())));
         carriers.chain(self.constants.iter().cloned())
     }

@@ -133,7 +133,7 @@ impl Search<'_> {
             });
         }
         // The solver may have added elements to the given sets of the calls that were kept.
-        Ok(route.filter(|route| route.is_valid(machine.judge) && route.has_its_elements()))
+        Ok(route.filter(|route| route.audit(machine.judge).is_ok() && route.has_its_elements()))
     }
 }
 

@@ -104,7 +104,8 @@ impl Graph {
         let Some(worlds) = machine.worlds() else { return Graph::default() };
         let starts = machine.starts.iter().map(|(_, start)| start);
         let transitions = || machine.actions.iter().chain(starts.clone()).map(|it| &it.transition);
-        let globals = transitions().flat_map(|it| &it.conjuncts).flat_map(Pred::globals).collect();
+        let globals =
+            transitions().flat_map(|it| &it.conjuncts).flat_map(Pred::dependencies).collect();
         let types: Vec<&Type> =
             transitions().flat_map(|it| &it.variables).map(|it| &it.ty).collect();
         let is_unique = worlds.is_unique(globals, &types);
@@ -213,7 +214,7 @@ impl Walk<'_> {
         if self.limits.is_for_tests {
             calls.found.retain(|call| stepper.holds(&action.declared, &call.values));
         }
-        let is_listed = calls.is_complete && calls.found.len() == count;
+        let is_listed = calls.all().is_some() && calls.found.len() == count;
         self.is_full &= is_listed;
         is_listed.then_some(calls.found)
     }

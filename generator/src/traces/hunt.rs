@@ -148,7 +148,7 @@ impl<'t> Hunt<'t> {
                 found.ok_or(if search.budget == 0 { Miss::CutShort } else { Miss::Open })?
             }
         };
-        if !route.is_valid(self.space.machine.judge) {
+        if route.audit(self.space.machine.judge).is_err() {
             return Err(Miss::Open);
         }
         if let Some(before) = &route.previous

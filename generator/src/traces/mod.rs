@@ -8,6 +8,7 @@ mod animation;
 pub mod blame;
 mod bounded;
 mod candidates;
+mod challenge;
 pub mod checking;
 mod descent;
 mod export;
@@ -61,11 +62,19 @@ pub struct Space<'s> {
     graph: OnceLock<Graph>,
     /// What all proofs share.
     invariants: OnceLock<Vec<Pred>>,
+    /// States at which proofs are challenged.
+    samples: OnceLock<Vec<Arc<Route>>>,
 }
 
 impl<'s> Space<'s> {
     fn new(machine: Machine<'s>, limits: Limits) -> Space<'s> {
-        Space { machine, limits, graph: OnceLock::new(), invariants: OnceLock::new() }
+        Space {
+            machine,
+            limits,
+            graph: OnceLock::new(),
+            invariants: OnceLock::new(),
+            samples: OnceLock::new(),
+        }
     }
 
     fn graph(&self) -> &Graph {
@@ -82,22 +91,21 @@ impl<'s> Space<'s> {
         let (graph, judge) = (self.graph(), self.machine.judge);
         let is_closed = |route: &Arc<Route>| {
             let mut stepper = machine::Stepper::new(judge, &route.world, 0, machine::Style::PLAIN);
-            !stepper.is_open(target, &route.state) || {
-                let calls = stepper.enumerate(target, &route.state, 1);
-                calls.is_complete && calls.found.is_empty()
-            }
+            !stepper.is_open(target, &route.state)
+                || stepper.enumerate(target, &route.state, 1).all().is_some_and(<[_]>::is_empty)
         };
         graph.routes.iter().all(is_closed)
     }
 
     /// Whether it is proved that no reachable state allows a call of `target`.
     fn is_unreachable(&self, target: &Arc<Action>, prover: &Prover) -> bool {
-        self.is_exhausted(target) && self.is_closed_to(target) || prover.is_unreachable(target)
+        (self.is_exhausted(target) && self.is_closed_to(target) || prover.is_unreachable(target))
+            && self.stands(target)
     }
 
     /// Whether the graph has every state, also for the constants that only `target` names.
     fn is_exhausted(&self, target: &Action) -> bool {
-        let globals = target.transition.conjuncts.iter().flat_map(Pred::globals).collect();
+        let globals = target.transition.conjuncts.iter().flat_map(Pred::dependencies).collect();
         let types: Vec<_> = target.transition.variables.iter().map(|it| &it.ty).collect();
         self.graph().is_complete
             && self.machine.worlds().is_some_and(|worlds| worlds.is_unique(globals, &types))

@@ -6,6 +6,7 @@ use zparse::Name;
 
 use super::Bindings;
 use super::machine::{Call, Stepper, Style, World};
+use crate::audit::Audit;
 use crate::suite::values::Encoder;
 use crate::suite::{Step, Trace, Valuation};
 use crate::tree::Judge;
@@ -54,15 +55,18 @@ impl Route {
         history
     }
 
-    /// Whether the whole predicate of the initialisation and of each step is true, whatever the
-    /// plans have taken for granted.
-    pub fn is_valid(self: &Arc<Route>, judge: &Judge) -> bool {
-        let mut stepper = Stepper::new(judge, &self.world, 0, Style::PLAIN);
-        self.history().into_iter().all(|route| {
+    /// Checks the whole predicate of the initialisation and of each step, whatever the plans have
+    /// taken for granted.
+    pub fn audit(self: &Arc<Route>, judge: &Judge) -> Result<(), String> {
+        self.history().into_iter().try_for_each(|route| {
             let transition = &route.call.action.transition;
-            let values = [route.before(), &route.call.select(&transition.variables)].concat();
-            // The evaluator may not find again the values behind an `\exists`.
-            stepper.may_hold(&transition.conjuncts, &values)
+            let mut environment = self.world.environment.clone();
+            for (name, value) in
+                route.before().iter().cloned().chain(route.call.select(&transition.variables))
+            {
+                environment.set_variable(name, value);
+            }
+            Audit::new(judge.specification, &environment).holds(&transition.conjuncts)
         })
     }
 

@@ -246,11 +246,15 @@ impl<'m> Search<'m> {
     /// Drops the calls that the last one does not need.
     pub fn shortened(&mut self, mut route: Arc<Route>) -> Arc<Route> {
         for length in [1, 2, 1] {
-            // Within a long run of one operation, which is a count, each call matters.
+            // Within a long run of one operation, which is a count, each call that changes the state matters.
             let history = route.history();
             let runs =
                 history[1..route.depth].chunk_by(|a, b| a.call.action.name == b.call.action.name);
-            let tried = runs.flat_map(|run| run.iter().take(LONGEST_RUN)).map(|step| step.depth);
+            let is_tried = |(at, step): &(usize, &&Arc<Route>)| {
+                *at < LONGEST_RUN || step.before() == step.state
+            };
+            let tried =
+                runs.flat_map(|run| run.iter().enumerate().filter(is_tried)).map(|it| it.1.depth);
             for first in tried.take(MOST_DROPPED).collect::<Vec<_>>().into_iter().rev() {
                 if first + length <= route.depth {
                     route = self

@@ -143,7 +143,7 @@ impl Tree<'_> {
     fn typical_state(&self, judge: &Judge) -> Option<Arc<Witness>> {
         let mut question = self.case_question(judge, ROOT);
         (question.label, question.stake) = (None, Stake::Incidental);
-        question.globals = question.conjuncts.iter().flat_map(Pred::globals).collect();
+        question.globals = question.conjuncts.iter().flat_map(Pred::dependencies).collect();
         let (mut first, _) = Splitter::new(&self.operation).all_disjuncts(question.conjuncts, 1);
         question.conjuncts = first.pop()?;
         question.conjuncts.retain(|pred| !self.operation.is_own(pred));

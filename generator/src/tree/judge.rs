@@ -6,6 +6,7 @@ use indicatif::ProgressBar;
 use zparse::{Evaluator, Name, Pred, Schema, Specification, Truth, Type};
 
 use crate::digest::digest;
+use crate::operations::{Roles, Starts};
 use crate::solving::{Decision, Memo, Question, Solver, Stake, Undecided, Witness};
 use crate::tactics::disjuncts::conjuncts;
 
@@ -71,6 +72,7 @@ pub struct Judge<'s> {
     pub progress: ProgressBar,
     /// No question gets more turns than this stake does.
     pub most_at_stake: Stake,
+    pub starts: Starts,
     seed: u64,
     /// Siblings are often empty for the same reason.
     contradictions: Contradictions,
@@ -84,9 +86,14 @@ impl<'s> Judge<'s> {
             solver,
             progress,
             most_at_stake: Stake::Behaviour,
+            starts: Starts::default(),
             seed,
             contradictions,
         }
+    }
+
+    pub fn roles(&self) -> Roles<'s> {
+        Roles::with(self.specification, &self.starts)
     }
 
     /// The seed for the class or schema with this name. Nothing else goes into it.

@@ -9,7 +9,7 @@ use zparse::Name;
 
 pub use self::shape::Shape;
 use self::signature::{Callable, Variable};
-pub use self::signature::{Signature, Variables};
+pub use self::signature::{Signature, Variables, has_value};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Language {

@@ -118,7 +118,7 @@ fn branch(specification: &Specification, id: GlobalId) -> (&'static str, Option<
 }
 
 /// A function or a set that the axioms define clause by clause is not sent to an adapter.
-fn has_value(specification: &Specification, constant: GlobalId) -> bool {
+pub fn has_value(specification: &Specification, constant: GlobalId) -> bool {
     let definition = specification.definition(constant);
     definition.is_none_or(|it| matches!(it.kind, DefinitionKind::Equation(_)))
 }

@@ -4,7 +4,7 @@ use rand::RngExt;
 use zparse::{Type, Value};
 
 use super::episodes::{Aim, Episode, Guide};
-use crate::running::belief::Applies;
+
 use crate::running::script::Order;
 use crate::running::session::Session;
 use crate::traces::Bindings;
@@ -117,6 +117,7 @@ impl Guide<'_> {
         };
         let mut stepper =
             Stepper::new(self.machine.judge, &session.world, self.random.random(), style);
+        stepper.opens_points = true;
         stepper.remember(episode.recent.iter().cloned());
 
         let actions = self.machine.actions.iter().zip(&episode.weights);
@@ -174,11 +175,7 @@ impl Guide<'_> {
             scored.push((score, call));
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let is_safe = |order: &Order| {
-            session.belief.states().len() == 1
-                || session.belief.applies(&mut stepper, &order.action, &order.inputs)
-                    == Applies::Always
-        };
+        let is_safe = |order: &Order| session.belief.seems_to_allow(&mut stepper, order);
         let chosen = scored.iter().map(|(_, call)| Order::of(call)).find(is_safe);
         episode.work += stepper.work;
         chosen

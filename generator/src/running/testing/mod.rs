@@ -13,7 +13,7 @@ mod saving;
 use std::collections::BTreeSet;
 use std::time::Instant;
 
-use zparse::Name;
+use zparse::{GlobalId, GlobalKind, Name};
 
 pub use outcome::Report;
 
@@ -21,14 +21,17 @@ use self::episodes::{Episode, Guide};
 use super::finding::{Finding, Kind};
 use super::ledger::Ledger;
 use super::script::{Order, Setting, Start};
-use super::session::{Session, Stop};
+use super::session::{IN_DOUBT, Session, Stop};
 use super::shrinking::{Failed, Shrinker};
+use super::skeletons::has_value;
 use super::stored::CaseReader;
 use super::{Implementation, warning_of_hidden};
 use crate::failure::{Failure, Outcome};
 use crate::generation::{Job, Task};
+use crate::solving::Question;
 use crate::suite::Suite;
-use crate::traces::machine::{Call, Machine, Stepper, Style, uninitialised};
+use crate::suite::values::Encoder;
+use crate::traces::machine::{Call, Machine, Stepper, Style, World, uninitialised};
 use crate::traces::{Bindings, Saved};
 use crate::wording;
 
@@ -72,7 +75,9 @@ pub fn test<'a>(
 ) -> Outcome<(Report, Suite)> {
     let tasks = job.tasks()?;
     let schemas: Vec<_> = tasks.iter().map(|task| task.operation.schema).collect();
-    let machines = Machine::all(&job.judge, &job.roles, &schemas);
+    let mut machines = Machine::all(&job.judge, &job.roles, &schemas);
+    let constants = constants(job);
+    machines.iter_mut().for_each(|machine| machine.globals.extend(&constants));
     let mut guides: Vec<Guide> =
         machines.into_iter().filter_map(|it| Guide::new(it, &schemas)).collect();
     let mut tester = Tester {
@@ -125,6 +130,16 @@ pub fn test<'a>(
     Ok((report, suite))
 }
 
+/// Those that `reset` passes, whether or not an operation uses them.
+fn constants(job: &Job) -> Vec<GlobalId> {
+    let specification = job.judge.specification;
+    let is_consistent =
+        job.judge.solver.check_axioms().iter().all(|fault| fault.undecided.is_some());
+    let constants =
+        specification.globals().iter().filter(|it| matches!(it.kind, GlobalKind::Constant(_)));
+    constants.map(|it| it.id).filter(|id| is_consistent && has_value(specification, *id)).collect()
+}
+
 impl<'a> Tester<'a, '_> {
     fn is_over(&self) -> bool {
         self.report.calls >= self.options.calls
@@ -145,7 +160,23 @@ impl<'a> Tester<'a, '_> {
             if self.is_over() {
                 break;
             }
-            let (script, ..) = reader.script(&operation, case, true).map_err(Failure::Internal)?;
+            let (mut script, ..) =
+                reader.script(&operation, case, true).map_err(Failure::Internal)?;
+            let (mut globals, world) = (constants(job), &script.setting.world);
+            if !globals.iter().all(|id| world.environment.global(*id).is_some()) {
+                globals.extend(world.witness.listed_globals().map(|it| it.0));
+                let question = Question {
+                    globals,
+                    constants_of: Some(world.witness.clone()),
+                    ..Question::default()
+                };
+                if let Some(whole) = job.judge.example(&question) {
+                    let names = script.setting.decoder.names();
+                    let encoder = Encoder { elements: &names, ..job.encoder() };
+                    script.setting =
+                        Setting::of(job.judge.specification, &World::new(&whole), encoder);
+                }
+            }
             let mut session = Session::new(&job.judge, &script.setting, &script.start);
             let ending = session.begin(self.implementation).and_then(|()| {
                 script.calls.iter().try_for_each(|order| self.call(&mut session, order).map(drop))
@@ -168,7 +199,7 @@ impl<'a> Tester<'a, '_> {
         let ending = session
             .begin(self.implementation)
             .and_then(|()| self.walk(guide, &mut episode, &mut session, &orders));
-        if let (Err(Stop::Found(_) | Stop::Skip(_)), Some(order)) =
+        if let (Err(Stop::Found(_) | Stop::Skip(_) | Stop::InDoubt), Some(order)) =
             (&ending, session.script.calls.last())
         {
             let mut stepper = Stepper::new(judge, &session.world, 0, Style::PLAIN);
@@ -216,6 +247,10 @@ impl<'a> Tester<'a, '_> {
                 names.iter().map(Name::to_string).collect()
             }
             Err(Stop::Found(finding)) => finding.alternatives.clone(),
+            Err(Stop::Undecided { .. } | Stop::InDoubt) => {
+                self.report.unjudged += 1;
+                return outcome;
+            }
             _ => return outcome,
         };
         self.report.count(&order.action.name, &alternatives);
@@ -236,6 +271,9 @@ impl<'a> Tester<'a, '_> {
             Err(Stop::Fatal(failure)) => return Err(failure),
             Err(Stop::Skip(reason)) => {
                 self.report.warn(format!("an episode ended at {subject}, as {reason}"))
+            }
+            Err(Stop::InDoubt) => {
+                self.report.warn(format!("an episode ended at {subject}, as {IN_DOUBT}"))
             }
             Err(Stop::Undecided { reason, .. }) => {
                 self.report.warn(format!("a reply for {subject} could not be judged: {reason}"));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::episodes::Guide;
-use crate::operations::{Operation, Roles};
+use crate::operations::Operation;
 use crate::tactics::disjuncts::Splitter;
 use crate::traces::Bindings;
 use crate::traces::machine::{Action, Call, Machine, Stepper};
@@ -36,7 +36,7 @@ pub struct Narrow {
 impl Narrow {
     pub fn of(machine: &Machine) -> Vec<Narrow> {
         let specification = machine.judge.specification;
-        let (roles, mut all) = (Roles::of(specification), Vec::new());
+        let (roles, mut all) = (machine.judge.roles(), Vec::new());
         for action in machine.actions.iter().filter(|action| !action.inputs.is_empty()) {
             let Some(schema) = specification.schema(&action.name) else { continue };
             let (operation, conjuncts) =

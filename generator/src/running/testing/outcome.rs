@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::generation::{Job, Task};
 use crate::operations::Alternatives;
 use crate::running::finding::{Finding, Kind};
-use crate::running::{Tested, Verdict};
+use crate::running::{Fault, Tested, Verdict};
 use crate::wording;
 
 /// Later warnings add little.
@@ -17,6 +17,11 @@ pub struct Report {
     pub seed: u64,
     /// The `call` requests, without those that shrank a failure.
     pub calls: usize,
+    /// Those of them whose replies could be shown neither right nor wrong.
+    pub unjudged: usize,
+    /// Why the run does not pass, even if it has no failure.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortfall: Option<String>,
     pub coverage: Vec<Coverage>,
     pub failures: Vec<Finding>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -52,6 +57,8 @@ impl Report {
             format: "zedgen-test/1",
             seed,
             calls: 0,
+            unjudged: 0,
+            shortfall: None,
             coverage,
             failures: Vec::new(),
             warnings: Vec::new(),
@@ -85,10 +92,34 @@ impl Report {
         }
     }
 
+    /// Why too little was judged for a pass.
+    pub fn shortfall(&self, is_strict: bool) -> Option<String> {
+        let unjudged = || {
+            format!(
+                "{} of {} could not be judged",
+                self.unjudged,
+                wording::count(self.calls, "call")
+            )
+        };
+        match self.untested() {
+            untested if untested.len() == self.coverage.len() => Some("no call was judged".into()),
+            _ if 2 * self.unjudged > self.calls || is_strict && self.unjudged > 0 => {
+                Some(unjudged())
+            }
+            untested if is_strict && !untested.is_empty() => {
+                Some(format!("no call exercised {}", wording::quoted_list(untested)))
+            }
+            _ => None,
+        }
+    }
+
     /// The calls of each alternative.
     pub fn table(&self) -> String {
         let mut rows = vec![["behaviour".to_owned(), "calls".to_owned()]];
         rows.extend(self.coverage.iter().map(|row| [row.name(), row.calls.to_string()]));
+        rows.extend(
+            (self.unjudged > 0).then(|| ["not judged".to_owned(), self.unjudged.to_string()]),
+        );
         rows.push(["all calls".to_owned(), self.calls.to_string()]);
         wording::table(&rows)
     }
@@ -130,6 +161,14 @@ impl Report {
         }
         results
             .sort_by_key(|it| self.coverage.iter().position(|row| row.operation == it.operation));
+        let fault =
+            |why: &String| Verdict::Broken(Fault { headline: why.clone(), details: Vec::new() });
+        let shortfall = self.shortfall.iter().filter(|_| self.failures.is_empty());
+        results.extend(shortfall.map(|why| Tested {
+            operation: "the run",
+            case: "the run",
+            verdict: fault(why),
+        }));
         results
     }
 }

@@ -9,7 +9,7 @@ use crate::generation::Job;
 use crate::running::script::{Order, Start};
 use crate::running::shrinking::Failed;
 use crate::suite::Suite;
-use crate::traces::machine::{Call, Stepper, Style};
+use crate::traces::machine::{Call, Stepper, Style, World};
 use crate::traces::{Bindings, Route, Saved};
 
 pub const SERIES: &str = "FAILURE";
@@ -18,10 +18,18 @@ pub const SERIES: &str = "FAILURE";
 pub fn suite(job: &Job, guides: &[Guide], failures: &[Failed]) -> Suite {
     let mut saved = Saved::new(&job.judge, SERIES, "as it failed in `zedgen test`");
     for (position, Failed { session, .. }) in failures.iter().enumerate() {
-        let mut stepper = Stepper::new(&job.judge, &session.world, 0, Style::PLAIN);
+        // An element that a reply added to a pinned set is the failure, and no part of the case.
+        let mut witness = session.world.witness.clone();
+        for (set, elements) in
+            witness.given.iter_mut().filter(|it| job.judge.solver.is_pinned(it.0))
+        {
+            *elements = session.script.setting.world.carrier(*set).to_vec();
+        }
+        let world = World::new(&witness);
+        let mut stepper = Stepper::new(&job.judge, &world, 0, Style::PLAIN);
         match &session.script.start {
             Start::Reset(start, _) => {
-                let route = route(&mut stepper, guides, start, session);
+                let route = route(&mut stepper, &world, guides, start, session);
                 if let Some(route) = route {
                     saved.add(position, &route, session.encoder());
                 }
@@ -33,7 +41,7 @@ pub fn suite(job: &Job, guides: &[Guide], failures: &[Failed]) -> Suite {
                     .first()
                     .and_then(|it| stepper.call(&it.action, state, &it.inputs));
                 if let Some(call) = due {
-                    saved.add_set(position, &session.world, state, &call, session.encoder());
+                    saved.add_set(position, &world, state, &call, session.encoder());
                 }
             }
         }
@@ -44,6 +52,7 @@ pub fn suite(job: &Job, guides: &[Guide], failures: &[Failed]) -> Suite {
 /// The session's calls, with results that the specification allows: the observed ones if it can.
 fn route(
     stepper: &mut Stepper,
+    world: &Arc<World>,
     guides: &[Guide],
     start: &Order,
     session: &crate::running::session::Session,
@@ -53,7 +62,7 @@ fn route(
         let observed = stepper.outcomes(&order.action, state, &all, 1).found.pop();
         observed.or_else(|| stepper.call(&order.action, state, &order.inputs))
     };
-    let mut route = Route::start(&session.world, take(start, &[])?);
+    let mut route = Route::start(world, take(start, &[])?);
     for order in &session.script.calls {
         route = route.then(take(order, &route.state)?);
     }

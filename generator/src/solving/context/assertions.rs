@@ -3,10 +3,9 @@
 //! An existential quantifier is opened, so that a model has the values behind it. Of a wide
 //! disjunction one alternative is chosen, and withdrawn if a refutation rests on it.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use zparse::{Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Scope, Truth};
 
 use crate::solving::Solver;
@@ -216,7 +215,7 @@ fn open(whole: &Pred, scope: &Scope, body: &Pred) -> Opened {
     let (mut variables, mut renaming, mut parts) = (Vec::new(), Vec::new(), Vec::new());
     for binder in &scope.binders {
         // No Z name can be spelt like this.
-        let name = Name::new(&format!("{}#{:x}h", binder.name, FxBuildHasher.hash_one(whole)));
+        let name = Name::new(&format!("{}#{:x}h", binder.name, zparse::stable_hash(whole)));
         let variable = Expr::variable(name, binder.ty().clone());
         parts.push(Pred::relation(Relation::Member, variable.clone(), binder.set.clone()));
         variables.push(variable);

@@ -11,6 +11,7 @@ use zparse::{
 };
 
 use super::assertions::Assertion;
+use crate::audit::planted::{Fault, is_planted};
 use crate::solving::Solver;
 use crate::solving::limits::{LABELING_FUEL, SAMPLING_FUEL};
 
@@ -184,6 +185,7 @@ impl<'a> Candidate<'a> {
             let watcher = self.unknowns[unknown].watchers[position];
             match self.assertions[watcher].defines {
                 Some(defined) if defined == unknown => drop(self.stale.insert(watcher)),
+                _ if is_planted(Fault::Watching) && !self.broken.contains(&watcher) => {}
                 _ => self.doubt(watcher),
             }
         }

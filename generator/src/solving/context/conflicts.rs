@@ -6,6 +6,7 @@ use zparse::Truth;
 use super::Context;
 use super::assertions::{Choice, Conflict};
 use super::slicing::Finding;
+use crate::audit::planted::{Fault, is_planted};
 use crate::solving::statistics::Step;
 
 impl Context<'_> {
@@ -41,7 +42,7 @@ impl Context<'_> {
             for unknown in
                 candidate.assertions[index].unknowns.iter().map(|it| &candidate.unknowns[*it])
             {
-                if !unknown.is_fixed {
+                if !unknown.is_fixed && !is_planted(Fault::Determining) {
                     let (_, equation) = unknown
                         .definition
                         .as_ref()
@@ -63,15 +64,15 @@ impl Context<'_> {
         self.candidate.assertions[assertion].assertion.choice.as_ref()
     }
 
-    /// Lowering may use an assertion without naming it in the core. Where that could hide a
-    /// choice, the core is proved again by itself, or else the whole slice is to blame.
+    /// Lowering may use an assertion without naming it in the core. So the core is proved again by
+    /// itself, or else the whole slice is to blame.
     pub(super) fn confirmed(
         &mut self,
         core: Vec<usize>,
         active: Vec<usize>,
         steps: u64,
     ) -> Vec<usize> {
-        let is_sure = !self.has_choices()
+        let is_sure = core.len() == active.len()
             || matches!(self.consult(&self.slice(&core, steps)).finding, Finding::Core(_));
         if is_sure { core } else { active }
     }

@@ -29,7 +29,9 @@ pub(super) use self::slicing::Report;
 use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
-use super::limits::{LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SETUP_STEPS, TURNS, Turn};
+use super::limits::{
+    CHALLENGING_MOVES, LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SETUP_STEPS, TURNS, Turn,
+};
 use super::question::Stake;
 use super::statistics::Step;
 use super::translation::Slice;
@@ -101,26 +103,11 @@ impl<'a> Context<'a> {
             core_work: 0,
             step: Step::Inheritance,
         };
+        context.relevance.asserted.extend(&question.axioms);
+        context.relevance.asserted.sort_unstable();
+        context.relevance.asserted.dedup();
         context.declare_unknowns();
         context
-    }
-
-    /// Also asserts these axioms, whatever they speak of.
-    pub(super) fn with_axioms(mut self, axioms: &[usize]) -> Context<'a> {
-        let all = BTreeSet::from_iter(self.relevance.asserted.iter().chain(axioms).copied());
-        self.relevance.asserted = all.into_iter().collect();
-        self
-    }
-
-    /// Keeps the given sets of [`Question::constants_of`] from growing.
-    pub(super) fn with_fixed_carriers(mut self) -> Context<'a> {
-        for (id, _) in self.question.constants_of.iter().flat_map(|world| &world.given) {
-            self.candidate
-                .global(*id)
-                .into_iter()
-                .for_each(|it| self.candidate.unknowns[it].is_fixed = true);
-        }
-        self
     }
 
     /// The steps taken so far, by the evaluator and the core, and to set the assertions up.
@@ -183,6 +170,12 @@ impl<'a> Context<'a> {
     pub(super) fn label_only(&mut self) -> Option<Witness> {
         self.start();
         self.label(TURNS[0].moves).then(|| self.witness())
+    }
+
+    /// The same, with the few moves that every refutation can be given.
+    pub(super) fn challenge(&mut self) -> Option<Witness> {
+        self.start();
+        self.label(CHALLENGING_MOVES).then(|| self.witness())
     }
 
     /// Whether the values that the question starts from are a model.

@@ -57,7 +57,7 @@ impl Candidate<'_> {
         }
         let is_recursive = match target.kind() {
             zparse::ExprKind::Global(id) => {
-                self.solver.dependencies.closure(term.globals()).contains(id)
+                self.solver.dependencies.closure(term.dependencies()).contains(id)
             }
             _ => term.free_variables().iter().any(|name| self.variable(*name) == Some(unknown)),
         };

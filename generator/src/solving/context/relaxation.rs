@@ -16,8 +16,8 @@ use super::Context;
 use super::slicing::Finding;
 use crate::operations::unfold;
 use crate::solving::Solver;
+use crate::solving::definitions::function_space;
 use crate::solving::limits::RELAXED_SHARE;
-use crate::solving::obligations::function_space;
 
 impl Context<'_> {
     /// Assertions whose consequences contradict each other, if a lemma applies to the slice.
@@ -57,10 +57,12 @@ impl Context<'_> {
         slice.unknowns.extend(results.chain(bound));
         slice.assertions = relaxed.iter().map(|(assertion, _)| assertion.clone()).collect();
         let Finding::Core(core) = &self.consult(&slice).finding else { return None };
-        // Lowering may use an assertion without naming it, which must not hide a choice.
-        let has_choices = used.iter().any(|index| self.choice_of(*index).is_some());
+        // Lowering may use an assertion without naming it, so the named ones are proved again.
+        slice.assertions = core.iter().map(|at| relaxed[*at].0.clone()).collect();
+        let is_sure =
+            core.len() == relaxed.len() || matches!(self.consult(&slice).finding, Finding::Core(_));
         let named = BTreeSet::from_iter(core.iter().flat_map(|at| &relaxed[*at].1).copied());
-        Some(Vec::from_iter(if has_choices { used } else { named }))
+        Some(Vec::from_iter(if is_sure { named } else { used }))
     }
 
     /// The slice takes in recursion only where it is broken, but relaxed, the rest costs little.

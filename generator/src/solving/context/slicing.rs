@@ -10,6 +10,7 @@ use zparse::{Expr, ExprKind, GlobalId, PredKind, Type, Value};
 
 use super::Context;
 use super::candidate::Role;
+use crate::audit::planted::{Fault, is_planted};
 use crate::solving::dependencies::named_types;
 use crate::solving::limits::SMALL_CARRIERS;
 use crate::solving::statistics::Step;
@@ -127,7 +128,10 @@ impl Context<'_> {
             }
             let mut kept = self.question.constants_of.iter().flat_map(|world| &world.given);
             match (candidate.value(index), unknown.term.kind()) {
-                (Some(value), _) if unknown.is_fixed => {
+                (Some(value), _)
+                    if unknown.is_fixed
+                        || unknown.role == Role::Carrier && is_planted(Fault::Slicing) =>
+                {
                     slice.fixed.push((unknown.term.clone(), value.clone()))
                 }
                 (_, ExprKind::Global(id)) => slice

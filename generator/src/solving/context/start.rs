@@ -8,6 +8,7 @@ use zparse::{
 use super::Context;
 use super::assertions::{Assertion, Parts, Source, Splitter, bound_name};
 use super::candidate::{Role, Unknown};
+use crate::audit::planted::{Fault, is_planted};
 use crate::operations::{is_result, unfold};
 use crate::solving::Witness;
 use crate::solving::axioms::Standing;
@@ -50,7 +51,9 @@ impl Context<'_> {
         let carriers = solver.settings.carriers.iter().map(|&(id, size)| {
             (id, Value::set((0..size).map(|number| Value::Element(id, number))))
         });
-        let globals = kept.chain(solver.settings.constants.iter().cloned()).chain(carriers);
+        let closed = question.constants_of.iter().filter(|_| question.has_fixed_carriers);
+        let globals = kept.chain(closed.flat_map(Witness::listed_globals));
+        let globals = globals.chain(solver.settings.constants.iter().cloned()).chain(carriers);
         let mut fixed: Vec<_> = globals.map(|(id, value)| (candidate.global(id), value)).collect();
         fixed.extend(
             question.fixed.iter().map(|(name, value)| (candidate.variable(*name), value.clone())),
@@ -186,6 +189,7 @@ impl Context<'_> {
             let watched = &self.candidate.assertions[index];
             if !known.contains(&watched.assertion.claim())
                 || watched.unknowns.iter().any(|unknown| differs[*unknown])
+                    && !is_planted(Fault::Inheritance)
             {
                 self.candidate.doubt(index);
             }

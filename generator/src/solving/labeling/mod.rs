@@ -263,7 +263,7 @@ impl<'l, 'a> Labeling<'l, 'a> {
 
     /// The unknowns that the value of `expr` depends on directly.
     fn unknowns_in(&self, expr: &Expr) -> Vec<usize> {
-        let globals = self.candidate.solver.dependencies.closure(expr.globals());
+        let globals = self.candidate.solver.dependencies.closure(expr.dependencies());
         let mut found: Vec<usize> =
             globals.into_iter().filter_map(|id| self.candidate.global(id)).collect();
         for name in expr.free_variables() {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use zparse::{Binder, Expr, Pred, PredKind, Quantifier, Scope, Span};
+use zparse::Pred;
 
-use super::{EXHAUSTED, Explorer, Finding, INDUCTIVE, OPEN, UNSTARTED, Verdict};
-use crate::operations::{Operation, Roles, is_frame};
+use super::{EXHAUSTED, Explorer, Finding, INDUCTIVE, UNSTARTED, Verdict};
+use crate::operations::{Operation, is_frame};
 use crate::solving::{Decision, Question, Stake};
 use crate::suite::values::Encoder;
 use crate::tactics::disjuncts::Splitter;
@@ -43,8 +43,7 @@ impl Explorer<'_> {
 impl Space<'_> {
     fn no_deadlock(&self, encoder: Encoder) -> Finding {
         let (machine, graph) = (&self.machine, self.graph());
-        let preconditions: Vec<Pred> =
-            machine.actions.iter().map(|it| self.precondition(it)).collect();
+        let preconditions: Vec<Pred> = machine.actions.iter().map(|it| precondition(it)).collect();
         let target = self.in_state(preconditions.iter().map(Pred::negated).collect());
         let stuck = graph.stuck.iter().map(|position| &graph.routes[*position]);
         let seen = stuck.take(MOST_ASKED).find(|route| graph.is_complete || self.is_dead(route));
@@ -74,9 +73,9 @@ impl Space<'_> {
             };
             if self.has_no_start() {
                 return (Verdict::Holds, UNSTARTED.into(), None);
-            } else if !graph.is_complete && never(&[]) {
+            } else if !graph.is_complete && never(&[]) && self.stands(&target) {
                 return (Verdict::Holds, INDUCTIVE.into(), None);
-            } else if graph.is_complete || never(prover.invariants()) {
+            } else if (graph.is_complete || never(prover.invariants())) && self.stands(&target) {
                 let proof = if graph.is_complete { EXHAUSTED } else { INDUCTIVE };
                 let note = self.dead_state(encoder, preconditions).map(|state| {
                     format!("; the invariant allows {state}, where nothing applies, but that is never reached")
@@ -85,11 +84,11 @@ impl Space<'_> {
             }
         }
         let found = self.trace_to_state(target, seen).filter(|route| self.is_dead(route));
-        match found.or(seen.cloned()).filter(|_| machine.is_closed) {
+        match found.or_else(|| self.audited(seen?.clone())).filter(|_| machine.is_closed) {
             Some(route) => {
                 (Verdict::Fails, "no operation applies in this state".into(), Some(route))
             }
-            None => (Verdict::Unknown, OPEN.into(), None),
+            None => self.open(),
         }
     }
 
@@ -119,7 +118,7 @@ impl Space<'_> {
     fn idle_calls(&self, action: &Action) -> Vec<Pred> {
         let specification = self.machine.judge.specification;
         let Some(schema) = specification.schema(&action.name) else { return Vec::new() };
-        let operation = Operation::new(schema, &Roles::of(specification));
+        let operation = Operation::new(schema, &self.machine.judge.roles());
         let (disjuncts, _) = Splitter::new(&operation)
             .all_disjuncts(action.transition.conjuncts.clone(), MOST_DISJUNCTS);
         let unpriming: Vec<_> =
@@ -127,31 +126,13 @@ impl Space<'_> {
         let idle = disjuncts.into_iter().map(|it| action.with(it)).filter(|it| !it.may_write());
         let unprimed = |part: Action| {
             let said = part.transition.conjuncts.iter().filter(|pred| !is_frame(pred));
-            self.precondition(&action.with(said.map(|pred| pred.rename(&unpriming)).collect()))
+            precondition(&action.with(said.map(|pred| pred.rename(&unpriming)).collect()))
         };
         idle.map(unprimed).collect()
     }
+}
 
-    /// That some inputs and results satisfy an operation.
-    fn precondition(&self, action: &Action) -> Pred {
-        let is_bound = |name: zparse::Name| name.is_input() || action.is_computed(name);
-        let conjuncts =
-            action.transition.conjuncts.iter().filter(|it| !self.machine.invariants.contains(it));
-        let (inside, mut outside): (Vec<Pred>, Vec<Pred>) = conjuncts
-            .cloned()
-            .partition(|pred| pred.free_variables().iter().any(|it| is_bound(*it)));
-        let is_used =
-            |name| is_bound(name) && inside.iter().any(|it| it.free_variables().contains(&name));
-        let bound = action.transition.variables.iter().filter(|variable| is_used(variable.name));
-        let binders: Vec<Binder> =
-            bound.map(|it| Binder { name: it.name, set: Expr::carrier(&it.ty) }).collect();
-        if !binders.is_empty() {
-            let scope = Scope { binders, guard: Pred::truth(true) };
-            outside.push(Pred::new(
-                PredKind::Quantified(Quantifier::Exists, scope, Pred::and(inside)),
-                Span::NONE,
-            ));
-        }
-        Pred::and(outside)
-    }
+/// That some inputs and results satisfy an operation.
+fn precondition(action: &Action) -> Pred {
+    action.precondition(|name| name.is_input() || action.is_computed(name))
 }

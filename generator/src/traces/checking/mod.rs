@@ -11,6 +11,7 @@ use zparse::{Name, Pred, Schema, Truth};
 
 use super::machine::{Action, Call, Machine, Stepper, Style, uninitialised};
 use super::{Limits, Route, Search, Space, Transition};
+use crate::audit;
 use crate::generation::Job;
 use crate::operations::Alternatives;
 use crate::solving::Decision;
@@ -27,7 +28,18 @@ pub struct Exploration {
     /// How many were visited, and whether those are all that can be reached.
     pub states: usize,
     pub complete: bool,
+    pub machines: Vec<Used>,
     pub checks: Vec<Check>,
+}
+
+/// The schemas that one machine is made of.
+#[derive(Serialize)]
+pub struct Used {
+    pub starts: Vec<String>,
+    pub operations: Vec<String>,
+    /// Those that can change its state, and are neither.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -100,13 +112,22 @@ impl<'s> Explorer<'s> {
             };
             schema.variables.iter().find(|variable| !is_state(variable)).map(|it| it.name)
         };
-        self.spaces.iter().find(|space| lacking(space).is_none()).ok_or_else(|| {
-            let name = lacking(&self.spaces[0]).map_or("", Name::as_str);
-            format!(
-                "`{}` cannot be an invariant: `{name}` is not in a state that is initialised",
-                schema.name
-            )
-        })
+        let strangers = |space: &&Space| {
+            let is_own =
+                |it: &&zparse::Variable| space.machine.state.iter().any(|own| own.span == it.span);
+            schema.variables.iter().filter(|it| !is_own(it)).count()
+        };
+        self.spaces
+            .iter()
+            .filter(|space| lacking(space).is_none())
+            .min_by_key(strangers)
+            .ok_or_else(|| {
+                let name = lacking(&self.spaces[0]).map_or("", Name::as_str);
+                format!(
+                    "`{}` cannot be an invariant: `{name}` is not in a state that is initialised",
+                    schema.name
+                )
+            })
     }
 
     pub fn explore(&self, invariants: &[&Schema]) -> Result<Exploration, String> {
@@ -142,6 +163,7 @@ impl<'s> Explorer<'s> {
             states: graphs().map(|graph| graph.routes.len()).sum(),
             complete: self.is_whole()
                 && self.spaces.iter().all(|it| it.graph().is_complete || it.has_no_start()),
+            machines: self.spaces.iter().filter(|_| has_machine).map(Space::used).collect(),
             checks,
         })
     }
@@ -210,6 +232,33 @@ const UNSTARTED: &str = "there is no initial state";
 const OPEN: &str = "no trace was found, and no proof that there is none";
 
 impl Space<'_> {
+    fn used(&self) -> Used {
+        let machine = &self.machine;
+        let starts = machine.starts.iter().filter(|it| !it.0.is_empty());
+        Used {
+            starts: starts.map(|(_, start)| start.name.clone()).collect(),
+            operations: machine.actions.iter().map(|it| it.name.clone()).collect(),
+            left_out: machine.left_out.iter().map(Name::to_string).collect(),
+        }
+    }
+
+    fn open(&self) -> Finding {
+        let why = match &self.machine.left_out[..] {
+            [] => OPEN.into(),
+            names => format!("{OPEN}, as {} can change the state too", wording::quoted_list(names)),
+        };
+        (Verdict::Unknown, why, None)
+    }
+
+    fn audited(&self, route: Arc<Route>) -> Option<Arc<Route>> {
+        let judge = self.machine.judge;
+        let flaw = judge
+            .solver
+            .audited(|| route.audit(judge))
+            .map_err(|flaw| audit::failed("a trace", &flaw));
+        flaw.ok().map(|()| route)
+    }
+
     fn has_no_start(&self) -> bool {
         let is_empty = |start: &Action| {
             matches!(self.machine.judge.decide(&start.transition.question()), Decision::Unsat(_))
@@ -232,8 +281,7 @@ impl Space<'_> {
         let route = known
             .or_else(|| search.among(&graph.routes))
             .or_else(|| search.beyond(&graph.routes))?;
-        Some(search.shortest(route, graph.full_depth.saturating_sub(1)))
-            .filter(|it| it.is_valid(self.machine.judge))
+        self.audited(search.shortest(route, graph.full_depth.saturating_sub(1)))
     }
 
     fn reachable(&self, at: usize, alternative: Option<Name>, more: &[Pred]) -> Finding {
@@ -250,7 +298,7 @@ impl Space<'_> {
         }
         match self.trace(target, known) {
             Some(route) => (Verdict::Holds, String::new(), Some(route)),
-            None => (Verdict::Unknown, OPEN.into(), None),
+            None => self.open(),
         }
     }
 
@@ -269,17 +317,25 @@ impl Space<'_> {
         let target = self.in_state(vec![Pred::or(claims.iter().map(Pred::negated).collect())]);
         let seen = graph.routes.iter().find(|route| broken(route).is_some());
         if seen.is_none() {
-            if self.is_exhausted(&target) && graph.routes.iter().all(|it| doubted(it).is_none()) {
+            if self.is_exhausted(&target)
+                && graph.routes.iter().all(|it| doubted(it).is_none())
+                && self.stands(&target)
+            {
                 return (Verdict::Holds, EXHAUSTED.into(), None);
             } else if self.has_no_start() {
                 return (Verdict::Holds, UNSTARTED.into(), None);
-            } else if self.prover().proves(&claims) {
+            } else if self.prover().proves(&claims) && self.stands(&target) {
                 return (Verdict::Holds, INDUCTIVE.into(), None);
             }
         }
-        let route = self.trace_to_state(target, seen).or(seen.cloned());
+        let route =
+            match seen.filter(|route| broken(route).is_some_and(|it| it.1 == Truth::Undefined)) {
+                // `target` is undefined there too.
+                Some(route) => self.audited(route.clone()),
+                None => self.trace_to_state(target, seen),
+            };
         let Some((claim, truth)) = route.as_deref().and_then(broken) else {
-            return (Verdict::Unknown, OPEN.into(), None);
+            return self.open();
         };
         let place = judge.specification.locate(claim.span()).map(|it| format!(" ({it})"));
         let what = if truth == Truth::False { "false" } else { "undefined" };

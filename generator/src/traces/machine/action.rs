@@ -4,14 +4,15 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 use zparse::{
-    Child, ExprKind, Name, OriginKind, Path, Plan, Pred, PredKind, Relation, Schema, Specification,
-    Type, Value, Variable,
+    Binder, Child, Expr, ExprKind, Name, OriginKind, Path, Plan, Pred, PredKind, Relation, Schema,
+    Scope, Specification, Type, Value, Variable,
 };
 
 use super::features::Probes;
 use super::guards::Guards;
 use crate::operations::Alternatives;
 use crate::tactics::disjuncts::distinct;
+use crate::tactics::exists;
 use crate::traces::{Bindings, Transition};
 
 pub struct Action {
@@ -162,8 +163,32 @@ impl Action {
         state
     }
 
+    /// Does `work` with the plan for the results that are not `given`.
+    pub(super) fn with_plan<T>(&self, given: &[(Name, Value)], work: impl FnOnce(&Plan) -> T) -> T {
+        match Vec::from_iter(given.iter().map(|it| it.0).filter(|name| !name.is_input())) {
+            results if results.is_empty() => work(self.forward()),
+            results => work(&self.check(results)),
+        }
+    }
+
+    /// That some values of the variables which are `bound` satisfy it, in a state that is reached.
+    pub fn precondition(&self, is_bound: impl Fn(Name) -> bool) -> Pred {
+        let conjuncts = self.transition.conjuncts.iter().filter(|it| !self.is_assumed(it)).cloned();
+        let (inside, mut outside): (Vec<Pred>, Vec<Pred>) =
+            conjuncts.partition(|pred| pred.free_variables().iter().any(|it| is_bound(*it)));
+        let is_used =
+            |name| is_bound(name) && inside.iter().any(|it| it.free_variables().contains(&name));
+        let bound = self.transition.variables.iter().filter(|variable| is_used(variable.name));
+        let binders: Vec<Binder> =
+            bound.map(|it| Binder { name: it.name, set: Expr::carrier(&it.ty) }).collect();
+        if !binders.is_empty() {
+            outside.push(exists(Scope { binders, guard: Pred::truth(true) }, Pred::and(inside)));
+        }
+        Pred::and(outside)
+    }
+
     /// From the state before and the inputs to the results.
-    pub(super) fn forward(&self) -> &Plan {
+    fn forward(&self) -> &Plan {
         self.forward.get_or_init(|| self.plan(|name| self.is_computed(name)))
     }
 
@@ -173,7 +198,7 @@ impl Action {
     }
 
     /// From the state before, the inputs and the results that are `given`, to the others.
-    pub(super) fn check(&self, given: Vec<Name>) -> Arc<Plan> {
+    fn check(&self, given: Vec<Name>) -> Arc<Plan> {
         let mut checks = self.checks.lock().unwrap_or_else(PoisonError::into_inner);
         let plan = |given: &Vec<Name>| {
             Arc::new(self.plan(|name| self.is_computed(name) && !given.contains(&name)))

@@ -4,27 +4,22 @@
 //! boundary, a collection has one member, an input is the last key. These are the classes of the
 //! standard tactics, read off the values instead of solved for.
 
-use std::hash::{BuildHasher, Hash};
 use std::sync::{Arc, PoisonError};
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+
 use zparse::{
     Builtin, Child, Expr, ExprKind, IBig, Name, OriginKind, Pred, PredKind, Quantifier, Relation,
     Scope, Specification, Truth, Type, Value,
 };
+
+pub use zparse::stable_hash as hash;
 
 use super::guards::{is_data, unfolded};
 use super::{Call, Stepper};
 
 /// The most probes on one path.
 const MOST_PROBES: usize = 40;
-
-pub fn hash(parts: impl Hash) -> u64 {
-    // The hasher leaves its low bits weak.
-    let hash = FxBuildHasher.hash_one(parts);
-    (hash ^ (hash >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26)
-}
 
 /// How often each feature has been seen, in a table of fixed size.
 #[derive(Clone)]

@@ -63,8 +63,12 @@ impl Stepper<'_> {
             let outcomes = self.cheap_outcomes(action, state, &inputs, 3);
             if let Some(call) = outcomes.found.choose(&mut self.random) {
                 return Some(call.clone());
-            } else if !outcomes.is_complete
-                && !outcomes.is_incomputable
+            } else if outcomes.all().is_none()
+                && (!outcomes.is_incomputable
+                    || self.opens_points
+                        && !self
+                            .open_points(&action.transition.conjuncts, &[state, &inputs].concat())
+                            .is_empty())
                 && self.passes_guards(action, state, &inputs)
             {
                 return self.solve(action, state, &inputs).ok()?;

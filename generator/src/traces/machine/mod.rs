@@ -9,6 +9,7 @@ mod drawing;
 mod features;
 mod guards;
 mod inputs;
+mod open_points;
 mod stepper;
 mod world;
 
@@ -20,7 +21,8 @@ use zparse::{GlobalId, Name, OriginKind, Pred, Schema, Variable};
 pub use action::{Action, Call};
 pub use drawing::Style;
 pub use features::{Counts, hash, pairs, shapes};
-pub use stepper::Stepper;
+pub use open_points::OpenPoints;
+pub use stepper::{Extent, Stepper};
 pub use world::{World, Worlds};
 
 use super::Transition;
@@ -36,6 +38,8 @@ pub struct Machine<'s> {
     pub starts: Vec<(Vec<&'s Schema>, Arc<Action>)>,
     /// Whether `starts` has every way, and only `actions` can change the state. Proofs need that.
     pub is_closed: bool,
+    /// The schemas that can change the state, and are neither a start nor an action.
+    pub left_out: Vec<Name>,
     /// Without their primes.
     pub state: Vec<Variable>,
     /// The declarations and invariants that hold at the start, and after every operation.
@@ -75,12 +79,13 @@ impl<'s> Machine<'s> {
                 groups[best].1.push(*schema);
             }
         }
-        let is_disturbed = |at: usize| {
+        let disturbing = |at: usize| {
             let outsiders = roles
                 .top_level
                 .iter()
+                .copied()
                 .filter(|it| !groups[at].1.iter().any(|own| own.name == it.name));
-            outsiders.into_iter().any(|schema| {
+            Vec::from_iter(outsiders.filter(|schema| {
                 let home =
                     groups.iter().position(|group| group.1.iter().any(|it| it.name == schema.name));
                 let is_shared = |own: &&Variable| {
@@ -89,11 +94,20 @@ impl<'s> Machine<'s> {
                     })
                 };
                 states[at].iter().filter(is_shared).any(|own| may_change(schema, own))
-            })
+            }))
         };
         let machine = |at: usize| {
             let machine = Machine::new(judge, roles, groups[at].0.clone(), &groups[at].1);
-            Machine { is_closed: machine.is_closed && !is_disturbed(at), ..machine }
+            let is_unused = |schema: &&Schema| {
+                let is_own = |it: &Variable| {
+                    states[at].iter().any(|own| (own.name, own.span) == (it.name, it.span))
+                };
+                machine.starts.iter().flat_map(|it| &it.0).all(|it| it.name != schema.name)
+                    && state_of(&[schema]).iter().any(is_own)
+            };
+            let left_out = disturbing(at).into_iter().chain(all.iter().copied().filter(is_unused));
+            let left_out: Vec<Name> = left_out.map(|schema| schema.name).collect();
+            Machine { is_closed: machine.is_closed && left_out.is_empty(), left_out, ..machine }
         };
         (0..groups.len()).filter(|at| *at == 0 || !groups[*at].1.is_empty()).map(machine).collect()
     }
@@ -105,18 +119,8 @@ impl<'s> Machine<'s> {
         operations: &[&'s Schema],
     ) -> Machine<'s> {
         let specification = judge.specification;
-        let (mut ways, mut is_closed) = (vec![Vec::new()], true);
-        for part in &first {
-            let rivals = roles.initialisations.iter().copied();
-            let rivals = rivals.filter(|it| it.name != part.name && is_same_state(it, part));
-            let options: Vec<&Schema> = [*part].into_iter().chain(rivals).collect();
-            let longer = ways.iter().flat_map(|way: &Vec<&Schema>| {
-                options.iter().map(move |option| [way.as_slice(), &[*option]].concat())
-            });
-            ways = longer.collect();
-            is_closed &= ways.len() <= MOST_STARTS;
-            ways.truncate(MOST_STARTS);
-        }
+        let (ways, has_all) = ways_to_start(roles, &first);
+        let is_closed = has_all && !specification.is_salvaged();
         let starts: Vec<_> = (ways.into_iter())
             .map(|way| (way.clone(), Arc::new(Action::initialisation(&way))))
             .collect();
@@ -128,9 +132,20 @@ impl<'s> Machine<'s> {
             Arc::new(Action::operation(specification, schema, &roles.locals(schema), &invariants))
         };
         let conjuncts = initial.into_iter().chain(&transitions).flat_map(|it| &it.conjuncts);
-        let globals = BTreeSet::from_iter(conjuncts.flat_map(Pred::globals)).into_iter().collect();
+        let globals =
+            BTreeSet::from_iter(conjuncts.flat_map(Pred::dependencies)).into_iter().collect();
         let (actions, worlds) = (operations.iter().map(action).collect(), OnceLock::new());
-        Machine { judge, starts, is_closed, state, invariants, actions, globals, worlds }
+        Machine {
+            judge,
+            starts,
+            is_closed,
+            left_out: Vec::new(),
+            state,
+            invariants,
+            actions,
+            globals,
+            worlds,
+        }
     }
 
     pub fn start(&self) -> &Arc<Action> {
@@ -156,6 +171,23 @@ impl<'s> Machine<'s> {
         };
         Some(Worlds { judge: self.judge, survey: self.worlds.get_or_init(find).as_ref()? })
     }
+}
+
+/// `first`, then the same with rivals for its parts; and whether those are all.
+pub fn ways_to_start<'s>(roles: &Roles<'s>, first: &[&'s Schema]) -> (Vec<Vec<&'s Schema>>, bool) {
+    let (mut ways, mut has_all) = (vec![Vec::new()], true);
+    for part in first {
+        let rivals = roles.initialisations.iter().copied();
+        let rivals = rivals.filter(|it| it.name != part.name && is_same_state(it, part));
+        let options: Vec<&Schema> = [*part].into_iter().chain(rivals).collect();
+        let longer = ways.iter().flat_map(|way: &Vec<&Schema>| {
+            options.iter().map(move |option| [way.as_slice(), &[*option]].concat())
+        });
+        ways = longer.collect();
+        has_all &= ways.len() <= MOST_STARTS;
+        ways.truncate(MOST_STARTS);
+    }
+    (ways, has_all)
 }
 
 /// The state variables of an operation that no initialisation sets.

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use zparse::{Evaluator, Expr, Name, Plan, Pred, Truth, Type, Value};
 
-use super::{Action, Call, Style, World};
+use super::{Action, Call, OpenPoints, Style, World};
 use crate::solving::{Decision, Question, Stake};
 use crate::traces::Bindings;
 use crate::tree::Judge;
@@ -29,18 +29,36 @@ pub struct Stepper<'a> {
     pub style: Style,
     /// The steps taken so far. Every budget is counted in these.
     pub work: u64,
+    /// Whether the solver may choose what a function leaves open, as an implementation may.
+    pub opens_points: bool,
     evaluator: Evaluator<'a>,
     glancer: Evaluator<'a>,
     /// Values that drawn ones are often taken from.
     pub(super) pool: Vec<(Type, Value)>,
 }
 
+/// How much of what there is a list has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    Cut,
+    /// All, unless a given set has more elements than in the world.
+    ForTheseSets,
+    Whole,
+}
+
 /// Calls, and whether there are no others.
 pub struct Calls {
     pub found: Vec<Call>,
-    pub is_complete: bool,
+    pub extent: Extent,
     /// Whether these values are beyond the evaluator. Others are then a better try than the solver.
     pub is_incomputable: bool,
+}
+
+impl Calls {
+    /// Every call that there is with the world's given sets, unless the list is cut.
+    pub fn all(&self) -> Option<&[Call]> {
+        (self.extent > Extent::Cut).then_some(&self.found)
+    }
 }
 
 impl<'a> Stepper<'a> {
@@ -49,7 +67,17 @@ impl<'a> Stepper<'a> {
             |fuel| Evaluator::new(judge.specification, &world.environment).with_fuel(fuel);
         let (evaluator, glancer) = (with_fuel(FUEL), with_fuel(GLANCE));
         let random = ChaCha8Rng::seed_from_u64(seed);
-        Stepper { judge, world, random, style, work: 0, evaluator, glancer, pool: Vec::new() }
+        Stepper {
+            judge,
+            world,
+            random,
+            style,
+            work: 0,
+            opens_points: false,
+            evaluator,
+            glancer,
+            pool: Vec::new(),
+        }
     }
 
     pub fn truth(&mut self, pred: &Pred, values: &[(Name, Value)]) -> Truth {
@@ -72,6 +100,16 @@ impl<'a> Stepper<'a> {
         let value = self.glancer.expression_at(expr, values);
         self.work += self.glancer.steps_taken();
         value.ok()
+    }
+
+    /// Whether the axioms give a call of a function no result.
+    pub(super) fn is_left_open(&mut self, call: &Expr, values: &[(Name, Value)]) -> bool {
+        self.glancer.expression_at(call, values).is_err_and(|why| why.is_left_open())
+    }
+
+    /// Whether two values are known to be different ones.
+    pub fn differ(&mut self, one: &Value, other: &Value) -> bool {
+        one != other && self.evaluator.equal(one, other) == Truth::False
     }
 
     /// Whether `pred` is cheaply found true.
@@ -106,13 +144,35 @@ impl<'a> Stepper<'a> {
         given: &[(Name, Value)],
         most: usize,
     ) -> Calls {
-        let results = given.iter().map(|(name, _)| *name).filter(|name| !name.is_input());
-        match results.collect::<Vec<_>>() {
-            results if results.is_empty() => {
-                self.execute(action, action.forward(), state, given, most)
-            }
-            results => self.execute(action, &action.check(results), state, given, most),
+        action.with_plan(given, |plan| self.execute(action, plan, state, given, most))
+    }
+
+    /// The same, and whether larger given sets would add none.
+    pub fn outcomes_in_any_sets(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        given: &[(Name, Value)],
+        most: usize,
+    ) -> Calls {
+        let mut calls = self.outcomes(action, state, given, most);
+        if calls.extent == Extent::Cut {
+            return calls;
         }
+        let mut open = self.world.witness.clone();
+        open.given.retain(|(id, _)| self.judge.solver.is_pinned(*id));
+        let is_whole = open.given.len() == self.world.witness.given.len() || {
+            let environment = open.environment();
+            let mut evaluator =
+                Evaluator::new(self.judge.specification, &environment).with_fuel(FUEL);
+            let known = [state, given].concat();
+            let ways =
+                action.with_plan(given, |plan| evaluator.execute_leniently(plan, &known, most));
+            self.work += evaluator.steps();
+            ways.is_complete && ways.found.len() == calls.found.len()
+        };
+        calls.extent = if is_whole { Extent::Whole } else { Extent::ForTheseSets };
+        calls
     }
 
     /// The same as [`outcomes`](Self::outcomes), for inputs that can be guessed again.
@@ -159,7 +219,7 @@ impl<'a> Stepper<'a> {
         };
         Calls {
             found: solutions.found.into_iter().map(call).collect(),
-            is_complete: solutions.is_complete,
+            extent: if solutions.is_complete { Extent::ForTheseSets } else { Extent::Cut },
             is_incomputable: solutions.is_incomputable,
         }
     }
@@ -171,8 +231,9 @@ impl<'a> Stepper<'a> {
         state: &[(Name, Value)],
         given: &[(Name, Value)],
     ) -> Option<Call> {
-        let Calls { mut found, is_complete, .. } = self.outcomes(action, state, given, 1);
-        found.pop().or_else(|| (!is_complete).then(|| self.solve(action, state, given).ok()?)?)
+        let mut calls = self.outcomes(action, state, given, 1);
+        let is_cut = calls.all().is_none();
+        calls.found.pop().or_else(|| is_cut.then(|| self.solve(action, state, given).ok()?)?)
     }
 
     /// The solver's answer.
@@ -200,6 +261,11 @@ impl<'a> Stepper<'a> {
         question.constants_of = Some(self.world.witness.clone());
         let has_inputs = action.inputs.iter().all(|input| is_given(&input.name));
         question.stake = if has_inputs { Stake::Class } else { Stake::Incidental };
+        let points = if self.opens_points {
+            OpenPoints::default().open(self, &mut question)
+        } else {
+            Vec::new()
+        };
         let witness = match self.decide(&question) {
             Decision::Sat(witness) => witness,
             Decision::Unsat(_) => return Ok(None),
@@ -214,7 +280,11 @@ impl<'a> Stepper<'a> {
             return Err("it needs other elements in the given sets".into());
         }
         let is_before = |name: &Name| before.iter().any(|(own, _)| own == name);
-        let values: Bindings = witness.values.into_iter().filter(|it| !is_before(&it.0)).collect();
+        let values: Bindings = witness
+            .values
+            .into_iter()
+            .filter(|it| !is_before(&it.0) && !points.contains(&it.0))
+            .collect();
         let solved = Call { action: action.clone(), values, path: None };
         if has_inputs {
             return Ok(Some(solved));
@@ -227,8 +297,8 @@ impl<'a> Stepper<'a> {
     pub fn loose(&mut self, call: &Call, state: &[(Name, Value)]) -> Vec<Name> {
         const COMPARED: usize = 16;
         let action = &call.action;
-        let Calls { found, is_complete, .. } =
-            self.outcomes(action, state, &call.inputs(), COMPARED);
+        let Calls { found, extent, .. } =
+            self.outcomes_in_any_sets(action, state, &call.inputs(), COMPARED);
         let differs = |name: &Name| {
             found.iter().any(|other| {
                 other.value(*name) != call.value(*name)
@@ -236,7 +306,7 @@ impl<'a> Stepper<'a> {
             })
         };
         let results: Vec<Name> = action.results.iter().map(|result| result.name).collect();
-        if is_complete {
+        if extent == Extent::Whole {
             return results.into_iter().filter(differs).collect();
         }
         let mut witness = self.world.witness.clone();

@@ -140,21 +140,12 @@ impl Worlds<'_> {
             }
             let is_valued = self.survey.base.environment.global(id).is_some();
             match &specification.global(id).kind {
-                GlobalKind::GivenSet if !is_valued => return false,
-                GlobalKind::FreeType(branches) => pending.extend(branches),
-                GlobalKind::Abbreviation(set) | GlobalKind::Constructor { domain: set, .. } => {
-                    pending.extend(set.globals());
+                GlobalKind::GivenSet | GlobalKind::Constant(_)
+                    if !is_valued && specification.definition(id).is_none() =>
+                {
+                    return false;
                 }
-                GlobalKind::Constant(set) => {
-                    let defining = specification.definition(id).map(|it| it.axioms.as_slice());
-                    if defining.is_none() && !is_valued {
-                        return false;
-                    }
-                    let axioms = defining.unwrap_or_default().iter();
-                    pending.extend(axioms.flat_map(|at| specification.axioms()[*at].globals()));
-                    pending.extend(set.globals());
-                }
-                _ => {}
+                _ => pending.extend(specification.written_with(id)),
             }
         }
         !self.survey.loose.iter().any(|id| seen.contains(id))

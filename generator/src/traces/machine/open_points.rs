@@ -1,0 +1,98 @@
+//! The results of a total function at arguments that none of its clauses speaks of. An
+//! implementation may choose each, once.
+
+use zparse::{Builtin, Child, Expr, ExprKind, GlobalKind, Name, Pred, Relation, Value};
+
+use super::Stepper;
+use crate::operations::unfold;
+use crate::solving::{Decision, Question, Witness};
+
+/// The choices that are known, each under the name of its variable.
+#[derive(Clone, Default)]
+pub struct OpenPoints(Vec<(Name, Value)>);
+
+impl OpenPoints {
+    /// Puts a variable in the place of each open point that `question` has at its fixed values.
+    pub fn open(&self, stepper: &mut Stepper, question: &mut Question) -> Vec<Name> {
+        let mut names = Vec::new();
+        for (call, name, target) in stepper.open_points(&question.conjuncts, &question.fixed) {
+            let variable = Expr::variable(name, call.ty().clone());
+            question.conjuncts.iter_mut().for_each(|pred| *pred = pred.replaced(&call, &variable));
+            if !names.contains(&name) {
+                names.push(name);
+                question.variables.push((name, call.ty().clone()));
+                question.conjuncts.push(Pred::relation(Relation::Member, variable, target));
+                question.fixed.extend(self.0.iter().find(|it| it.0 == name).cloned());
+            }
+        }
+        names
+    }
+
+    /// Notes those of the points for which `question` allows no other value than the witness's.
+    pub fn learn(
+        &mut self,
+        stepper: &mut Stepper,
+        question: &Question,
+        witness: &Witness,
+        names: &[Name],
+    ) {
+        for &name in names {
+            let Some(value) = witness.value(name).filter(|_| self.0.iter().all(|it| it.0 != name))
+            else {
+                continue;
+            };
+            let other =
+                Question { excluded: vec![vec![(name, value.clone())]], ..question.clone() };
+            if let Decision::Unsat(_) = stepper.decide(&other) {
+                self.0.push((name, value.clone()));
+            }
+        }
+    }
+}
+
+impl Stepper<'_> {
+    /// Each call at an open point, with a name for its result and the set that this is in.
+    pub(super) fn open_points(
+        &mut self,
+        preds: &[Pred],
+        values: &[(Name, Value)],
+    ) -> Vec<(Expr, Name, Expr)> {
+        let (specification, mut calls) = (self.judge.specification, Vec::new());
+        let is_known = |name: &Name| values.iter().any(|it| it.0 == *name);
+        for pred in preds {
+            Child::Pred(pred).walk(&mut |node| {
+                if let Child::Expr(call) = node
+                    && let ExprKind::Apply(function, argument) = call.kind()
+                    && let ExprKind::Global(id) = function.kind()
+                    && let GlobalKind::Constant(declared) = &specification.global(*id).kind
+                    && let ExprKind::Builtin(Builtin::TotalFunctions, sets) =
+                        unfold(specification, declared).kind()
+                    && argument.free_variables().iter().all(is_known)
+                {
+                    calls.push((call, *id, argument, sets));
+                }
+                let mut hides = false;
+                node.for_each_child(|_, scope| {
+                    hides |= scope.is_some_and(|it| values.iter().any(|own| it.binds(own.0)))
+                });
+                !hides
+            });
+        }
+        let mut found = Vec::new();
+        for (call, id, argument, sets) in calls {
+            let in_source = Pred::relation(Relation::Member, argument.clone(), sets[0].clone());
+            if self.is_left_open(call, values)
+                && self.glance(&in_source, values)
+                && let Some(key) = self.value(argument, values)
+            {
+                // No Z name is spelt like it.
+                found.push((
+                    call.clone(),
+                    Name::new(&format!("<{} {:x}>", id.name(), super::hash(key))),
+                    sets[1].clone(),
+                ));
+            }
+        }
+        found
+    }
+}
