@@ -112,6 +112,7 @@ pub struct Run {
 impl From<std::process::Output> for Run {
     fn from(output: std::process::Output) -> Run {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        assert!(!text(&output.stderr).contains("failed its audit"), "{}", text(&output.stderr));
         Run {
             code: output.status.code(),
             stdout: text(&output.stdout),

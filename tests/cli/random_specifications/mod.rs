@@ -264,7 +264,8 @@ impl Tally {
 fn suites_agree_with_brute_force() {
     let mut rng = ChaCha8Rng::seed_from_u64(sandbox::setting("ZEDGEN_RANDOM_SEED", 0));
     let mut tally = Tally::default();
-    for number in 0..sandbox::setting("ZEDGEN_RANDOM_SPECIFICATIONS", 60) {
+    let tried = sandbox::setting("ZEDGEN_RANDOM_SPECIFICATIONS", 60) as usize;
+    for number in 0..tried {
         tally.check(&Specimen::new(&mut rng), if number % 20 == 0 { "standard" } else { "dnf" });
     }
     println!("{:?}", tally.counts);
@@ -279,7 +280,9 @@ fn suites_agree_with_brute_force() {
             .all(|it| *it > 0)
     );
     assert!(
-        25 * count("unknown") < count("sat") + count("unsat")
+        25 * count("beyond brute force") < count("sat") + count("unsat")
+            && 10 * count("sampled") < tried
+            && 25 * count("unknown") < count("sat") + count("unsat")
             && 8 * count("needlessly loose") < count("loose")
     );
 }
