@@ -56,7 +56,7 @@ impl Definition {
         let (low, high) =
             (self.low.text("n"), self.high.text(if self.is_recursive { "f(n - 1)" } else { "n" }));
         format!(
-            r"\begin{{axdef}} k : 0 \upto 3; f : \nat \fun 0 \upto {top} \where
+            r"\begin{{axdef}} k : 0 \upto 3; v : \nat; f : \nat \fun 0 \upto {top} \where
             \forall n : \nat | n < {split} @ f~n = {low} \\ \forall n : \nat | n \geq {from} @ f~n = {high} \end{{axdef}}"
         )
     }
@@ -84,20 +84,21 @@ fn verdicts_and_cases_agree_with_arithmetic() {
         let text = definition.text()
             + &zed(&[
                 &format!(
-                    r"S == [p : \nat \fun \num | p = (\lambda n : \nat @ {})]",
+                    r"S == [p : \nat \fun \num | p = (\lambda n : \nat @ {} + v)]",
                     closure.text("n")
                 ),
                 &format!(
-                    r"Op == [\Xi S; x? : 0 \upto 5; r! : \num | r! = p~x? + f~x? \land (k = 0 \lor k = 3 \lor x? = {at})]"
+                    r"Op == [\Xi S; x? : 0 \upto 5; r! : \num | r! = p~x? + f~x? \land (v = 0 \lor v = 300 \lor k = 3 \lor x? = {at})]"
                 ),
-                &format!(r"Hit == [S | p~{at} + f~{at} = {wanted}]"),
+                &format!(r"Hit == [S | p~{at} + f~{at} = 100 + {wanted} \land 99 < v < 102]"),
             ]);
         let result = |k: i64, x: i64| Some(closure.value(x, k) + definition.table(k)?[x as usize]);
         let sandbox = Sandbox::with_spec(&text);
 
         let solved = sandbox.run("solve spec.zed --format json --jobs 1").json();
         let hit = items(&solved["schemas"]).iter().find(|it| it["name"] == "Hit").unwrap();
-        let is_sat = (0..4).any(|k| result(k, at) == Some(wanted));
+        let is_sat =
+            (0..4).filter_map(|k| result(k, at)).any(|it| [wanted, wanted - 1].contains(&it));
         if hit["verdict"] == "unknown" || !items(&hit["assumes"]).is_empty() {
             open += 1;
         } else {
@@ -109,7 +110,11 @@ fn verdicts_and_cases_agree_with_arithmetic() {
         let number = |datum: &Value| datum.as_i64().unwrap();
         for case in all(&suite, "cases").into_iter().filter(|it| items(&it["assumes"]).is_empty()) {
             let due = result(number(&case["constants"]["k"]), number(&case["inputs"]["x?"]));
-            assert_eq!(Some(number(&case["outputs"]["r!"])), due, "seed {seed}:\n{text}\n{case}");
+            assert_eq!(
+                Some(number(&case["outputs"]["r!"]) - number(&case["constants"]["v"])),
+                due,
+                "seed {seed}:\n{text}\n{case}"
+            );
             cases += 1;
         }
         if suite["warnings"].to_string().contains("contradict") {

@@ -145,7 +145,7 @@ impl<'a> Session<'a> {
         (order.is_free || applies()).then(|| Order { inputs: inputs.clone(), ..order.clone() })
     }
 
-    fn stepper(&self) -> Stepper<'_> {
+    pub fn stepper(&self) -> Stepper<'_> {
         let mut stepper = Stepper::new(self.judge, &self.world, 0, Style::PLAIN);
         stepper.opens_points = true;
         stepper

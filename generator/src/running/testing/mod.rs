@@ -222,6 +222,8 @@ impl<'a> Tester<'a, '_> {
         let mut is_on_route = true;
         while !self.is_over() {
             let planned = route.next().filter(|_| is_on_route).and_then(|it| session.adapted(it));
+            let planned =
+                planned.filter(|it| session.belief.seems_to_allow(&mut session.stepper(), it));
             is_on_route = planned.is_some();
             let Some(order) = planned.or_else(|| guide.choose(episode, session)) else { break };
             if let Some((before, call)) = self.call(session, &order)? {
