@@ -17,6 +17,7 @@
 //! }
 //! ```
 
+mod cache;
 mod check;
 mod eval;
 mod hash;

@@ -29,7 +29,7 @@ impl<'a> Audit<'a> {
     }
 
     fn evaluator(&self) -> Evaluator<'a> {
-        Evaluator::new(self.specification, self.environment).with_fuel(FUEL)
+        Evaluator::new(self.specification, self.environment).plain().with_fuel(FUEL)
     }
 
     /// Checks that each of `preds` is true.

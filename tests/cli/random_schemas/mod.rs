@@ -2,6 +2,7 @@
 //!
 //! `ZEDGEN_RANDOM_SCHEMAS` sets how many are tried, and `ZEDGEN_RANDOM_SEED` which.
 
+mod compiled;
 mod grammar;
 
 use rand::SeedableRng;
@@ -97,7 +98,7 @@ fn satisfying(
 ) -> Option<Vec<Environment>> {
     let (whole, mut found) = (Pred::and(conjuncts.to_vec()), Vec::new());
     for assignment in assignments {
-        match Evaluator::new(specification, &assignment).predicate(&whole) {
+        match Evaluator::new(specification, &assignment).plain().predicate(&whole) {
             Truth::True => found.push(assignment),
             Truth::False | Truth::Undefined => {}
             Truth::Unknown(_) => return None,

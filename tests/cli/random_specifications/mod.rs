@@ -79,7 +79,8 @@ impl Oracle {
 
     /// `None` if the evaluator cannot tell, as where a tactic compares infinite sets.
     fn truth(&self, environment: &Environment, preds: &[Pred]) -> Option<bool> {
-        let mut evaluator = Evaluator::new(&self.specification, environment).with_fuel(300_000);
+        let mut evaluator =
+            Evaluator::new(&self.specification, environment).plain().with_fuel(300_000);
         match evaluator.predicate(&Pred::and(preds.to_vec())) {
             Truth::Unknown(_) => None,
             truth => Some(truth == Truth::True),

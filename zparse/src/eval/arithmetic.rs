@@ -49,7 +49,12 @@ impl Evaluator<'_> {
         Ok(Value::Integer(number))
     }
 
-    fn binary(&mut self, operator: Builtin, left: &IBig, right: &IBig) -> Outcome<Value> {
+    pub(super) fn binary(
+        &mut self,
+        operator: Builtin,
+        left: &IBig,
+        right: &IBig,
+    ) -> Outcome<Value> {
         use Builtin::*;
         let length = bits(left) + bits(right);
         if operator == Multiply && length > limits::INTEGER_BITS {

@@ -79,18 +79,29 @@ impl Evaluator<'_> {
         if clauses.first().is_some_and(|clause| arguments.len() < clause.patterns.len()) {
             return Ok(vec![Description::Defined(id, arguments).into()]);
         }
-        let result = self.memoised(id, arguments, |this, arguments| {
-            let result = this.by_clauses(id, clauses, arguments, |this, body| this.value(body))?;
-            // A result outside the declared target means that the axioms contradict each other.
-            match this
-                .declared_after(id, arguments.len())
-                .map(|target| this.trial(|this| this.has(&target, &result)))
-            {
-                Some(Ok(Some(false))) => Err(NoValue::Undefined),
-                _ => Ok(result),
-            }
-        });
+        let result = self
+            .memoised(id, arguments, |this, arguments| this.checked_result(id, clauses, arguments));
         result.map(|result| vec![result])
+    }
+
+    pub(super) fn checked_result(
+        &mut self,
+        id: GlobalId,
+        clauses: &[Clause<Expr>],
+        arguments: &[Value],
+    ) -> Outcome<Value> {
+        let value = |this: &mut Self, body: &Expr| {
+            this.compiled_value(body).unwrap_or_else(|| this.value(body))
+        };
+        let result = self.by_clauses(id, clauses, arguments, value)?;
+        // A result outside the declared target means that the axioms contradict each other.
+        match self
+            .declared_after(id, arguments.len())
+            .map(|target| self.trial(|this| this.has(&target, &result)))
+        {
+            Some(Ok(Some(false))) => Err(NoValue::Undefined),
+            _ => Ok(result),
+        }
     }
 
     pub(super) fn defined_has(
@@ -186,7 +197,7 @@ impl Evaluator<'_> {
         unknown(format!("the members of `{}` cannot be listed", id.name()))
     }
 
-    fn memoised(
+    pub(super) fn memoised(
         &mut self,
         id: GlobalId,
         arguments: Vec<Value>,

@@ -104,7 +104,8 @@ impl Evaluator<'_> {
                 Ok(if has_open { value } else { self.remember_space(set, value) })
             }
             ExprKind::Global(id)
-                if self.environment.global(*id).is_none() && !self.globals.contains_key(id) =>
+                if self.environment.global(*id).is_none()
+                    && !matches!(self.globals.get(id), Some(Ok(_))) =>
             {
                 let specification = self.specification;
                 match specification.body(*id) {

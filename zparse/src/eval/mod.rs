@@ -7,6 +7,7 @@ mod arithmetic;
 mod bounds;
 mod capture;
 mod compare;
+mod compiled;
 mod defined;
 mod environment;
 pub(crate) mod exec;
@@ -72,6 +73,7 @@ pub struct Evaluator<'a> {
     /// Where the stack stood at the start, and how much of it may be used.
     stack: (usize, usize),
     out_of_stack: bool,
+    is_plain: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -96,7 +98,13 @@ impl<'a> Evaluator<'a> {
             steps: 0,
             stack: (0, 0),
             out_of_stack: false,
+            is_plain: false,
         }
+    }
+
+    /// Evaluates the tree as it is, and uses no compiled code. That is slower, and so a check of it.
+    pub fn plain(self) -> Evaluator<'a> {
+        Evaluator { is_plain: true, ..self }
     }
 
     /// Sets the number of steps that each call may take.
@@ -164,8 +172,8 @@ impl<'a> Evaluator<'a> {
         let mut outcome = attempt(self, stack::spare());
         if self.out_of_stack {
             // What was put off for want of stack must not depend on the size of stack frames.
-            *self =
-                Evaluator::new(self.specification, self.environment).with_fuel(self.fuel_per_call);
+            let fresh = Evaluator::new(self.specification, self.environment);
+            *self = Evaluator { is_plain: self.is_plain, ..fresh.with_fuel(self.fuel_per_call) };
             outcome = stack::on_large_stack(|| attempt(self, stack::USABLE)).unwrap_or(outcome);
         }
         self.steps += self.fuel_per_call.saturating_sub(self.fuel);
@@ -179,6 +187,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Pays for `steps` steps. Every recursion and every loop passes through here.
+    #[inline]
     fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.out_of_stack |= self.stack.0.abs_diff(stack::position()) > self.stack.1;
         self.fuel = if self.out_of_stack { 0 } else { self.fuel.saturating_sub(steps as u64) };

@@ -7,6 +7,10 @@ use crate::{Binder, Builtin, ExprKind, Pred, PredKind, Quantifier, Relation, Sco
 
 impl Evaluator<'_> {
     pub(super) fn holds(&mut self, pred: &Pred) -> Outcome<bool> {
+        self.compiled_truth(pred).unwrap_or_else(|| self.holds_plainly(pred))
+    }
+
+    pub(super) fn holds_plainly(&mut self, pred: &Pred) -> Outcome<bool> {
         self.spend(1)?;
         match pred.kind() {
             PredKind::Truth(truth) => Ok(*truth),
@@ -79,7 +83,12 @@ impl Evaluator<'_> {
         if are_several { Ok(false) } else { doubt.map(|()| found.is_some()) }
     }
 
-    fn related(&mut self, relation: Relation, left: &Value, right: &Value) -> Outcome<bool> {
+    pub(super) fn related(
+        &mut self,
+        relation: Relation,
+        left: &Value,
+        right: &Value,
+    ) -> Outcome<bool> {
         use Relation::*;
         match relation {
             Equal => self.same(left, right),

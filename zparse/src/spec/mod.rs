@@ -29,6 +29,8 @@ pub struct Specification {
     checked: Checked,
     definitions: Vec<Definition>,
     written_with: OnceLock<Vec<Vec<GlobalId>>>,
+    /// What the evaluator has compiled the definitions to.
+    pub(crate) code: crate::cache::Cache,
     is_salvaged: bool,
     /// The operators of the last section.
     operators: Operators,
@@ -107,6 +109,7 @@ impl Specification {
                     checked,
                     definitions,
                     written_with,
+                    code: Default::default(),
                     is_salvaged,
                     operators,
                     macros,

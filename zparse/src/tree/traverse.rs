@@ -32,6 +32,8 @@ pub(crate) struct Summary {
     pub open: bool,
     /// Whether a partial operator is written in it.
     pub is_partial: bool,
+    /// What the evaluator has compiled the node to.
+    pub code: crate::cache::Cache,
 }
 
 impl Summary {

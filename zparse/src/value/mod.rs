@@ -106,6 +106,17 @@ impl Default for Set {
 }
 
 impl Set {
+    /// This set with `new` in the place of some elements. All are plain, and stay in order.
+    pub(crate) fn spliced(&self, old: std::ops::Range<usize>, new: &[Value]) -> Set {
+        let weight = self
+            .weight
+            .saturating_add(weight_of(new))
+            .saturating_sub(weight_of(&self[old.clone()]));
+        let elements =
+            self[..old.start].iter().chain(new).chain(&self[old.end..]).cloned().collect();
+        Set { elements, weight, has_symbolic: false }
+    }
+
     /// Whether no symbolic set is inside, so that structure decides equality.
     pub(crate) fn is_plain(&self) -> bool {
         !self.has_symbolic

@@ -16,7 +16,7 @@ use super::logic::Outcome;
 use super::search::{Condition, Goal};
 use super::{Evaluator, NoValue, Truth};
 use crate::value::Description;
-use crate::{Builtin, Expr, ExprKind, Name, Pred, PredKind, Relation, Value};
+use crate::{Binder, Expr, Name, Pred, Set, Value};
 
 /// Values that make every conjunct of a plan true.
 #[derive(Clone, Debug)]
@@ -157,7 +157,8 @@ impl Evaluator<'_> {
     }
 
     fn computed(&mut self, expr: &Expr) -> Outcome<Value> {
-        self.value(expr).and_then(|value| self.presented(value))
+        self.compiled_value(expr)
+            .unwrap_or_else(|| self.value(expr).and_then(|value| self.presented(value)))
     }
 
     /// Runs a block, and says whether to stop.
@@ -169,23 +170,11 @@ impl Evaluator<'_> {
         stop
     }
 
-    /// The truth of a test. The commonest asks for a key, which needs no domain to be built.
-    fn passes(&mut self, pred: &Pred) -> Outcome<bool> {
-        if let PredKind::Relation(relation @ (Relation::Member | Relation::NotMember), key, set) =
-            pred.kind()
-            && let ExprKind::Builtin(Builtin::Domain, of) = set.kind()
-            && let (Ok(pairs @ Value::Set(_)), Ok(key)) = (self.value(&of[0]), self.value(key))
-        {
-            return Ok(self.images(&pairs, &key)?.is_empty() == (*relation == Relation::NotMember));
-        }
-        self.holds(pred)
-    }
-
     /// Whether the step leaves the way open.
     fn take(&mut self, step: &Step, run: &mut Run) -> bool {
         let (name, value) = match step {
             Step::Test(pred) => {
-                let truth = run.computed(self.passes(pred));
+                let truth = run.computed(self.holds(pred));
                 return run.passes(truth);
             }
             Step::Define(name, expr) => (name, run.computed(self.computed(expr))),
@@ -202,6 +191,34 @@ impl Evaluator<'_> {
         run.known(value).map(|value| self.bound.push((*name, value))).is_some()
     }
 
+    /// The binders' sets, if it is cheaper to try every choice than to search.
+    fn few_choices(&mut self, binders: &[Binder]) -> Option<Vec<Set>> {
+        const FEW: usize = 64;
+        let sets = binders.iter().map(|it| self.compiled_value(&it.set)?.ok()?.as_set().cloned());
+        sets.collect::<Option<Vec<Set>>>()
+            .filter(|sets| sets.iter().fold(1usize, |all, it| all.saturating_mul(it.len())) <= FEW)
+    }
+
+    fn try_all(
+        &mut self,
+        binders: &[Binder],
+        sets: &[Set],
+        conjuncts: &[Pred],
+        next: &Block,
+        run: &mut Run,
+    ) -> bool {
+        let Some((binder, later)) = binders.split_first() else {
+            let truth = super::logic::all(conjuncts, |pred| self.holds(pred));
+            return run.passes(truth) && self.enter(next, run);
+        };
+        sets[0].iter().any(|value| {
+            self.bound.push((binder.name, value.clone()));
+            let stop = self.try_all(later, &sets[1..], conjuncts, next, run);
+            self.bound.pop();
+            stop
+        })
+    }
+
     fn finish(&mut self, end: &End, run: &mut Run) -> bool {
         match end {
             End::Done(path) => run.record(&self.bound[run.base..], path),
@@ -212,6 +229,9 @@ impl Evaluator<'_> {
                 unknown => run.passes(unknown) && arms.iter().any(|arm| self.enter(arm, run)),
             },
             End::Choose { binders, conjuncts, next } => {
+                if let Some(sets) = self.few_choices(binders) {
+                    return self.try_all(binders, &sets, conjuncts, next, run);
+                }
                 let (mut conditions, outer) = (Vec::new(), self.bound.len());
                 conjuncts.iter().for_each(|pred| Condition::add(&mut conditions, pred, true));
                 let stop = self.search(binders, conditions, Goal::Several, &mut |this, status| {
