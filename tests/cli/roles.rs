@@ -113,3 +113,23 @@ fn a_pinned_set_stays_pinned_in_a_test_and_in_its_saved_failure() {
         assert!(run.stdout.contains("Book breaks `# SEAT = 2`"), "{}", run.stdout);
     }
 }
+
+#[test]
+fn a_start_is_kept_beside_the_usual_one_and_within_a_choice_of_starts() {
+    for starts in [
+        r"InitS == [S' | x' = 0] \also InitWarm == [S' | x' = 5] \also InitBoth == InitS \lor InitWarm",
+        r"Init == [S | x = 0] \also InitWarm == [S | x = 5]",
+    ] {
+        let text = zed(&[r"S == [x : \nat] \also Op == [\Xi S] \also Zero == [S | x = 0]", starts]);
+        assert_eq!(invariant(&Sandbox::with_spec(&text), "Zero", ""), "fails", "{starts}");
+    }
+}
+
+#[test]
+fn an_operation_that_is_undefined_does_not_apply() {
+    let text = zed(&[
+        r"S == [x : \nat] \also Init == [S' | x' = 0] \also Op == [\Xi S; r! : \num | r! = 1 \div x]",
+    ]);
+    let check = &explore(&Sandbox::with_spec(&text), "")["checks"][0];
+    assert_eq!((&check["kind"], &check["verdict"]), (&json!("no-deadlock"), &json!("fails")));
+}

@@ -16,9 +16,12 @@ fn each_fixture_has_the_verdicts_that_it_lists() {
         let solved = Sandbox::with_spec(&text).run("solve spec.zed --format json").json();
         for claim in text.lines().next().unwrap().split(' ').skip(1) {
             let (name, allowed) = claim.split_once('=').unwrap();
-            let found =
-                &items(&solved["schemas"]).iter().find(|it| it["name"] == name).unwrap()["verdict"];
-            assert!(allowed.split('|').any(|it| found == it), "{name} is {found} in\n{text}");
+            let solution = items(&solved["schemas"]).iter().find(|it| it["name"] == name).unwrap();
+            let (found, assumes) = (&solution["verdict"], !items(&solution["assumes"]).is_empty());
+            assert!(
+                allowed.split('|').any(|it| found == it || it == "assumed" && assumes),
+                "{name} is {found} in\n{text}"
+            );
         }
     }
 }

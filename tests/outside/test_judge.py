@@ -173,3 +173,19 @@ def test_a_constant_is_passed_though_no_operation_uses_it(check, set_state):
 
     options = {"constants": {"timeout": 5}, "set_state": set_state}
     assert check("python-constant-not-sent", Subject, **options).calls == 100
+
+
+def test_what_the_axioms_leave_open_is_neither_blamed_nor_passed(check, failure):
+    class Subject:
+        def take(self, n):
+            assert n == 0
+
+        def near(self):
+            return 10
+
+        def count(self):
+            return 40
+
+    for name in ["Take", "Near"]:
+        assert "judged" in failure("open-points", Subject, operations=[name], calls=10, strict=True)
+    assert check("open-points", Subject, operations=["Count"], calls=10).calls == 10

@@ -66,17 +66,21 @@ impl Starts {
                 });
                 return if is_part && !has_initial_name(one) { Kind::Reset } else { Kind::Neither };
             }
-            // Of two on one state, the one that is called `Init` is meant, whichever includes the other.
+            // Of two on one state, the one that is called `Init` is a start, even within the other.
             let outranks = |part: &Schema, whole: &Schema| {
                 is_usual(part) && !is_usual(whole) && is_within(whole, part)
             };
             let is_piece = |other: &Schema| includes(other, one) && !outranks(one, other);
-            let is_scenario = |other: &Schema| includes(one, other) && outranks(other, one);
+            let reads_state = |it: &&Schema| {
+                !is_plain(it)
+                    && !has_form(it, false)
+                    && names(it).any(|name| !is_result(name) && !name.is_input())
+            };
+            let calls = schemas.iter().copied().filter(reads_state).any(|it| includes(one, it));
+            let is_scenario =
+                |other: &Schema| calls && includes(one, other) && outranks(other, one);
             let is_condition = |other: &Schema| {
-                is_plain(one)
-                    && !is_usual(one)
-                    && !includes(one, other)
-                    && (!is_plain(other) || is_usual(other))
+                is_plain(one) && !is_usual(one) && !includes(one, other) && !is_plain(other)
             };
             if others.clone().any(|it| is_piece(it) || is_scenario(it) || is_condition(it)) {
                 Kind::Neither

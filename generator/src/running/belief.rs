@@ -159,7 +159,13 @@ impl Belief {
         let mut extent = if hides_state || self.states.len() > 1 { listed } else { self.extent };
         let step = Seen { ways: ways.iter().copied().cloned().collect(), values: seen };
         if found.is_empty() {
-            if listed == Extent::Whole {
+            // A bound variable may range over elements that have no name, too.
+            let mut all = self.states.iter().flat_map(|it| ways.iter().map(move |way| (it, way)));
+            let is_whole = |(state, action): (&Bindings, &&Arc<Action>)| {
+                stepper.outcomes_in_any_sets(action, state, &step.values, MOST_STATES).extent
+                    == Extent::Whole
+            };
+            if listed == Extent::Whole && (hides_state || all.all(is_whole)) {
                 return Judgement::Refuted;
             }
             match self.history.explain(stepper, &step) {

@@ -48,19 +48,28 @@ impl History {
     /// Asks the solver for hidden values that account for all that was seen, and for `last`.
     pub fn explain(&mut self, stepper: &mut Stepper, last: &Seen) -> Judgement {
         let mut verdict = Judgement::Refuted;
-        for course in courses(self.steps.iter().chain([last])) {
-            let (unrolling, instances) = self.unrolled(stepper, &course, &[]);
+        let courses = courses(self.steps.iter().chain([last]));
+        for course in &courses {
+            let (unrolling, instances) = self.unrolled(stepper, course, &[]);
             let mut question = unrolling.question;
             let points = self.points.open(stepper, &mut question);
             match stepper.decide(&question) {
                 Decision::Sat(witness) => {
-                    let steps = instances.iter().zip(&course);
+                    // What it says of an open point must be known exactly, or later replies could contradict it.
+                    if !points.is_empty()
+                        && (courses.len() > 1
+                            || !self.points.learn(stepper, &question, &witness, &points))
+                    {
+                        return Judgement::Undecided(
+                            "it depends on a result that the axioms leave open".into(),
+                        );
+                    }
+                    let steps = instances.iter().zip(course);
                     let mut calls: Vec<Call> = steps
                         .map(|(it, step)| Call::of_step(step.0, it.values(&witness)))
                         .collect();
                     let Some(last) = calls.pop() else { continue };
                     let before = calls.iter().fold(self.base.clone(), |state, it| it.after(&state));
-                    self.points.learn(stepper, &question, &witness, &points);
                     return Judgement::Allowed(before, last);
                 }
                 Decision::Unsat(_) => {}
@@ -87,6 +96,7 @@ impl History {
             question.conjuncts.truncate(question.conjuncts.len() - instance.conjuncts.len());
             question.fixed.extend(instance.copied(&order.inputs));
             question.denied = instance.conjuncts;
+            self.points.open(stepper, &mut question);
             match stepper.decide(&question) {
                 Decision::Unknown(_) => None,
                 decision => Some(so_far && matches!(decision, Decision::Unsat(_))),

@@ -164,7 +164,10 @@ impl<'a> Session<'a> {
                 || self.belief.applies(&mut self.stepper(), &order.action, &order.inputs)
                     == Applies::Always
         };
-        if !order.is_free && !self.belief.all().is_some_and(is_sure) {
+        let known = [self.belief.state().as_slice(), &order.inputs].concat();
+        let is_open =
+            !self.stepper().open_points(&order.action.transition.conjuncts, &known).is_empty();
+        if !order.is_free && (is_open || !self.belief.all().is_some_and(is_sure)) {
             self.doubts.push((self.belief.history().clone(), order.clone()));
         }
         let request = Request::Call { operation: &order.action.name, inputs: &inputs };

@@ -6,6 +6,7 @@ use zparse::{
 
 use super::claims::{Prover, equal};
 use super::clauses::apart;
+use crate::operations::unfold;
 
 /// What a clause says: a result, or the condition for membership.
 pub(super) trait Body {
@@ -54,6 +55,7 @@ fn steps_agree(
     function: GlobalId,
     clause: &Clause<impl Body>,
 ) -> Option<([Scope; 3], Pred)> {
+    use Builtin::*;
     let (body, [pattern]) = (clause.body.as_term()?, clause.patterns.as_slice()) else {
         return None;
     };
@@ -62,6 +64,17 @@ fn steps_agree(
     let (rest, taken, conditions) =
         added(pattern, argument).or_else(|| removed(pattern, argument))?;
     let &[name] = rest.free_variables() else { return None };
+    // Every order must lead down to the empty set.
+    let sets =
+        unfold(prover.solver.specification, &clause.binders.iter().find(|it| it.name == name)?.set);
+    match sets.kind() {
+        ExprKind::Builtin(
+            Power | Finite | Bags | Relations | PartialFunctions | FiniteFunctions,
+            _,
+        ) => {}
+        ExprKind::Builtin(Power1 | Finite1, _) if rest == *pattern => {}
+        _ => return None,
+    }
 
     // The guard says that the member is new, or is there, and nothing else about the set.
     let (about_set, others): (Vec<Pred>, Vec<Pred>) =

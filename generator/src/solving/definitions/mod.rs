@@ -71,7 +71,7 @@ impl Checker<'_> {
         self.solver.specification
     }
 
-    /// Within its own definition, a constant is any member of its declared set. That is the
+    /// Within its own definition, a constant is any member of its [`hypothesis`]. That is the
     /// hypothesis of an induction over the recursion.
     fn prover(&self) -> Prover<'_> {
         let hypothesis = |id: &GlobalId| Some((*id, hypothesis(self.specification(), *id)?));
@@ -220,17 +220,21 @@ impl Checker<'_> {
     }
 }
 
-/// What may be assumed of a constant within its own definition. Where the clauses leave a partial
+/// What may be assumed of a constant within its own definition: only what holds point by point, and
+/// not that it is onto, or has a member. Where the clauses leave a partial
 /// function open it may be taken to have some value, so it is total unless its domain is stated.
 fn hypothesis(specification: &Specification, id: GlobalId) -> Option<Expr> {
     let GlobalKind::Constant(declared) = &specification.global(id).kind else { return None };
     let is_function = matches!(specification.definition(id)?.kind, DefinitionKind::Function(_));
     Some(match function_space(specification, declared) {
-        Some((Builtin::PartialFunctions, source, target)) if is_function => {
+        Some((kind, source, target)) if is_function && kind != Builtin::Relations => {
             let domain = stated_domain(specification, id).unwrap_or(source);
             Expr::builtin(Builtin::TotalFunctions, vec![domain, target], declared.ty().clone())
         }
-        _ => declared.clone(),
+        _ => match members(specification, declared) {
+            Some(within) => Expr::builtin(Builtin::Power, vec![within], declared.ty().clone()),
+            None => Expr::carrier(declared.ty().element()?),
+        },
     })
 }
 

@@ -184,13 +184,19 @@ impl<'a> Decoder<'a> {
             return Ok(Value::table_function(domain, table, default));
         }
         let text = datum.get("set").and_then(Datum::as_str).ok_or_else(|| misfit(datum, &ty))?;
-        let set = self.specification.parse_expression(text, &[], Some(&ty));
-        let set = set.map_err(|errors| first_error(&errors))?;
-        let mut environment = Environment::new();
+        let (mut environment, mut signature) = (Environment::new(), Vec::new());
         for (id, names) in &self.elements {
             let elements = (0..names.len() as u32).map(|number| Value::Element(*id, number));
-            environment.set_global(*id, Value::set(elements));
+            environment.set_global(*id, Value::set(elements.clone()));
+            for (name, element) in
+                names.iter().zip(elements).filter(|(name, _)| text.contains(name.as_str()))
+            {
+                signature.push((Name::new(name), Type::Given(*id)));
+                environment.set_variable(Name::new(name), element);
+            }
         }
+        let set = self.specification.parse_expression(text, &signature, Some(&ty));
+        let set = set.map_err(|errors| first_error(&errors))?;
         (Evaluator::new(self.specification, &environment).expression(&set))
             .map_err(|_| format!("`{text}` has no value"))
     }

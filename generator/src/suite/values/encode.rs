@@ -102,7 +102,7 @@ impl Encoder<'_> {
             });
         }
         let Some(intervals) = set.as_ranges() else {
-            return json!({ "set": value.to_string() });
+            return json!({ "set": self.with_names(&value.to_string()) });
         };
         let size: IBig = intervals.iter().map(|(low, high)| high - low + 1).sum();
         if size > IBig::from(MOST_LISTED_INTEGERS) {
@@ -114,6 +114,34 @@ impl Encoder<'_> {
                 .take_while(move |number| *number <= high)
         };
         intervals.iter().flat_map(members).map(|number| integer(&number)).collect()
+    }
+
+    /// The text of a value, with its elements called as in the rest of the case.
+    fn with_names(&self, text: &str) -> String {
+        let sets = self
+            .specification
+            .globals()
+            .iter()
+            .filter(|it| matches!(it.kind, zparse::GlobalKind::GivenSet));
+        let named = |word: &str| {
+            let element = |set: &zparse::Global| {
+                Some(Value::Element(
+                    set.id,
+                    word.strip_prefix(&set.id.name().as_str().to_lowercase())?.parse().ok()?,
+                ))
+            };
+            let element = sets
+                .clone()
+                .find_map(element)
+                .filter(|_| self.specification.global_named(word).is_none())?;
+            self.encode(&element, &Form::Plain).as_str().map(str::to_owned)
+        };
+        let is_apart = |c: char| !c.is_alphanumeric() && c != '_';
+        let piece = |piece: &str| {
+            let (word, rest) = piece.split_at(piece.trim_end_matches(is_apart).len());
+            named(word).unwrap_or_else(|| word.to_owned()) + rest
+        };
+        text.split_inclusive(is_apart).map(piece).collect()
     }
 }
 
