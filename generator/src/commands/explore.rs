@@ -79,7 +79,9 @@ fn run_on(specification: &zparse::Specification, arguments: &Arguments) -> Outco
         ..Plan::default()
     });
     let exploration = arguments.solver.in_pool(|| {
-        let job = Job::new(specification, plan, arguments.solver.settings())?;
+        let mut job = Job::new(specification, plan, arguments.solver.settings())?;
+        job.judge.progress = output::progress_bar();
+        job.judge.progress.set_message("listing states");
         let explorer = Explorer::new(&job, arguments.states as usize);
         if let Some(file) = &arguments.dot {
             output::write(
@@ -87,7 +89,9 @@ fn run_on(specification: &zparse::Specification, arguments: &Arguments) -> Outco
                 &explorer.graphviz(&arguments.show).map_err(Failure::Input)?,
             )?;
         }
-        explorer.explore(&invariants).map_err(Failure::Input)
+        let exploration = explorer.explore(&invariants).map_err(Failure::Input);
+        job.judge.progress.finish_and_clear();
+        exploration
     })?;
     if exploration.checks.is_empty() {
         let name = arguments.spec.display();
@@ -130,7 +134,12 @@ fn summary(exploration: &Exploration) -> String {
     format!(
         "visited {}{}; checks: {} hold, {} fail, {} unknown",
         wording::count(exploration.states, "state"),
-        if exploration.complete { ", and no other is reachable" } else { "" },
+        match exploration {
+            Exploration { complete: true, .. } => ", and no other is reachable",
+            Exploration { cut_short: true, .. } =>
+                ", and stopped listing them at the limit of --states",
+            _ => "",
+        },
         count(Verdict::Holds),
         count(Verdict::Fails),
         count(Verdict::Unknown)

@@ -10,6 +10,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Builtin, ExprKind, Name, Pred, Type, Value, Variable};
 
+use super::Bindings;
+use super::census::{Census, Ending};
 use super::machine::{Action, Call, Counts, Machine, Stepper, Style, World, hash, shapes};
 use super::route::Route;
 use super::symmetry::Symmetry;
@@ -32,6 +34,9 @@ const DRAWS: usize = 5;
 const GUESSING: u64 = 4_000_000;
 const FEW_CALLS: usize = 48;
 
+/// The most states that are listed with a route each. More go into a [`Census`].
+const ROUTES: usize = 3_000;
+
 /// How many choices of constants are tried beside the solver's.
 const WORLDS: u32 = 6;
 
@@ -51,7 +56,7 @@ pub struct Limits {
 impl Limits {
     pub const TESTS: Limits = Limits {
         depth: usize::MAX,
-        states: 3000,
+        states: ROUTES,
         calls: FEW_CALLS,
         work: 3_000_000,
         is_for_tests: true,
@@ -74,6 +79,8 @@ pub struct Graph {
     pub exercised: IndexMap<(usize, Option<Name>), Arc<Route>>,
     /// Each call that was the first to have some feature, with its features.
     pub sightings: Vec<(Arc<Route>, Vec<u64>)>,
+    /// More states than have routes, if they were asked for and could be listed.
+    pub census: Option<Census>,
 }
 
 struct Walk<'m> {
@@ -110,6 +117,9 @@ impl Graph {
             transitions().flat_map(|it| &it.variables).map(|it| &it.ty).collect();
         let is_unique = worlds.is_unique(globals, &types);
 
+        let is_wanted = is_unique && machine.is_closed && !limits.is_for_tests;
+        let census = is_wanted.then(|| Census::take(machine, worlds.base(), limits.states));
+        let limits = Limits { states: limits.states.min(ROUTES), ..limits };
         let mut all = vec![worlds.base()];
         for round in (0..WORLDS).filter(|_| !is_unique) {
             // The last is near the numbers that the axioms mention.
@@ -139,13 +149,67 @@ impl Graph {
             shapes: FxHashSet::default(),
             work: 0,
         };
-        walk.run();
+        walk.run(census.as_ref().is_none_or(|it| it.ending != Ending::Complete));
+        let adds = |it: &Census| {
+            !walk.graph.is_complete
+                && (it.ending != Ending::Unlisted || it.len() > walk.graph.routes.len())
+        };
+        census.filter(adds).into_iter().for_each(|census| walk.graph.add(machine, census));
         walk.graph
+    }
+
+    fn add(&mut self, machine: &Machine, census: Census) {
+        for (key, (position, call)) in &census.exercised {
+            self.exercised.extend(
+                census.route(machine, *position).map(|route| (*key, route.then(call.clone()))),
+            );
+        }
+        let stuck = census.stuck.and_then(|position| census.route(machine, position));
+        self.is_complete =
+            census.ending == Ending::Complete && stuck.is_some() == census.stuck.is_some();
+        if let Some(route) = stuck {
+            self.stuck.insert(0, self.routes.len());
+            self.routes.push(route);
+        } else if self.is_complete {
+            self.stuck.clear();
+        }
+        self.census = Some(census);
+    }
+
+    /// How many states were visited.
+    pub fn states(&self) -> usize {
+        match &self.census {
+            Some(census) if self.is_complete || census.len() > self.routes.len() => census.len(),
+            _ => self.routes.len(),
+        }
+    }
+
+    /// Whether more states could have been listed.
+    pub fn is_cut_short(&self) -> bool {
+        self.census.as_ref().is_some_and(|it| it.ending == Ending::TooManyStates)
+    }
+
+    /// The nearest state that passes `test`, which looks only at the variables that it `reads`. Its
+    /// route may be lost.
+    pub fn find(
+        &self,
+        machine: &Machine,
+        reads: &[Name],
+        test: impl Fn(&mut Stepper, &Bindings) -> bool,
+    ) -> Option<Option<Arc<Route>>> {
+        let listed = self.census.as_ref().and_then(|census| {
+            let mut stepper = Stepper::new(machine.judge, census.world(), 0, Style::PLAIN);
+            Some(census.route(machine, census.find(reads, |state| test(&mut stepper, state))?))
+        });
+        let passes = |route: &&Arc<Route>| {
+            test(&mut Stepper::new(machine.judge, &route.world, 0, Style::PLAIN), &route.state)
+        };
+        listed.or_else(|| self.routes.iter().find(passes).cloned().map(Some))
     }
 }
 
 impl Walk<'_> {
-    fn run(&mut self) {
+    fn run(&mut self, guesses: bool) {
         let (mut candidates, mut idle, mut listing) = (self.initial(), 0, 0);
         for depth in 0.. {
             let first = self.graph.routes.len();
@@ -166,7 +230,7 @@ impl Walk<'_> {
                 self.is_full &= self.work <= self.limits.work;
                 if self.is_full {
                     listing = self.work;
-                } else if self.work > listing + GUESSING {
+                } else if !guesses || self.work > listing + GUESSING {
                     self.keep(candidates);
                     return;
                 }

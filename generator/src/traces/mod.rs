@@ -8,6 +8,7 @@ mod animation;
 pub mod blame;
 mod bounded;
 mod candidates;
+mod census;
 mod challenge;
 pub mod checking;
 mod descent;
@@ -88,13 +89,12 @@ impl<'s> Space<'s> {
 
     /// Whether no state of the graph allows a call of `target`.
     fn is_closed_to(&self, target: &Arc<Action>) -> bool {
-        let (graph, judge) = (self.graph(), self.machine.judge);
-        let is_closed = |route: &Arc<Route>| {
-            let mut stepper = machine::Stepper::new(judge, &route.world, 0, machine::Style::PLAIN);
-            !stepper.is_open(target, &route.state)
-                || stepper.enumerate(target, &route.state, 1).all().is_some_and(<[_]>::is_empty)
+        let graph = self.graph();
+        let is_open = |stepper: &mut machine::Stepper, state: &Bindings| {
+            stepper.is_open(target, state)
+                && !stepper.enumerate(target, state, 1).all().is_some_and(<[_]>::is_empty)
         };
-        graph.routes.iter().all(is_closed)
+        graph.find(&self.machine, &target.footprint().0, is_open).is_none()
     }
 
     /// Whether it is proved that no reachable state allows a call of `target`.

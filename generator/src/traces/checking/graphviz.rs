@@ -63,7 +63,11 @@ impl Explorer<'_> {
             }
         }
         let mut text = "digraph states {\n  node [shape=box];\n".to_owned();
-        if !self.spaces.iter().all(|space| space.graph().is_complete) {
+        if !self
+            .spaces
+            .iter()
+            .all(|space| space.graph().is_complete && space.graph().census.is_none())
+        {
             text += "  label=\"Only the states that were visited\";\n";
         }
         for (node, (_, label)) in nodes.iter().enumerate() {

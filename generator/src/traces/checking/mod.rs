@@ -10,7 +10,7 @@ use serde::Serialize;
 use zparse::{Name, Pred, Schema, Truth};
 
 use super::machine::{Action, Call, Machine, Stepper, Style, uninitialised};
-use super::{Limits, Route, Search, Space, Transition};
+use super::{Bindings, Graph, Limits, Route, Search, Space, Transition};
 use crate::audit;
 use crate::generation::Job;
 use crate::operations::Alternatives;
@@ -28,6 +28,9 @@ pub struct Exploration {
     /// How many were visited, and whether those are all that can be reached.
     pub states: usize,
     pub complete: bool,
+    /// Whether the listing stopped at the limit on states.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub cut_short: bool,
     pub machines: Vec<Used>,
     pub checks: Vec<Check>,
 }
@@ -97,8 +100,7 @@ pub struct Explorer<'s> {
 impl<'s> Explorer<'s> {
     /// `states` is how many may be listed before the search turns to guessing.
     pub fn new(job: &'s Job<'s>, states: usize) -> Explorer<'s> {
-        let work = 1_000_000 + 300 * states as u64;
-        let limits = Limits { depth: usize::MAX, states, calls: 4096, work, is_for_tests: false };
+        let limits = Limits { states, calls: 4096, is_for_tests: false, ..Limits::TESTS };
         let machines = Machine::all(&job.judge, &job.roles, &[]);
         Explorer { job, spaces: machines.into_iter().map(|it| Space::new(it, limits)).collect() }
     }
@@ -160,7 +162,8 @@ impl<'s> Explorer<'s> {
         let graphs = || self.spaces.iter().map(Space::graph);
         Ok(Exploration {
             format: "zedgen-exploration/1",
-            states: graphs().map(|graph| graph.routes.len()).sum(),
+            states: graphs().map(Graph::states).sum(),
+            cut_short: graphs().any(Graph::is_cut_short),
             complete: self.is_whole()
                 && self.spaces.iter().all(|it| it.graph().is_complete || it.has_no_start()),
             machines: self.spaces.iter().filter(|_| has_machine).map(Space::used).collect(),
@@ -281,7 +284,7 @@ impl Space<'_> {
         let route = known
             .or_else(|| search.among(&graph.routes))
             .or_else(|| search.beyond(&graph.routes))?;
-        self.audited(search.shortest(route, graph.full_depth.saturating_sub(1)))
+        Some(search.shortest(route, graph.full_depth.saturating_sub(1)))
     }
 
     fn reachable(&self, at: usize, alternative: Option<Name>, more: &[Pred]) -> Finding {
@@ -296,7 +299,7 @@ impl Space<'_> {
             };
             return (Verdict::Fails, how.into(), None);
         }
-        match self.trace(target, known) {
+        match self.trace(target, known).and_then(|route| self.audited(route)) {
             Some(route) => (Verdict::Holds, String::new(), Some(route)),
             None => self.open(),
         }
@@ -306,21 +309,27 @@ impl Space<'_> {
         let (judge, graph) = (self.machine.judge, self.graph());
         let claims = Transition::of(schema).conjuncts;
         // The first claim that is not true in a state, and what it is there.
-        let doubted = |route: &Route| {
-            let mut stepper = Stepper::new(judge, &route.world, 0, Style::PLAIN);
-            let truths = claims.iter().map(|claim| (claim, stepper.truth(claim, &route.state)));
+        let doubted = |stepper: &mut Stepper, state: &Bindings| {
+            let truths = claims.iter().map(|claim| (claim, stepper.truth(claim, state)));
             truths
                 .filter(|it| it.1 != Truth::True)
                 .min_by_key(|it| matches!(it.1, Truth::Unknown(_)))
         };
-        let broken = |route: &Route| doubted(route).filter(|it| !matches!(it.1, Truth::Unknown(_)));
+        let broken = |stepper: &mut Stepper, state: &Bindings| {
+            doubted(stepper, state).filter(|it| !matches!(it.1, Truth::Unknown(_)))
+        };
         let target = self.in_state(vec![Pred::or(claims.iter().map(Pred::negated).collect())]);
-        let seen = graph.routes.iter().find(|route| broken(route).is_some());
+        let reads = target.footprint().0;
+        let is_doubted = graph
+            .find(&self.machine, &reads, |stepper, state| doubted(stepper, state).is_some())
+            .is_some();
+        let seen = is_doubted
+            .then(|| {
+                graph.find(&self.machine, &reads, |stepper, state| broken(stepper, state).is_some())
+            })
+            .flatten();
         if seen.is_none() {
-            if self.is_exhausted(&target)
-                && graph.routes.iter().all(|it| doubted(it).is_none())
-                && self.stands(&target)
-            {
+            if self.is_exhausted(&target) && !is_doubted && self.stands(&target) {
                 return (Verdict::Holds, EXHAUSTED.into(), None);
             } else if self.has_no_start() {
                 return (Verdict::Holds, UNSTARTED.into(), None);
@@ -328,12 +337,10 @@ impl Space<'_> {
                 return (Verdict::Holds, INDUCTIVE.into(), None);
             }
         }
-        let route =
-            match seen.filter(|route| broken(route).is_some_and(|it| it.1 == Truth::Undefined)) {
-                // `target` is undefined there too.
-                Some(route) => self.audited(route.clone()),
-                None => self.trace_to_state(target, seen),
-            };
+        let route = self.trace_to_state(target, seen.flatten().as_ref());
+        let broken = |route: &Route| {
+            broken(&mut Stepper::new(judge, &route.world, 0, Style::PLAIN), &route.state)
+        };
         let Some((claim, truth)) = route.as_deref().and_then(broken) else {
             return self.open();
         };
@@ -345,6 +352,6 @@ impl Space<'_> {
     /// A short route to a state in which `target`, which does nothing, can be called.
     fn trace_to_state(&self, target: Arc<Action>, seen: Option<&Arc<Route>>) -> Option<Arc<Route>> {
         let call = Call { action: target.clone(), values: Vec::new(), path: None };
-        self.trace(target, seen.map(|route| route.then(call)))?.previous.clone()
+        self.audited(self.trace(target, seen.map(|route| route.then(call)))?.previous.clone()?)
     }
 }

@@ -124,6 +124,20 @@ impl Action {
         !self.writes.iter().all(|(after, _)| is_framed(*after))
     }
 
+    /// The variables of the state on which its calls depend, and those that they may change.
+    pub fn footprint(&self) -> (Vec<Name>, Vec<Name>) {
+        let frames = || self.transition.conjuncts.iter().filter(|pred| is_plain_frame(pred));
+        let is_kept = |after: &Name| frames().any(|pred| pred.free_variables().contains(after));
+        let (kept, changed): (Vec<_>, Vec<_>) =
+            self.writes.iter().copied().partition(|(after, _)| is_kept(after));
+        let said = self.transition.conjuncts.iter().map(|pred| pred.rename(&kept));
+        let said = said
+            .zip(&self.transition.conjuncts)
+            .filter(|(pred, own)| !is_plain_frame(own) && !self.is_assumed(pred));
+        let reads = said.flat_map(|(pred, _)| pred.free_variables().to_vec());
+        (reads.collect(), changed.into_iter().map(|(_, plain)| plain).collect())
+    }
+
     /// Each variable of the state that it sets, and the same with its prime.
     pub fn priming(&self) -> Vec<(Name, Name)> {
         self.writes.iter().map(|(after, plain)| (*plain, *after)).collect()
@@ -215,6 +229,13 @@ impl Action {
     pub(super) fn is_assumed(&self, pred: &Pred) -> bool {
         self.assumed.contains(pred)
     }
+}
+
+/// Whether it is `x' = x`, wherever it is written.
+fn is_plain_frame(pred: &Pred) -> bool {
+    let PredKind::Relation(Relation::Equal, left, right) = pred.kind() else { return false };
+    matches!((left.kind(), right.kind()), (ExprKind::Variable(one), ExprKind::Variable(other))
+if one.unprimed() == Some(*other) || other.unprimed() == Some(*one))
 }
 
 /// No Z name is spelt like it.

@@ -202,6 +202,27 @@ impl<'a> Stepper<'a> {
         self.execute(action, action.enumeration(), state, &[], most)
     }
 
+    /// The same, with more steps of evaluation if so many calls turn out to need them.
+    pub fn enumerate_all(
+        &mut self,
+        action: &Arc<Action>,
+        state: &[(Name, Value)],
+        most: usize,
+    ) -> Calls {
+        const STEPS_PER_CALL: u64 = 1_000;
+        let calls = self.enumerate(action, state, most);
+        if calls.all().is_some()
+            || calls.found.len() < (FUEL / STEPS_PER_CALL) as usize
+            || calls.found.len() == most
+        {
+            return calls;
+        }
+        self.evaluator.set_fuel(STEPS_PER_CALL.saturating_mul(most as u64));
+        let calls = self.enumerate(action, state, most);
+        self.evaluator.set_fuel(FUEL);
+        calls
+    }
+
     fn execute(
         &mut self,
         action: &Arc<Action>,
