@@ -111,6 +111,7 @@ fn run_on(specification: &Specification, arguments: &Arguments, started: Instant
     let extras = Extras { trace_depth: arguments.trace_depth(), shard, mutation_score };
     let Made { suite, times, scores } = arguments.solver.in_pool(|| {
         let mut job = Job::new(specification, plan, arguments.solver.settings())?;
+        job.judge.insists |= arguments.strict;
         job.judge.progress = output::progress_bar();
         making::make(&job, &extras, &|warning| {
             job.judge.progress.suspend(|| match warning {

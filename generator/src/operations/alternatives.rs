@@ -3,10 +3,12 @@
 //! Flattening leaves no names in an operation's predicate, but each conjunct keeps its place, even
 //! under renaming and hiding. So a schema is found by where its conjuncts are written.
 
+use std::sync::{Arc, OnceLock};
+
 use rustc_hash::FxHashMap;
 use zparse::{
-    Evaluator, Name, OriginKind, Pred, PredKind, Quantifier, ReferenceKind, Schema, Scope, Span,
-    Specification, Truth,
+    Evaluator, Name, OriginKind, Plan, Pred, PredKind, Quantifier, ReferenceKind, Schema, Scope,
+    Span, Specification, Truth,
 };
 
 /// A named schema within some operand of a disjunction of the operation.
@@ -18,6 +20,20 @@ pub struct Alternative {
     pub predicate: Pred,
     /// For each place where it occurs, the operands that lead there, outermost first.
     places: Vec<Vec<Operand>>,
+    plan: OnceLock<Arc<Plan>>,
+}
+
+impl Alternative {
+    /// Whether a call exercises it. A plan finds hidden values that a search might not.
+    pub fn applies(&self, evaluator: &mut Evaluator) -> bool {
+        let plan = self
+            .plan
+            .get_or_init(|| Plan::new(&[], std::slice::from_ref(&self.predicate), &[]).into());
+        match evaluator.execute(plan, &[], 1) {
+            ways if ways.is_complete || !ways.found.is_empty() => !ways.found.is_empty(),
+            _ => evaluator.predicate(&self.predicate) == Truth::True,
+        }
+    }
 }
 
 /// One of the operands of a disjunction.
@@ -59,8 +75,7 @@ impl Alternatives {
 
     /// Those that a call exercises. The evaluator has the values of all the operation's variables.
     pub fn of_call(&self, evaluator: &mut Evaluator) -> Vec<Name> {
-        let holds = |it: &&Alternative| evaluator.predicate(&it.predicate) == Truth::True;
-        self.iter().filter(holds).map(|it| it.name).collect()
+        self.iter().filter(|it| it.applies(evaluator)).map(|it| it.name).collect()
     }
 
     /// Those that a disjunct comes from, given its conjuncts. It need not have a member.
@@ -181,6 +196,7 @@ impl Finder<'_> {
                 known.places.push(path.to_vec());
             }
             None => self.found.push(Alternative {
+                plan: OnceLock::new(),
                 name,
                 predicate: predicate.clone(),
                 places: vec![path.to_vec()],

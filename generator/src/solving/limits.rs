@@ -1,5 +1,7 @@
 //! The budgets and thresholds on the way from a class to a case, each with its reason.
 
+use super::Stake;
+
 /// What one turn of a query may spend. Labeling and the core take turns on a growing budget.
 #[derive(Clone, Copy)]
 pub(super) struct Turn {
@@ -13,12 +15,35 @@ pub(super) struct Turn {
 
 /// The first turn decides nearly every class. The third takes a few tenths of a second, and so does
 /// the last, which is labeling alone: a behaviour that has a member nearly always has a small one.
-pub(super) const TURNS: [Turn; 4] = [
+const TURNS: [Turn; 4] = [
     Turn { moves: 24, steps: 150_000, rounds: 8 },
     Turn { moves: 400, steps: 500_000, rounds: 40 },
     Turn { moves: 1_200, steps: 3_000_000, rounds: 40 },
     Turn { moves: 5_000, steps: 0, rounds: 0 },
 ];
+
+/// Most cores are refuted again in a few thousand steps.
+const COSMETIC: [Turn; 1] = [Turn { moves: 8, steps: 15_000, rounds: 4 }];
+
+/// A leaf that the core cannot settle at once is far more often found by labeling than proved empty.
+const LEAF: [Turn; 2] =
+    [Turn { moves: 48, steps: 40_000, rounds: 6 }, Turn { moves: 120, steps: 0, rounds: 0 }];
+
+impl Stake {
+    pub(super) fn turns(self) -> &'static [Turn] {
+        match self {
+            Stake::Cosmetic => &COSMETIC,
+            Stake::Leaf => &LEAF,
+            Stake::Incidental => &TURNS[..1],
+            Stake::Tentative => &TURNS[..2],
+            Stake::Class => &TURNS[..3],
+            Stake::Behaviour => &TURNS,
+        }
+    }
+}
+
+/// The moves of a search by labeling alone, for a variation of a witness.
+pub(super) const VARYING_MOVES: u64 = 24;
 
 /// A relaxed slice gets this fraction of a turn's steps. Most that can be refuted take a few thousand.
 pub(super) const RELAXED_SHARE: u64 = 4;

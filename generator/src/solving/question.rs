@@ -92,8 +92,12 @@ impl fmt::Display for Undecided {
 /// What rests on an answer, and so how many turns it gets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Stake {
+    /// Only how short a reason is.
+    Cosmetic,
     /// No verdict.
     Incidental,
+    /// The first try at a class that a tactic made.
+    Leaf,
     /// It can be asked again, or another question in its place.
     Tentative,
     /// A class's verdict.

@@ -11,6 +11,9 @@ use crate::solving::{Question, Stake};
 /// the other hard ones are not given it.
 const HOPELESS_AFTER: usize = 3;
 
+/// The steps that the undecided leaves of an operation may spend in vain on a second try.
+const SHARED_STEPS: u64 = 800_000;
+
 impl Tree<'_> {
     /// Decides every class that is still open, from the top down, and none below an empty one.
     /// With `for_cases`, the leaves get witnesses that are good enough to be cases.
@@ -31,37 +34,93 @@ impl Tree<'_> {
 
             judge.progress.inc_length(ready.len() as u64);
             let statuses: Vec<Status> = (ready.par_iter())
-                .map(|&id| self.status_of(judge, id, for_cases, Stake::Tentative))
+                .map(|&id| {
+                    self.status_of(
+                        judge,
+                        id,
+                        for_cases,
+                        if self.top(id) == id { Stake::Tentative } else { Stake::Leaf },
+                    )
+                    .0
+                })
                 .inspect(|_| judge.progress.inc(1))
                 .collect();
             for (id, status) in ready.iter().zip(statuses) {
                 self[*id].status = Some(status);
             }
             self.borrow_witnesses(judge, &ready);
+            self.share_budget(judge, &ready, for_cases);
+            self.borrow_witnesses(judge, &ready);
             self.try_harder(judge, &ready, for_cases);
             self.borrow_witnesses(judge, &ready);
         }
     }
 
-    fn status_of(&self, judge: &Judge, id: ClassId, for_cases: bool, stake: Stake) -> Status {
+    fn status_of(
+        &self,
+        judge: &Judge,
+        id: ClassId,
+        for_cases: bool,
+        stake: Stake,
+    ) -> (Status, u64) {
         let is_case = for_cases && self[id].children.is_empty();
         let question = if is_case { self.case_question(judge, id) } else { self.question(id) };
-        judge.status(&Question { stake, ..question })
+        judge.metered_status(&Question { stake, ..question })
     }
 
-    /// Asks again, with the whole budget, about those of `classes` that are undecided.
+    /// The disjunct that a class lies in, or the root.
+    fn top(&self, id: ClassId) -> ClassId {
+        self.lineage(id).take_while(|above| *above != ROOT).last().unwrap_or(ROOT)
+    }
+
+    fn is_undecided(&self, id: ClassId) -> bool {
+        matches!(self[id].status, Some(Status::Unknown(_)))
+    }
+
+    /// Tries undecided leaves again, until the failures have used up what the operation has for them.
+    /// A predicate that has failed in one disjunct goes last in the others.
+    fn share_budget(&mut self, judge: &Judge, classes: &[ClassId], for_cases: bool) {
+        let is_hard = |id: &ClassId| self.is_undecided(*id) && self.top(*id) != *id;
+        let (mut waiting, mut failed, mut wasted) =
+            (Vec::from_iter(classes.iter().copied().filter(is_hard)), Vec::<ClassId>::new(), 0);
+        while wasted < SHARED_STEPS {
+            let likeness = |id: ClassId| {
+                failed
+                    .iter()
+                    .map(|it| {
+                        2 * usize::from(self[*it].predicate == self[id].predicate)
+                            + usize::from(self[*it].parent == self[id].parent)
+                    })
+                    .sum::<usize>()
+            };
+            let Some(next) = (0..waiting.len()).min_by_key(|at| likeness(waiting[*at])) else {
+                break;
+            };
+            let id = waiting.remove(next);
+            let (status, steps) = self.status_of(judge, id, for_cases, Stake::Tentative);
+            self[id].status = Some(status);
+            if self.is_undecided(id) {
+                wasted += steps;
+                failed.push(id);
+            }
+        }
+    }
+
+    /// Asks again, with the whole budget, about the undecided disjuncts among `classes`, and about
+    /// the leaves too if the judge insists.
     fn try_harder(&mut self, judge: &Judge, classes: &[ClassId], for_cases: bool) {
         let mut hard: BTreeMap<usize, Vec<ClassId>> = BTreeMap::new();
-        for &id in classes.iter().filter(|id| matches!(self[**id].status, Some(Status::Unknown(_))))
+        for &id in classes
+            .iter()
+            .filter(|id| self.is_undecided(**id) && (judge.insists || self.top(**id) == **id))
         {
-            let top = self.lineage(id).take_while(|above| *above != ROOT).last().unwrap_or(ROOT);
-            hard.entry(top.0).or_default().push(id);
+            hard.entry(self.top(id).0).or_default().push(id);
         }
         let in_turn = |(top, classes): (usize, Vec<ClassId>)| {
             let (mut statuses, mut failures) = (Vec::new(), 0);
             for id in classes {
                 let stake = if id.0 == top { Stake::Behaviour } else { Stake::Class };
-                let status = self.status_of(judge, id, for_cases, stake);
+                let (status, _) = self.status_of(judge, id, for_cases, stake);
                 failures += usize::from(matches!(status, Status::Unknown(_)));
                 statuses.push((id, status));
                 if failures == HOPELESS_AFTER {

@@ -1,6 +1,6 @@
 //! A finished tree as a part of a suite.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zparse::{Evaluator, Name, Pred, Schema, Truth};
 
 use super::presentation::{Presentation, Shown};
@@ -9,6 +9,9 @@ use crate::operations::{Alternatives, is_result};
 use crate::solving::Stop;
 use crate::suite::values::Encoder;
 use crate::suite::{self, Reason, Valuation, Verdict};
+
+/// The evaluator's steps for telling whether a named alternative applies at a witness.
+const FUEL: u64 = 1_000_000;
 
 impl Tree<'_> {
     /// `warnings` are those of the operation itself.
@@ -22,9 +25,9 @@ impl Tree<'_> {
         let ids = self.below(ROOT);
         let of_disjunct =
             |id: ClassId| match self[id].witness().map(|witness| witness.environment()) {
-                Some(environment) => {
-                    alternatives.of_call(&mut Evaluator::new(encoder.specification, &environment))
-                }
+                Some(environment) => alternatives.of_call(
+                    &mut Evaluator::new(encoder.specification, &environment).with_fuel(FUEL),
+                ),
                 None => alternatives.of_disjunct(&self.conjuncts(id)),
             };
         let named: FxHashMap<ClassId, Vec<Name>> =
@@ -46,16 +49,20 @@ impl Tree<'_> {
                 let mut exported = export_case(encoder, schema, &self[id], position, case);
                 exported.purpose = presentation.purpose(id);
                 let environment = case.witness.environment();
-                let mut evaluator = Evaluator::new(encoder.specification, &environment);
-                let mut holds = |pred: &Pred| evaluator.predicate(pred) == Truth::True;
+                let mut evaluator =
+                    Evaluator::new(encoder.specification, &environment).with_fuel(FUEL);
+
                 // Alternatives may overlap at the disjunct's witness, and not here.
                 let likely = self.lineage(id).find_map(|above| named.get(&above));
                 let exercised = alternatives.iter().filter(|it| {
                     !self[id].negative
                         && likely.is_none_or(|names| names.contains(&it.name))
-                        && holds(&it.predicate)
+                        && it.applies(&mut evaluator)
                 });
                 exported.alternatives = exercised.map(|it| it.name.to_string()).collect();
+                let known = FxHashSet::from_iter(self.conjuncts(id));
+                let mut holds =
+                    |pred: &Pred| known.contains(pred) || evaluator.predicate(pred) == Truth::True;
                 // A trace may have given the class another case, so the cover is checked.
                 let covered = covers.get(&id).into_iter().flatten();
                 let covered =

@@ -73,6 +73,8 @@ pub struct Judge<'s> {
     /// No question gets more turns than this stake does.
     pub most_at_stake: Stake,
     pub starts: Starts,
+    /// Whether a leaf that is still undecided when the shared budget is spent gets a whole one.
+    pub insists: bool,
     seed: u64,
     /// Siblings are often empty for the same reason.
     contradictions: Contradictions,
@@ -83,6 +85,7 @@ impl<'s> Judge<'s> {
         let (progress, contradictions) = (ProgressBar::hidden(), Memo::default());
         Judge {
             specification,
+            insists: solver.effort() > 1,
             solver,
             progress,
             most_at_stake: Stake::Behaviour,
@@ -102,14 +105,26 @@ impl<'s> Judge<'s> {
     }
 
     pub fn decide(&self, question: &Question) -> Decision {
+        self.metered(question).0
+    }
+
+    fn metered(&self, question: &Question) -> (Decision, u64) {
         match question.stake > self.most_at_stake {
-            true => self.solver.decide(&Question { stake: self.most_at_stake, ..question.clone() }),
-            false => self.solver.decide(question),
+            true => {
+                self.solver.metered(&Question { stake: self.most_at_stake, ..question.clone() })
+            }
+            false => self.solver.metered(question),
         }
     }
 
     pub fn status(&self, question: &Question) -> Status {
-        match self.decide(question) {
+        self.metered_status(question).0
+    }
+
+    /// The same, and the steps that the verdict took.
+    pub fn metered_status(&self, question: &Question) -> (Status, u64) {
+        let (decision, steps) = self.metered(question);
+        let status = match decision {
             Decision::Sat(witness) => {
                 Status::Sat { witness: witness.into(), revealing: question.revealing }
             }
@@ -117,7 +132,8 @@ impl<'s> Judge<'s> {
                 Status::Unsat(self.shrink(&question.variables, pick(&question.conjuncts, core)))
             }
             Decision::Unknown(reason) => Status::Unknown(reason),
-        }
+        };
+        (status, steps)
     }
 
     /// A witness, if one is found at small cost.
@@ -188,7 +204,7 @@ impl<'s> Judge<'s> {
             // Equal conjuncts from other places must give the same answer.
             let bare = conjuncts.iter().map(|pred| pred.with_origin(None)).collect();
             match self
-                .decide(&Question { stake: Stake::Incidental, ..Question::new(variables, bare) })
+                .decide(&Question { stake: Stake::Cosmetic, ..Question::new(variables, bare) })
             {
                 Decision::Unsat(core) => Ok(core),
                 Decision::Sat(_) => Err(NoProof::Consistent),

@@ -180,6 +180,8 @@ impl<'a> Candidate<'a> {
             Some(old) => self.trail.push(Change::Value(unknown, old.clone())),
             None => {}
         }
+        // A move that builds a large collection pays for it.
+        self.spent += value.as_set().map_or(0, |set| 2 * set.len() as u64);
         self.store(unknown, value);
         for position in 0..self.unknowns[unknown].watchers.len() {
             let watcher = self.unknowns[unknown].watchers[position];

@@ -30,7 +30,8 @@ use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
 use super::limits::{
-    CHALLENGING_MOVES, LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SETUP_STEPS, TURNS, Turn,
+    CHALLENGING_MOVES, LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SETUP_STEPS, Turn,
+    VARYING_MOVES,
 };
 use super::question::Stake;
 use super::statistics::Step;
@@ -123,12 +124,7 @@ impl<'a> Context<'a> {
     pub(super) fn solve(&mut self) -> Answer {
         self.start();
         self.activate(self.candidate.broken.iter().copied().collect());
-        let turns = match self.question.stake {
-            Stake::Incidental => &TURNS[..1],
-            Stake::Tentative => &TURNS[..2],
-            Stake::Class => &TURNS[..3],
-            Stake::Behaviour => &TURNS[..],
-        };
+        let turns = self.question.stake.turns();
         let (effort, mut reason) = (self.solver.effort(), None);
         for (number, turn) in turns.iter().enumerate() {
             let turn = Turn {
@@ -169,7 +165,7 @@ impl<'a> Context<'a> {
     /// A witness that labeling alone finds in its first turn.
     pub(super) fn label_only(&mut self) -> Option<Witness> {
         self.start();
-        self.label(TURNS[0].moves).then(|| self.witness())
+        self.label(VARYING_MOVES).then(|| self.witness())
     }
 
     /// The same, with the few moves that every refutation can be given.

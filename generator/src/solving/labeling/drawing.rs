@@ -303,6 +303,7 @@ impl Labeling<'_, '_> {
         is_needed: bool,
     ) -> Option<Value> {
         let members = collection.as_set()?;
+        self.candidate.spent += members.len() as u64 / 2;
         let new = |this: &mut Self, set: &Expr, is_new: &dyn Fn(&Value) -> bool| match is_needed {
             true => this.draw_where(set, |_, value| is_new(value)),
             false => (0..TRIES).find_map(|_| this.draw(set).filter(is_new)),
