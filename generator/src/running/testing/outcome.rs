@@ -102,10 +102,10 @@ impl Report {
             )
         };
         match self.untested() {
-            untested if untested.len() == self.coverage.len() => Some("no call was judged".into()),
             _ if 2 * self.unjudged > self.calls || is_strict && self.unjudged > 0 => {
                 Some(unjudged())
             }
+            untested if untested.len() == self.coverage.len() => Some("no call was judged".into()),
             untested if is_strict && !untested.is_empty() => {
                 Some(format!("no call exercised {}", wording::quoted_list(untested)))
             }

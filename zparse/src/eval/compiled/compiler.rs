@@ -350,7 +350,10 @@ fn find_places(
     found: &mut Vec<(Name, Vec<usize>)>,
 ) -> Option<()> {
     let parts: Vec<&Expr> = match pattern.kind() {
-        ExprKind::Variable(name) => return Some(found.push((*name, path.clone()))),
+        ExprKind::Variable(name) => {
+            found.push((*name, path.clone()));
+            Vec::new()
+        }
         ExprKind::Tuple(parts) => parts.iter().collect(),
         ExprKind::Binding(fields) => fields.iter().map(|(_, field)| field).collect(),
         _ => return None,
