@@ -119,6 +119,7 @@ fn a_start_is_kept_beside_the_usual_one_and_within_a_choice_of_starts() {
     for starts in [
         r"InitS == [S' | x' = 0] \also InitWarm == [S' | x' = 5] \also InitBoth == InitS \lor InitWarm",
         r"Init == [S | x = 0] \also InitWarm == [S | x = 5]",
+        r"Init == [S' | x' = 0] \also InitWarm == [S | x = 5]",
     ] {
         let text = zed(&[r"S == [x : \nat] \also Op == [\Xi S] \also Zero == [S | x = 0]", starts]);
         assert_eq!(invariant(&Sandbox::with_spec(&text), "Zero", ""), "fails", "{starts}");

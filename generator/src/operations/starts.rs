@@ -80,7 +80,11 @@ impl Starts {
             let is_scenario =
                 |other: &Schema| calls && includes(one, other) && outranks(other, one);
             let is_condition = |other: &Schema| {
-                is_plain(one) && !is_usual(one) && !includes(one, other) && !is_plain(other)
+                is_plain(one)
+                    && !is_usual(one)
+                    && !one.name.as_str().to_lowercase().starts_with("init")
+                    && !includes(one, other)
+                    && !is_plain(other)
             };
             if others.clone().any(|it| is_piece(it) || is_scenario(it) || is_condition(it)) {
                 Kind::Neither

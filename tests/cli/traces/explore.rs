@@ -174,3 +174,24 @@ fn nothing_is_proved_of_a_state_that_an_operation_outside_the_machine_changes() 
     let report = explore(&sandbox, "");
     assert!(items(&report["checks"]).iter().all(|check| check["verdict"] == "unknown"), "{report}");
 }
+
+#[test]
+fn more_states_than_have_routes_are_listed_up_to_the_limit() {
+    let sandbox = Sandbox::with_spec(&zed(&[
+        r"S == [x, y : 0 \upto 59; z : 0 \upto 1] \also Init == [S' | x' = y' = z' = 0]",
+        r"Right == [\Delta S | x' = x + 1 \land y' = y \land z' = z]",
+        r"Up == [\Delta S | y' = y + 1 \land x' = x \land z' = z]",
+        r"Corner == [\Delta S; z'' : \{1\} | x = y = 59 \land z = 0 \land x' = x \land y' = y \land z'' = z']",
+        r"Flat == [S | z = 0] \also Near == [S | x + y \leq 118]",
+    ]));
+    let report = explore(&sandbox, "--invariant Flat --invariant Near");
+    assert_eq!((&report["states"], &report["complete"]), (&json!(3601), &json!(true)));
+    let verdicts = ["Flat", "Near", "Corner", "no-deadlock"].map(|name| verdict(&report, name));
+    assert_eq!(
+        verdicts,
+        [("fails", Some(119)), ("holds", None), ("holds", Some(119)), ("fails", Some(119))]
+    );
+    sandbox
+        .run("explore spec.zed --states 100")
+        .says("stopped listing them at the limit of --states");
+}

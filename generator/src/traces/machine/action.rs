@@ -126,14 +126,15 @@ impl Action {
 
     /// The variables of the state on which its calls depend, and those that they may change.
     pub fn footprint(&self) -> (Vec<Name>, Vec<Name>) {
-        let frames = || self.transition.conjuncts.iter().filter(|pred| is_plain_frame(pred));
-        let is_kept = |after: &Name| frames().any(|pred| pred.free_variables().contains(after));
+        let is_kept = |after: &Name| {
+            self.transition.conjuncts.iter().any(|pred| framed(pred) == Some(*after))
+        };
         let (kept, changed): (Vec<_>, Vec<_>) =
             self.writes.iter().copied().partition(|(after, _)| is_kept(after));
         let said = self.transition.conjuncts.iter().map(|pred| pred.rename(&kept));
         let said = said
             .zip(&self.transition.conjuncts)
-            .filter(|(pred, own)| !is_plain_frame(own) && !self.is_assumed(pred));
+            .filter(|(pred, own)| framed(own).is_none() && !self.is_assumed(pred));
         let reads = said.flat_map(|(pred, _)| pred.free_variables().to_vec());
         (reads.collect(), changed.into_iter().map(|(_, plain)| plain).collect())
     }
@@ -231,11 +232,16 @@ impl Action {
     }
 }
 
-/// Whether it is `x' = x`, wherever it is written.
-fn is_plain_frame(pred: &Pred) -> bool {
-    let PredKind::Relation(Relation::Equal, left, right) = pred.kind() else { return false };
-    matches!((left.kind(), right.kind()), (ExprKind::Variable(one), ExprKind::Variable(other))
-if one.unprimed() == Some(*other) || other.unprimed() == Some(*one))
+/// `x'`, if it is `x' = x`, wherever that is written.
+fn framed(pred: &Pred) -> Option<Name> {
+    let PredKind::Relation(Relation::Equal, left, right) = pred.kind() else { return None };
+    let (ExprKind::Variable(one), ExprKind::Variable(other)) = (left.kind(), right.kind()) else {
+        return None;
+    };
+    let is_frame = |(after, before): &(&Name, &Name)| {
+        after.unprimed() == Some(**before) && !before.is_primed()
+    };
+    [(one, other), (other, one)].into_iter().find(is_frame).map(|(after, _)| *after)
 }
 
 /// No Z name is spelt like it.
