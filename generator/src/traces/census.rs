@@ -217,7 +217,10 @@ impl Census {
                 || (&machine.starts[by].1, &[][..]),
                 |it| (&machine.actions[by], &it.state),
             );
-            let leads_there = |call: &Call| call.after(before).iter().all(|it| due.contains(it));
+            let leads_there = |call: &Call| {
+                let after = call.after(before);
+                due.iter().all(|it| after.contains(it))
+            };
             let call = stepper
                 .enumerate_all(action, before, usize::MAX)
                 .found
