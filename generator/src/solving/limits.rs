@@ -93,6 +93,9 @@ pub(super) const CARRIER: u32 = 4;
 pub(super) const CHALLENGING_MOVES: u64 = 6;
 pub(super) const WIDER_CARRIER: u32 = 9;
 
+/// The evaluator's steps for one formula in a challenge. Values drawn afresh can make a formula very dear.
+pub(super) const CHALLENGING_FUEL: u64 = 5_000;
+
 /// The sizes of carrier that the core tries for given sets whose subsets are parts of values.
 /// It spells out quantifiers and subsets over them.
 pub(super) const SMALL_CARRIERS: [u32; 2] = [2, 3];

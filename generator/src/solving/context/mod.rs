@@ -30,8 +30,8 @@ use super::axioms::{Relevance, Theory};
 use super::dependencies::named_types;
 use super::labeling::Labeling;
 use super::limits::{
-    CHALLENGING_MOVES, LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION, SETUP_STEPS, Turn,
-    VARYING_MOVES,
+    CHALLENGING_FUEL, CHALLENGING_MOVES, LABELING_FUEL, MENDING_MOVES, MOVES_PER_ASSERTION,
+    SETUP_STEPS, Turn, VARYING_MOVES,
 };
 use super::question::Stake;
 use super::statistics::Step;
@@ -170,6 +170,7 @@ impl<'a> Context<'a> {
 
     /// The same, with the few moves that every refutation can be given.
     pub(super) fn challenge(&mut self) -> Option<Witness> {
+        self.candidate.fuel = CHALLENGING_FUEL;
         self.start();
         self.label(CHALLENGING_MOVES).then(|| self.witness())
     }
